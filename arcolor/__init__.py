@@ -1,0 +1,11 @@
+"""A real-time OpenGL compositor that gives rendered objects the colours of a live camera."""
+
+from arcolor.compositor import Compositor
+from arcolor.errors import ArcolorError
+from arcolor.inputs import GLTexture, Input
+from arcolor.methods.blend import Blend
+from arcolor.methods.transfer import Transfer
+from arcolor.stages.moments import Moments, Statistics
+
+__version__ = "0.1.0"
+__all__ = ["ArcolorError", "Blend", "Compositor", "GLTexture", "Input", "Moments", "Statistics", "Transfer"]

@@ -1,0 +1,177 @@
+"""One frame, from top to bottom."""
+
+import threading
+from contextlib import AbstractContextManager
+from typing import Self
+
+import moderngl
+
+from arcolor import methods
+from arcolor.errors import ArcolorError, ArgumentError, ContextError, check_integer, check_number
+from arcolor.gl import host
+from arcolor.gl.context import Context, HostContext, OwnContext
+from arcolor.gl.device import Array, Device
+from arcolor.inputs import Image
+from arcolor.methods import Method
+from arcolor.stages import moments
+from arcolor.stages.solver import Solver
+from arcolor.stages.frame import Frame
+from arcolor.stages.moments import Statistics
+from arcolor.stages.output import Output
+from arcolor.stages.survey import Survey
+
+_CURRENT = object()
+
+
+class Compositor:
+    """Composites renders over camera frames, in the camera's colours.
+
+    With no `ctx` it makes a headless OpenGL context of its own. With a moderngl context, which must be current, it
+    works in that one and leaves its state as it was. It belongs to the thread that made it.
+
+    The options are also attributes, and may be changed between frames.
+    """
+
+    def __init__(
+        self,
+        ctx: moderngl.Context | None = None,
+        *,
+        method: str | Method = "auto",
+        strength: float = 1.0,
+        stride: int | None = None,
+        smoothing: float = 8.0,
+    ) -> None:
+        self.method, self.strength, self.stride, self.smoothing = method, strength, stride, smoothing
+        self._context = _open_context(ctx)
+        self._thread = threading.current_thread()
+        self._released = False
+        self._solver = Solver()
+        self._last: tuple[Survey, str] | None = None
+        with self._context.entered():
+            self._device = Device(self._context)
+
+    @classmethod
+    def attach(
+        cls, *, method: str | Method = "auto", strength: float = 1.0, stride: int | None = None, smoothing: float = 8.0
+    ) -> Self:
+        """A compositor in whatever OpenGL context is current, from any toolkit."""
+        return cls(_CURRENT, method=method, strength=strength, stride=stride, smoothing=smoothing)  # type: ignore[arg-type]
+
+    def composite(self, camera: Image, rendered: Image, real: Image | None = None, mask: Image | None = None) -> Array:
+        """Return the composite as a new (height, width, 3) uint8 RGB array.
+
+        `rendered` has the virtual objects, and `real` the same view with only the models of real things; without
+        `real` the render is simply laid over the camera. `mask` is the coverage of the virtual objects.
+        """
+        with self._entered():
+            return self._match(camera=camera, rendered=rendered, real=real, mask=mask).read()
+
+    def draw(
+        self,
+        camera: Image,
+        rendered: Image,
+        real: Image | None = None,
+        mask: Image | None = None,
+        target: moderngl.Framebuffer | None = None,
+    ) -> None:
+        """Draw the composite over the viewport of `target`, or of the bound framebuffer. Never waits for the GPU."""
+        with self._entered():
+            if isinstance(self._context, OwnContext):
+                raise ContextError("draw needs your context: use Compositor(ctx) or Compositor.attach().")
+            destination = host.resolve_target(self._device.gl, target)
+            self._match(camera=camera, rendered=rendered, real=real, mask=mask).draw(destination)
+
+    def _match(self, **images: Image | None) -> Output:
+        frame = Frame(self._device, images, accept_textures=isinstance(self._context, HostContext))
+        survey = Survey(frame, self._stride)
+        self._last = survey, self._resolved.space
+        problem = self._resolved._pose(survey)
+        self._device.gl.Flush()  # The GPU measures while we upload what the last pass needs.
+        frame.upload(survey.bounds and survey.bounds.touched)
+        colour_map = self._solver.solve(survey, problem, self._smoothing) if problem else None
+        return Output(survey, colour_map, self._strength)
+
+    def statistics(self) -> Statistics:
+        """The last frame's means and deviations, unsmoothed, in the method's colour space. Waits for the GPU."""
+        with self._entered():
+            if self._last is None:
+                raise ArcolorError("There are no statistics yet. Call composite or draw first.")
+            survey, space = self._last
+            return moments.read(survey.moments(space))
+
+    def reset(self) -> None:
+        """Forget earlier frames."""
+        self._check_usable()
+        self._solver.forget()
+        self._last = None
+
+    def release(self) -> None:
+        """Free everything that this compositor made. Releasing again does nothing."""
+        if self._released:
+            return
+        with self._entered():
+            self._device.release()
+        self._context.release()
+        self._released, self._last = True, None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.release()
+
+    @property
+    def method(self) -> str | Method:
+        """A name, or a method with its parameters such as `Transfer(space="lab")`."""
+        return self._method
+
+    @method.setter
+    def method(self, value: str | Method) -> None:
+        self._resolved, self._method = methods.resolve(value), value
+
+    @property
+    def strength(self) -> float:
+        """0 leaves the render as it is; 1 applies the whole match."""
+        return self._strength
+
+    @strength.setter
+    def strength(self, value: float) -> None:
+        self._strength = check_number("strength", value, 0, 1)
+
+    @property
+    def stride(self) -> int | None:
+        """Measure every n-th pixel each way. 1 is exact; None spreads enough samples over whatever is covered."""
+        return self._stride
+
+    @stride.setter
+    def stride(self, value: int | None) -> None:
+        self._stride = None if value is None else check_integer("stride", value, 1, 16384)
+
+    @property
+    def smoothing(self) -> float:
+        """The time constant of the match, in frames. Longer is steadier; 0 makes each frame independent."""
+        return self._smoothing
+
+    @smoothing.setter
+    def smoothing(self, value: float) -> None:
+        self._smoothing = check_number("smoothing", value, 0)
+
+    def _entered(self) -> AbstractContextManager[None]:
+        self._check_usable()
+        return self._context.entered()
+
+    def _check_usable(self) -> None:
+        if self._released:
+            raise ContextError("This compositor has been released. Make a new one.")
+        if threading.current_thread() is not self._thread:
+            raise ContextError(f"This compositor belongs to the thread that made it, {self._thread.name}.")
+
+
+def _open_context(ctx: object) -> Context:
+    if ctx is None:
+        return OwnContext()
+    if ctx is _CURRENT:
+        return HostContext()
+    if isinstance(ctx, moderngl.Context):
+        return HostContext(ctx)
+    raise ArgumentError(f"ctx must be a moderngl.Context or None, not {ctx!r}. Options are passed by keyword.")

@@ -1,0 +1,38 @@
+"""The errors that users can cause, and the checks of scalar arguments that raise them."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+
+
+class ArcolorError(Exception):
+    """Base of every error that arcolor raises on purpose."""
+
+
+class ArgumentError(ArcolorError, ValueError):
+    """An argument is not of the kind, shape or range that is accepted."""
+
+
+class ContextError(ArcolorError):
+    """OpenGL is missing, or a compositor is used where its context is not."""
+
+
+def check_number(name: str, value: object, low: float, high: float = math.inf) -> float:
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number = float(value)
+        if math.isfinite(number) and low <= number <= high:
+            return number
+    accepted = f"from {low:g} to {high:g}" if math.isfinite(high) else f"of {low:g} or more"
+    raise ArgumentError(f"{name} must be a number {accepted}, not {value!r}.")
+
+
+def check_integer(name: str, value: object, low: int, high: int) -> int:
+    if isinstance(value, Integral) and not isinstance(value, bool) and low <= int(value) <= high:
+        return int(value)
+    raise ArgumentError(f"{name} must be a whole number from {low} to {high}, not {value!r}.")
+
+
+def check_choice(name: str, value: object, choices: Collection[str]) -> str:
+    if isinstance(value, str) and value in choices:
+        return value
+    raise ArgumentError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")

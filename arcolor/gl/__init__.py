@@ -1,0 +1,1 @@
+"""OpenGL plumbing: contexts, host state, passes, textures and the pyramid. Nothing here knows about colour."""

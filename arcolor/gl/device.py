@@ -1,0 +1,203 @@
+"""Runs shader passes, and owns every OpenGL object that they need."""
+
+import ctypes
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import moderngl
+import numpy as np
+
+from arcolor.gl import raw, state
+from arcolor.gl.context import Context
+from arcolor.gl.program import Program
+from arcolor.gl.source import Defines
+
+Size = tuple[int, int]
+Array = np.ndarray[Any, Any]
+
+_FORMATS = {np.uint8: "f1", np.uint16: "nu2", np.uint32: "u4", np.float16: "f2", np.float32: "f4"}
+_DTYPES = {name: dtype for dtype, name in _FORMATS.items()}
+
+
+class Rect(NamedTuple):
+    x: int
+    y: int
+    width: int
+    height: int
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        return slice(self.y, self.y + self.height), slice(self.x, self.x + self.width)
+
+    def contains(self, other: "Rect") -> bool:
+        return (
+            self.x <= other.x <= self.x + self.width - other.width
+            and self.y <= other.y <= self.y + self.height - other.height
+        )
+
+
+class Texture(NamedTuple):
+    """Any 2D texture, ours or the host's, as a value for a sampler uniform."""
+
+    name: int
+    linear: bool = False
+
+
+@dataclass(frozen=True)
+class Target:
+    """Textures of ours that a pass can write, one for each of its outputs."""
+
+    framebuffer: moderngl.Framebuffer
+    textures: tuple[Texture, ...]
+
+    @property
+    def size(self) -> Size:
+        return self.framebuffer.size
+
+    @property
+    def texture(self) -> Texture:
+        return self.textures[0]
+
+    def read(self, output: int = 0) -> Array:
+        """Wait for the GPU, and return the texels of one output as (height, width, 4) floats."""
+        data = self.framebuffer.read(components=4, attachment=output, dtype="f4")
+        return np.frombuffer(data, np.float32).reshape(*self.size[::-1], 4)
+
+    def read_rgb(self, region: Rect) -> Array:
+        """Wait for the GPU, and return three channels of a part of the first output, as they are stored."""
+        dtype = self.framebuffer.color_attachments[0].dtype
+        pixels = np.empty((region.height, region.width, 3), _DTYPES[dtype])
+        self.framebuffer.read_into(pixels, viewport=region, components=3, dtype=dtype)
+        return pixels
+
+
+@dataclass(frozen=True)
+class HostTarget:
+    """A part of the host's framebuffer."""
+
+    name: int
+    viewport: Rect
+
+
+class Device:
+    """Objects are made on first use and kept by key, so a steady frame compiles and allocates nothing."""
+
+    def __init__(self, context: Context) -> None:
+        self.gl = context.gl
+        self._mgl = context.mgl
+        self._mgl.default_texture_unit = state.TEXTURE_UNITS - 1
+        self._programs: dict[Hashable, Program] = {}
+        self._targets: dict[str, tuple[Hashable, Target]] = {}
+        self._uploads: dict[str, moderngl.Texture] = {}
+        self._buffers: dict[tuple[str, int], moderngl.Buffer] = {}
+        # Samplers of our own leave the filters of the host's textures alone, and make a texture with no mipmaps whole.
+        self._nearest, self._linear = (
+            self._mgl.sampler(repeat_x=False, repeat_y=False, filter=(mode, mode))
+            for mode in (moderngl.NEAREST, moderngl.LINEAR)
+        )
+        self.max_size = self.gl.integer(raw.MAX_TEXTURE_SIZE)
+
+    def target(self, key: str, size: Size, *, outputs: int = 1, dtype: str = "f4") -> Target:
+        """The RGBA target kept under `key`. It is made anew when another argument changes."""
+        layout = size, outputs, dtype
+        kept = self._targets.get(key)
+        if kept and kept[0] == layout:
+            return kept[1]
+        textures = [self._mgl.texture(size, 4, dtype=dtype) for _ in range(outputs)]
+        framebuffer = self._mgl.framebuffer(textures)
+        framebuffer.use()  # moderngl rebinds the last one used, so that must never be one that we delete.
+        if kept:
+            _release_target(kept[1])
+        target = Target(framebuffer, tuple(Texture(texture.glo) for texture in textures))
+        self._targets[key] = layout, target
+        return target
+
+    def vectors(self, key: str, count: int) -> moderngl.Buffer:
+        """The buffer of `count` vec4s kept under `key`."""
+        if (key, count) not in self._buffers:
+            self._buffers[key, count] = self._mgl.buffer(bytes(16 * count), dynamic=True)
+        return self._buffers[key, count]
+
+    def upload(self, key: str, pixels: Array, *, at: Size = (0, 0), size: Size | None = None) -> Texture:
+        """Copy (height, width, channels) `pixels` into the texture kept under `key`, or into a part of it.
+
+        Each row must be contiguous. The rows may be cut from a wider array of uint32.
+        """
+        height, width, channels = pixels.shape
+        layout = size or (width, height), channels, _FORMATS[pixels.dtype.type]
+        texture = self._uploads.get(key)
+        if texture is None or (texture.size, texture.components, texture.dtype) != layout:
+            if texture is not None:
+                texture.release()
+            texture = self._uploads[key] = self._mgl.texture(layout[0], channels, dtype=layout[2])
+        if pixels.flags.c_contiguous:
+            texture.write(pixels, (*at, width, height))
+        else:
+            texture.use(self._mgl.default_texture_unit)
+            self.gl.PixelStorei(raw.UNPACK_ROW_LENGTH, pixels.strides[0] // (channels * pixels.itemsize))
+            self.gl.PixelStorei(raw.UNPACK_ALIGNMENT, 1)
+            words = raw.INTEGER_FORMATS[channels], raw.UNSIGNED_INT, ctypes.c_void_p(pixels.ctypes.data)
+            self.gl.TexSubImage2D(raw.TEXTURE_2D, 0, *at, width, height, *words)
+            self.gl.PixelStorei(raw.UNPACK_ROW_LENGTH, 0)
+        return Texture(texture.glo)
+
+    def run(
+        self,
+        shader: str,
+        target: Target | HostTarget,
+        defines: Defines | None = None,
+        *,
+        vertex_shader: str = "viewport.vert",
+        quads: int = 1,
+        **uniforms: Any,
+    ) -> None:
+        """Run a fragment shader over `target`, or over the quads that `vertex_shader` places."""
+        self._bind_target(target)
+        program = self._prepare(vertex_shader, shader, defines or {}, uniforms)
+        program.vertices.render(moderngl.TRIANGLES, vertices=6 * quads)
+
+    def capture(self, shader: str, buffer: moderngl.Buffer, defines: Defines, **uniforms: Any) -> None:
+        """Run a vertex shader once, and keep its output. Later passes read the buffer as a uniform block."""
+        self._bind_target(self.target("unseen", (1, 1)))  # Nothing is drawn, but there must be somewhere to draw it.
+        self._prepare(shader, None, defines, uniforms).vertices.transform(buffer, moderngl.POINTS, vertices=1)
+
+    def release(self) -> None:
+        for program in self._programs.values():
+            program.release()
+        for _, target in self._targets.values():
+            _release_target(target)
+        for thing in (*self._uploads.values(), *self._buffers.values(), self._nearest, self._linear):
+            thing.release()  # type: ignore[attr-defined]
+
+    def _prepare(self, vertex: str, fragment: str | None, defines: Defines, uniforms: dict[str, Any]) -> Program:
+        key = vertex, fragment, *defines.items()
+        program = self._programs.get(key)
+        if program is None:
+            program = self._programs[key] = Program(self._mgl, vertex, fragment, defines)
+        for name, unit in program.texture_units.items():
+            self._bind_texture(unit, uniforms[name])
+        for name, binding in program.block_bindings.items():
+            uniforms[name].bind_to_uniform_block(binding)
+        program.set(uniforms)
+        return program
+
+    def _bind_target(self, target: Target | HostTarget) -> None:
+        if isinstance(target, Target):
+            target.framebuffer.use()
+            return
+        self.gl.BindFramebuffer(raw.DRAW_FRAMEBUFFER, target.name)
+        self.gl.Viewport(*target.viewport)
+        for index in range(state.DRAW_BUFFERS):  # The host's further attachments keep their contents.
+            self.gl.ColorMaski(index, *[index == 0] * 4)
+
+    def _bind_texture(self, unit: int, texture: Texture) -> None:
+        self.gl.ActiveTexture(raw.TEXTURE0 + unit)
+        self.gl.BindTexture(raw.TEXTURE_2D, texture.name)
+        (self._linear if texture.linear else self._nearest).use(unit)
+
+
+def _release_target(target: Target) -> None:
+    for attachment in target.framebuffer.color_attachments:
+        attachment.release()
+    target.framebuffer.release()

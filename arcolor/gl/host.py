@@ -1,0 +1,54 @@
+"""Asks OpenGL what the host's textures and framebuffers really are."""
+
+from typing import NamedTuple
+
+import moderngl
+
+from arcolor.errors import ArgumentError
+from arcolor.gl import raw
+from arcolor.gl.device import HostTarget, Rect, Size
+
+
+class TextureFormat(NamedTuple):
+    size: Size
+    channels: int
+    floating: bool
+    srgb: bool  # OpenGL decodes its texels as they are fetched.
+
+
+def texture_format(gl: raw.Functions, argument: str, name: int) -> TextureFormat:
+    def level(parameter: int) -> int:
+        return gl.query(gl.GetTexLevelParameteriv, raw.TEXTURE_2D, 0, parameter)[0]
+
+    if not gl.IsTexture(name):
+        raise ArgumentError(f"{argument}: {name} is not the name of a texture in the current OpenGL context.")
+    gl.ActiveTexture(raw.TEXTURE0)
+    gl.BindTexture(raw.TEXTURE_2D, name)
+    if gl.integer(raw.TEXTURE_BINDING_2D) != name:
+        gl.GetError()  # The failed binding is the only portable way to tell.
+        raise ArgumentError(f"{argument} must be a GL_TEXTURE_2D. Resolve a multisampled texture first.")
+    kind = level(raw.TEXTURE_RED_TYPE)
+    if kind not in (raw.UNSIGNED_NORMALIZED, raw.FLOAT):
+        raise ArgumentError(f"{argument} must be a texture of normalised or float colours (f1, nu2, f2 or f4).")
+    return TextureFormat(
+        size=(level(raw.TEXTURE_WIDTH), level(raw.TEXTURE_HEIGHT)),
+        channels=sum(level(parameter) > 0 for parameter in raw.TEXTURE_CHANNEL_SIZES),
+        floating=kind == raw.FLOAT,
+        srgb=level(raw.TEXTURE_INTERNAL_FORMAT) in raw.SRGB_FORMATS,
+    )
+
+
+def resolve_target(gl: raw.Functions, target: object) -> HostTarget:
+    """A moderngl framebuffer and its viewport, or for None what is bound now. Call this before any pass."""
+    if target is None:
+        name, viewport = gl.integer(raw.DRAW_FRAMEBUFFER_BINDING), gl.query(gl.GetIntegerv, raw.VIEWPORT)
+    elif not isinstance(target, moderngl.Framebuffer):
+        raise ArgumentError(f"target must be a moderngl.Framebuffer or None, not {type(target).__name__}.")
+    elif raw.is_released(target):
+        raise ArgumentError("target has been released.")
+    else:
+        name, viewport = target.glo, list(target.viewport)
+        gl.BindFramebuffer(raw.DRAW_FRAMEBUFFER, name)
+    if gl.CheckFramebufferStatus(raw.DRAW_FRAMEBUFFER) != raw.FRAMEBUFFER_COMPLETE:
+        raise ArgumentError("There is no complete framebuffer to draw to. Bind one, or pass it as target.")
+    return HostTarget(name, Rect(*viewport))

@@ -1,0 +1,121 @@
+"""The few OpenGL calls that moderngl does not offer, or answers from a cache that a host can outdate."""
+
+import ctypes
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import moderngl
+
+from arcolor.gl.native import Interface
+
+ACTIVE_TEXTURE = 0x84E0
+ALPHA_TEST = 0x0BC0
+ARRAY_BUFFER = 0x8892
+ARRAY_BUFFER_BINDING = 0x8894
+BLEND = 0x0BE2
+BLEND_FACTORS = (0x80C9, 0x80C8, 0x80CB, 0x80CA)  # In the order of glBlendFuncSeparate.
+CLAMP_READ_COLOR = 0x891C
+CLIP_DEPTH_MODE = 0x935D
+CLIP_DISTANCE0 = 0x3000
+CLIP_ORIGIN = 0x935C
+COLOR_LOGIC_OP = 0x0BF2
+COLOR_WRITEMASK = 0x0C23
+CONTEXT_COMPATIBILITY_PROFILE_BIT = 0x2
+CONTEXT_PROFILE_MASK = 0x9126
+CULL_FACE = 0x0B44
+CURRENT_PROGRAM = 0x8B8D
+DEPTH_TEST = 0x0B71
+DEPTH_WRITEMASK = 0x0B72
+DITHER = 0x0BD0
+DRAW_FRAMEBUFFER = 0x8CA9
+DRAW_FRAMEBUFFER_BINDING = 0x8CA6
+FILL = 0x1B02
+FLOAT = 0x1406
+FRAMEBUFFER_COMPLETE = 0x8CD5
+FRAMEBUFFER_SRGB = 0x8DB9
+FRONT, BACK, FRONT_AND_BACK = 0x0404, 0x0405, 0x0408
+INTEGER_FORMATS = {1: 0x8D94, 3: 0x8D98, 4: 0x8D99}  # By channels.
+LOWER_LEFT = 0x8CA1
+MAJOR_VERSION, MINOR_VERSION = 0x821B, 0x821C
+MAX_TEXTURE_SIZE = 0x0D33
+NEGATIVE_ONE_TO_ONE = 0x935E
+PACK_ALIGNMENT = 0x0D05
+PACK_LAYOUT = (0x0D00, 0x0D02, 0x0D03, 0x0D04)  # Swap bytes, row length, skip rows, skip pixels.
+PIXEL_PACK_BUFFER = 0x88EB
+PIXEL_PACK_BUFFER_BINDING = 0x88ED
+PIXEL_UNPACK_BUFFER = 0x88EC
+PIXEL_UNPACK_BUFFER_BINDING = 0x88EF
+POLYGON_MODE = 0x0B40
+POLYGON_SMOOTH = 0x0B41
+POLYGON_STIPPLE = 0x0B42
+PRIMITIVE_RESTART = 0x8F9D
+PRIMITIVE_RESTART_INDEX = 0x8F9E
+RASTERIZER_DISCARD = 0x8C89
+READ_FRAMEBUFFER = 0x8CA8
+READ_FRAMEBUFFER_BINDING = 0x8CAA
+SAMPLE_ALPHA_TO_COVERAGE = 0x809E
+SAMPLE_COVERAGE = 0x80A0
+SAMPLE_MASK = 0x8E51
+SAMPLER_BINDING = 0x8919
+SCISSOR_TEST = 0x0C11
+SRGB_FORMATS = (0x8C40, 0x8C41, 0x8C42, 0x8C43)
+STENCIL_TEST = 0x0B90
+TEXTURE0 = 0x84C0
+TEXTURE_2D = 0x0DE1
+TEXTURE_BINDING_2D = 0x8069
+TEXTURE_CHANNEL_SIZES = (0x805C, 0x805D, 0x805E, 0x805F)
+TEXTURE_CUBE_MAP_SEAMLESS = 0x884F
+TEXTURE_INTERNAL_FORMAT = 0x1003
+TEXTURE_RED_TYPE = 0x8C10
+TEXTURE_WIDTH, TEXTURE_HEIGHT = 0x1000, 0x1001
+TRANSFORM_FEEDBACK_BUFFER = 0x8C8E
+TRANSFORM_FEEDBACK_BUFFER_QUERIES = (0x8C8F, 0x8C84, 0x8C85)
+UNIFORM_BUFFER = 0x8A11
+UNIFORM_BUFFER_QUERIES = (0x8A28, 0x8A29, 0x8A2A)  # Binding, start, size.
+UNPACK_ALIGNMENT = 0x0CF5
+UNPACK_ROW_LENGTH = 0x0CF2
+UNPACK_LAYOUT = (0x0CF0, UNPACK_ROW_LENGTH, 0x0CF3, 0x0CF4)
+UNSIGNED_INT = 0x1405
+UNSIGNED_NORMALIZED = 0x8C17
+VERTEX_ARRAY_BINDING = 0x85B5
+VIEWPORT = 0x0BA2
+
+
+class Functions:
+    """`gl.BindTexture(...)` calls glBindTexture. Arguments are ints or ctypes arrays; no result is wider than an int."""
+
+    def __init__(self, interface: Interface) -> None:
+        self._interface = interface
+        self._integers = (ctypes.c_int * 4)()
+
+    def __getattr__(self, name: str) -> Callable[..., int]:
+        address = self._interface.load_opengl_function(f"gl{name}")
+        if not address:
+            raise AttributeError(f"This OpenGL has no gl{name}")
+        function: Any = ctypes.CFUNCTYPE(ctypes.c_int)(address)
+        function.argtypes = None
+        if name.startswith("Is"):
+            function.restype = ctypes.c_bool
+        setattr(self, name, function)
+        return self.__dict__[name]  # type: ignore[no-any-return]
+
+    def query(self, function: Callable[..., int], *arguments: int) -> list[int]:
+        """Call a glGet...iv function. The list has four items, of which the query defines the first few."""
+        function(*arguments, self._integers)
+        return self._integers[:]
+
+    def integer(self, name: int) -> int:
+        self.GetIntegerv(name, self._integers)
+        return int(self._integers[0])
+
+    def switch(self, capability: int, on: bool) -> None:
+        (self.Enable if on else self.Disable)(capability)
+
+    @functools.cached_property
+    def is_compatibility_profile(self) -> bool:
+        return bool(self.integer(CONTEXT_PROFILE_MASK) & CONTEXT_COMPATIBILITY_PROFILE_BIT)
+
+
+def is_released(thing: moderngl.Context | moderngl.Framebuffer | moderngl.Texture) -> bool:
+    return isinstance(thing.mglo, moderngl.InvalidObject)  # type: ignore[attr-defined]

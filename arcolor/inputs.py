@@ -1,0 +1,44 @@
+"""How callers describe their images."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import moderngl
+import numpy as np
+
+from arcolor.errors import ArgumentError, check_integer
+
+
+@dataclass(frozen=True)
+class GLTexture:
+    """A GL_TEXTURE_2D that the host owns, by its OpenGL name and its (width, height)."""
+
+    name: int
+    size: tuple[int, int]
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.size, tuple | list) or len(self.size) != 2:
+            raise ArgumentError(f"A GLTexture's size must be (width, height), not {self.size!r}.")
+        size = tuple(check_integer("A GLTexture's width or height", side, 1, 2**16) for side in self.size)
+        object.__setattr__(self, "name", check_integer("A GLTexture's name", self.name, 1, 2**31 - 1))
+        object.__setattr__(self, "size", size)
+
+
+Pixels = np.ndarray[Any, Any] | moderngl.Texture | GLTexture
+
+
+@dataclass(frozen=True, eq=False)
+class Input:
+    """An array or texture that is not plain RGB(A) with straight alpha, and how it differs. Nothing is copied."""
+
+    pixels: Pixels
+    _: KW_ONLY
+    bgr: bool = False
+    """Blue comes first, as OpenCV has it. Alpha is still last."""
+    premultiplied: bool = False
+    """The colours are already multiplied by alpha, as in a render that was blended or multisampled over zeros."""
+    flipped: bool = False
+    """The rows are in the opposite order to the output's."""
+
+
+Image = Pixels | Input

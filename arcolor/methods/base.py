@@ -1,0 +1,17 @@
+"""What every method is."""
+
+from abc import ABC, abstractmethod
+
+from arcolor.stages.solver import Problem
+from arcolor.stages.survey import Survey
+
+
+class Method(ABC):
+    """A way to find the map from rendered colours to the camera's. Subclasses are frozen dataclasses of parameters."""
+
+    space: str = "lab-e"
+    """The colour space of `Compositor.statistics()`."""
+
+    @abstractmethod
+    def _pose(self, survey: Survey) -> Problem | None:
+        """Run the passes that measure this frame. None leaves the colours as they are."""

@@ -1,0 +1,1 @@
+"""The steps of a frame that all methods share."""

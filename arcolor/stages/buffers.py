@@ -1,0 +1,120 @@
+"""Checks what the caller passes for a frame, and describes it."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import moderngl
+import numpy as np
+
+from arcolor.errors import ArgumentError
+from arcolor.gl import host, raw
+from arcolor.gl.device import Array, Device, Size, Texture
+from arcolor.inputs import GLTexture, Input
+
+_COLOUR = (3, 4), "RGB or RGBA, (height, width, 3) or (height, width, 4)"
+_MATTE = (1,), "a single channel, (height, width)"
+ROLES = {"camera": _COLOUR, "rendered": _COLOUR, "real": _COLOUR, "mask": _MATTE}
+_REQUIRED = ("camera", "rendered")
+_DTYPES = (np.uint8, np.uint16, np.float16, np.float32, np.float64)
+
+
+class Buffer(NamedTuple):
+    pixels: Array | Texture
+    """An array is (height, width, channels), contiguous, and of a type that OpenGL takes."""
+    size: Size
+    channels: int
+    bgr: bool
+    premultiplied: bool
+    flipped: bool
+    floating: bool
+    decoded: bool
+    """It is an sRGB texture, which OpenGL makes linear as it is fetched."""
+
+    @property
+    def format(self) -> int:
+        """As shaders/include/input.glsl reads it."""
+        flags = self.bgr | self.premultiplied << 1 | self.flipped << 2 | self.floating << 3 | self.decoded << 4
+        return self.channels | flags << 3
+
+    @property
+    def is_bytes(self) -> bool:
+        return isinstance(self.pixels, np.ndarray) and self.pixels.dtype.type is np.uint8
+
+    @property
+    def stored(self) -> Array:
+        assert isinstance(self.pixels, np.ndarray)
+        return self.pixels
+
+    @property
+    def array(self) -> Array:
+        """With its rows in the frame's order."""
+        return self.stored[::-1] if self.flipped else self.stored
+
+
+def check_buffers(device: Device, images: Mapping[str, object], accept_textures: bool) -> dict[str, Buffer]:
+    buffers = {
+        role: _check(device, role, image, accept_textures)
+        for role, image in images.items()
+        if image is not None or role in _REQUIRED
+    }
+    size = buffers["camera"].size
+    for role, buffer in buffers.items():
+        if buffer.size != size:
+            raise ArgumentError(f"{role} is {_x(buffer.size)} but camera is {_x(size)}. They must be the same size.")
+    return buffers
+
+
+def _check(device: Device, role: str, image: object, accept_textures: bool) -> Buffer:
+    bgr = premultiplied = flipped = False
+    if isinstance(image, Input):
+        image, bgr, premultiplied, flipped = image.pixels, *map(bool, (image.bgr, image.premultiplied, image.flipped))
+    pixels: Array | Texture
+    if isinstance(image, np.ndarray):
+        pixels = _check_array(role, image, device.max_size)
+        found = host.TextureFormat(pixels.shape[1::-1], pixels.shape[2], floating=pixels.dtype.kind == "f", srgb=False)
+    elif not isinstance(image, moderngl.Texture | GLTexture):
+        raise ArgumentError(
+            f"{role} must be a NumPy array, a moderngl.Texture or an arcolor.GLTexture, not {type(image).__name__}."
+        )
+    elif accept_textures:
+        pixels, found = _check_texture(device, role, image)
+    else:
+        raise ArgumentError(
+            f"{role} is a texture, which a compositor with a context of its own cannot see. "
+            "Use Compositor(ctx) or Compositor.attach()."
+        )
+    bgr = bgr and found.channels > 1
+    return Buffer(pixels, found.size, found.channels, bgr, premultiplied, flipped, found.floating, found.srgb)
+
+
+def _check_texture(device: Device, role: str, given: moderngl.Texture | GLTexture) -> tuple[Texture, host.TextureFormat]:
+    if isinstance(given, moderngl.Texture) and raw.is_released(given):
+        raise ArgumentError(f"{role} is a texture that has been released.")
+    name = given.name if isinstance(given, GLTexture) else given.glo
+    found = host.texture_format(device.gl, role, name)
+    if found.size != tuple(given.size):
+        raise ArgumentError(f"{role} is given as {_x(given.size)}, but texture {name} is {_x(found.size)}.")
+    if found.channels not in ROLES[role][0]:
+        raise ArgumentError(f"{role} must be {ROLES[role][1]}, but the texture has {found.channels} channel(s).")
+    return Texture(name), found
+
+
+def _check_array(role: str, given: Array, max_size: int) -> Array:
+    channels, accepted = ROLES[role]
+    array = given[..., None] if given.ndim == 2 else given
+    if array.ndim != 3 or array.shape[2] not in channels:
+        raise ArgumentError(f"{role} must be {accepted}, not of shape {given.shape}.")
+    if not array.size or max(array.shape) > max_size:
+        raise ArgumentError(f"{role} is {_x(array.shape[1::-1])}, but each side must be from 1 to {max_size} pixels.")
+    if array.dtype.type is np.bool_ and channels == (1,):
+        array = array * np.uint8(255)
+    if array.dtype.type not in _DTYPES:
+        raise ArgumentError(f"{role} must be uint8, uint16, or float in 0..1, not {array.dtype}.")
+    if array.dtype.type is not np.float64:
+        return np.ascontiguousarray(array, array.dtype.type)
+    with np.errstate(over="ignore"):
+        return np.ascontiguousarray(array, np.float32)
+
+
+def _x(size: tuple[int, ...]) -> str:
+    return "x".join(map(str, size))

@@ -1,0 +1,76 @@
+"""The last pass: maps the render's colours and composites them, into a framebuffer or an array."""
+
+import numpy as np
+
+from arcolor.gl.device import Array, HostTarget, Rect, Target, Texture
+from arcolor.stages.buffers import Buffer
+from arcolor.stages.frame import PACK, in_texels
+from arcolor.stages.solver import ColourMap
+from arcolor.stages.survey import Survey
+from arcolor.stages.tiles import tile_grid
+
+
+class Output:
+    def __init__(self, survey: Survey, colour_map: ColourMap | None, strength: float) -> None:
+        self._survey, self._frame, self._device = survey, survey.frame, survey.frame.device
+        self._defines = {**self._frame.defines, **(colour_map.defines if colour_map else {"COEFFICIENTS": 0})}
+        self._uniforms = {"strength": strength, "coefficients": colour_map and colour_map.coefficients}
+
+    def draw(self, target: HostTarget) -> None:
+        if target.viewport[2:] == self._frame.size:
+            self._draw(target)
+            return
+        full_size = self._device.target("unscaled output", self._frame.size, dtype="f2")
+        self._draw(full_size)
+        self._device.run("scale.frag", target, image=Texture(full_size.texture.name, linear=True))
+
+    def read(self) -> Array:
+        if self._survey.bounds:
+            return self._patch_camera(self._survey.bounds.touched)
+        target = self._device.target("output", self._frame.size, dtype="f1")
+        self._draw(target)
+        return target.read_rgb(self._frame.whole)
+
+    def _patch_camera(self, touched: Rect) -> Array:
+        """Upload, shade and read back only what the virtual objects touch. The rest is the camera's array."""
+        camera = self._frame.buffers["camera"]
+        if not touched.width:
+            return _copy_as_rgb(camera)
+        texels = in_texels(touched)
+        region = Rect(texels.x * PACK, texels.y, texels.width * PACK, texels.height)
+        target = self._device.target("packed output", in_texels(self._frame.whole)[2:], dtype="u4")
+        self._shade("composite.frag", target, region, packed=True)
+        self._device.gl.Flush()  # The GPU works while we copy.
+        result = _copy_as_rgb(camera)
+        patch = result[region.slices]
+        patch[...] = target.read_rgb(texels).view(np.uint8).reshape(region.height, -1, 3)[:, : patch.shape[1]]
+        return result
+
+    def _draw(self, target: Target | HostTarget) -> None:
+        self._shade("camera.frag", target, self._frame.whole)
+        self._shade("composite.frag", target, self._survey.bounds.touched if self._survey.bounds else None)
+
+    def _shade(self, shader: str, target: Target | HostTarget, region: Rect | None, packed: bool = False) -> None:
+        """Over `region`, or with None over the touched tiles."""
+        (columns, rows), (width, height) = tile_grid(self._frame), self._frame.size
+        self._device.run(
+            shader,
+            target,
+            self._defines | {"BY_TILE": region is None, "PACKED_OUTPUT": packed},
+            vertex_shader="composite.vert",
+            quads=1 if region else columns * rows,
+            region=region,
+            tiles=None if region else self._survey.tiles.counts,
+            extent=(width + -width % PACK if packed else width, height),
+            **self._frame.upload(region),
+            **self._uniforms,
+        )
+
+
+def _copy_as_rgb(camera: Buffer) -> Array:
+    if camera.channels == 3 and not camera.bgr:
+        return camera.array.copy()
+    result = np.empty((*camera.size[::-1], 3), np.uint8)
+    for channel in range(3):  # Several times faster than one assignment with a short inner loop.
+        result[..., channel] = camera.array[..., 2 - channel if camera.bgr else channel]
+    return result

@@ -1,0 +1,105 @@
+"""Chooses the pixels to measure, and lays them out for shaders/include/samples.glsl.
+
+By default they are those with (x + PITCH * y) % period == 0. A square grid sees only one colour of stripes or of a
+checkerboard, and random samples are noisy. With these prime periods the lattice meets every row, column and diagonal
+equally often, and is close to evenly spaced. The period follows from how many pixels are covered, so a small object
+is measured whole.
+"""
+
+import bisect
+import functools
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from arcolor.gl.device import Array, Rect, Size, Texture
+from arcolor.gl.source import Defines
+from arcolor.stages.bounds import Bounds, is_covered
+from arcolor.stages.buffers import Buffer
+from arcolor.stages.frame import PACK, Frame
+from arcolor.stages.tiles import TILE, Tiles, tile_grid
+
+PITCH = TILE + 1
+PERIODS = (1, 5, 7, 13, 19, 23, 29, 41, 53, 79, 109, 151, 211, 281)
+# At least this many pixels are measured. Fewer strayed past 0.5 CIEDE2000 on photographs with small bright lights.
+CAMERA_SAMPLES, SOURCE_SAMPLES = 14_000, 8_000
+
+_LIST_GRID = 8, 8  # The fragments that share a list of samples; each takes a column of its texture.
+_LIST_ROW = _LIST_GRID[0] * _LIST_GRID[1] * PACK
+
+
+class Samples(NamedTuple):
+    grid: Size
+    """Of cells, each with its share of the samples."""
+    defines: Defines
+    uniforms: dict[str, Any]
+
+
+def on_grid(frame: Frame, stride: int) -> Samples:
+    """Every `stride`-th pixel each way."""
+    return Samples(tile_grid(frame), frame.defines | {"SAMPLES": "samples/grid.glsl"}, frame.upload() | {"stride": stride})
+
+
+def on_lattice(frame: Frame, tiles: Tiles) -> Samples:
+    """The lattice, picked by the GPU from the whole frame."""
+    uniforms = {
+        "tiles": tiles.counts,
+        "total": tiles.total,
+        "camera_period": _period(frame.size[0] * frame.size[1], CAMERA_SAMPLES),
+        "periods": list(PERIODS),
+        "source_samples": SOURCE_SAMPLES,
+    }
+    defines = frame.defines | {"SAMPLES": "samples/lattice.glsl", "PERIODS": len(PERIODS)}
+    return Samples(tile_grid(frame), defines, frame.upload() | uniforms)
+
+
+def listed(frame: Frame, bounds: Bounds) -> Samples:
+    """The same lattice, picked from the arrays so that the rest of them need not be uploaded."""
+    camera = frame.buffers["camera"]
+    camera_period = _period(frame.size[0] * frame.size[1], CAMERA_SAMPLES)
+    source_period = _period(bounds.covered_count, SOURCE_SAMPLES)
+
+    indices = _camera_bytes(frame.size, camera.channels, camera.flipped, camera_period)
+    uniforms: dict[str, Any] = {"camera": _upload(frame, "camera", camera.stored.take(indices))}
+    picked = [_pick(frame.buffers[role], bounds.covered, source_period) for role in bounds.source]
+    covered = is_covered(*picked)
+    for role, words in zip(bounds.source, picked, strict=True):
+        uniforms[role] = _upload(frame, role, words.compress(covered))
+
+    uniforms["listed"] = int(np.count_nonzero(covered)), len(indices)
+    uniforms["periods"] = source_period, camera_period
+    return Samples(_LIST_GRID, frame.defines | {"SAMPLES": "samples/list.glsl", "LISTED": True}, uniforms)
+
+
+def _period(pixels: int, samples: int) -> int:
+    """The longest that still takes `samples` of `pixels`."""
+    return PERIODS[max(bisect.bisect_right(PERIODS, pixels // samples) - 1, 0)]
+
+
+def _lattice(region: Rect, size: Size, flipped: bool, period: int) -> Array:
+    """Where in an image's memory the lattice's pixels within `region` are."""
+    rows = np.arange(region.y, region.y + region.height)
+    first = (-region.x - PITCH * rows) % period
+    starts = (size[1] - 1 - rows if flipped else rows) * size[0] + (region.x + first)
+    whole, rest = divmod(region.width, period)  # Rows that start early enough have room for one more.
+    regular = starts[:, None] + np.arange(0, whole * period, period)
+    return np.concatenate([regular.ravel(), starts[first < rest] + whole * period])
+
+
+@functools.lru_cache(maxsize=8)
+def _camera_bytes(size: Size, channels: int, flipped: bool, period: int) -> Array:
+    return _lattice(Rect(0, 0, *size), size, flipped, period)[:, None] * channels + np.arange(channels)
+
+
+def _pick(buffer: Buffer, region: Rect, period: int) -> Array:
+    """One number a pixel."""
+    return buffer.stored.view(f"<u{buffer.channels}").take(_lattice(region, buffer.size, buffer.flipped, period))
+
+
+def _upload(frame: Frame, role: str, pixels: Array) -> Texture:
+    texels = np.zeros((len(pixels) // _LIST_ROW + 1, _LIST_ROW // PACK, frame.buffers[role].channels), np.uint32)
+    np.ndarray(pixels.shape, pixels.dtype, texels)[...] = pixels
+    # Room for the longest list that a frame of this size can give, so that the texture is never made anew.
+    area = frame.size[0] * frame.size[1]
+    longest = max(min(area, 2 * PERIODS[1] * CAMERA_SAMPLES), 2 * area // PERIODS[-1], len(pixels))
+    return frame.device.upload(f"{role} samples", texels, size=(_LIST_ROW // PACK, longest // _LIST_ROW + 1))

@@ -1,0 +1,54 @@
+// Maps the rendered colours and composites them: differential rendering, of which an overlay is the case of no model.
+#include "include/frame.glsl"
+#if COEFFICIENTS
+#include MAP
+#endif
+
+noperspective in vec2 position;
+flat in float amount;
+#if COEFFICIENTS
+flat in vec4 k[COEFFICIENTS];
+#endif
+
+// Coverage comes after the map, since black does not map to black.
+vec3 matched(vec4 layer) {
+#if COEFFICIENTS
+    layer.rgb = mix(layer.rgb, clamp(map_colour(layer.rgb, k), 0.0, 1.0), amount);
+#endif
+    return layer.rgb * layer.a;
+}
+
+vec3 composite(Address pixel) {
+    Layers at = layers_at(pixel);
+    vec3 seen = camera_at(pixel).rgb;
+#if DIFFERENTIAL
+    vec3 mixed = matched(at.rendered) + (1.0 - at.mask) * (seen - matched(at.real));
+    return is_affected(at) ? clamp(mixed, 0.0, 1.0) : seen;
+#else
+    return matched(at.rendered) + (1.0 - at.mask) * seen;
+#endif
+}
+
+#if PACKED_OUTPUT
+
+out uvec4 result;  // Four pixels of RGB bytes, as they will lie in the caller's array.
+
+uint word(int lane) {
+    ivec3 bytes = ivec3(composite(Address(ivec2(position), lane)) * 255.0 + 0.5);
+    return uint(bytes.r | bytes.g << 8 | bytes.b << 16);
+}
+
+void main() {
+    uvec4 words = uvec4(word(0), word(1), word(2), word(3));
+    result = uvec4(words.xyz >> uvec3(0, 8, 16) | words.yzw << uvec3(24, 16, 8), 0);
+}
+
+#else
+
+out vec4 result;
+
+void main() {
+    result = vec4(composite(address(ivec2(position))), 1.0);
+}
+
+#endif

@@ -1,0 +1,78 @@
+// Reads any input as sRGB with straight alpha. Formats are constants, so each test here folds away.
+#include "include/srgb.glsl"
+
+// The bits of Buffer.format in arcolor/stages/buffers.py.
+const int CHANNELS = 7, BGR = 8, PREMULTIPLIED = 16, FLIPPED = 32, FLOATING = 64, DECODED = 128;
+
+uniform ivec2 frame_size;
+
+bool has(int format, int flag) {
+    return (format & flag) != 0;
+}
+
+bool has_alpha(int format) {
+    return (format & CHANNELS) == 4;
+}
+
+// Where a pixel is stored: a texel, and which of the pixels in it.
+struct Address {
+    ivec2 texel;
+    int lane;
+};
+
+#if PACKED
+
+// Arrays of bytes go up as they lie in memory, four pixels to a texel. The driver has nothing to convert, and a pass
+// that takes four neighbours at once fetches a quarter as often.
+#define Image usampler2D
+
+Address address(ivec2 pixel) {
+    return Address(ivec2(pixel.x >> 2, pixel.y), pixel.x & 3);
+}
+
+vec4 load(Image image, int channels, Address pixel) {
+    uvec4 words = texelFetch(image, pixel.texel, 0);
+    if (channels == 1) words = words.xxxx >> uvec4(0, 8, 16, 24);
+    if (channels == 3) words = words.xxyz >> uvec4(0, 24, 16, 8) | uvec4(0, words.y << 8, words.z << 16, 0);
+    uvec2 pair = (pixel.lane & 2) == 0 ? words.xy : words.zw;
+    int word = int((pixel.lane & 1) == 0 ? pair.x : pair.y);
+    return vec4(ivec4(word) >> ivec4(0, 8, 16, 24) & 255) * (1.0 / 255.0);
+}
+
+#else
+
+#define Image sampler2D
+
+Address address(ivec2 pixel) {
+    return Address(pixel, 0);
+}
+
+vec4 load(Image image, int channels, Address pixel) {
+    return texelFetch(image, pixel.texel, 0);
+}
+
+#endif
+
+// By the bits, because some compilers assume that isnan() is always false.
+bool is_finite(vec4 value) {
+    return all(lessThan(floatBitsToUint(value) & 0x7FFFFFFFu, uvec4(0x7F800000u)));
+}
+
+vec3 unpremultiplied(vec3 colour, float alpha) {
+    return min(colour / max(alpha, 1e-12), 1.0);
+}
+
+// With `use_alpha` off the pixel is opaque. One with NaN or infinity in it comes back as transparent black.
+vec4 fetch(Image image, int format, Address pixel, bool use_alpha) {
+#ifndef LISTED  // A list of samples has no up or down.
+    if (has(format, FLIPPED)) pixel.texel.y = frame_size.y - 1 - pixel.texel.y;
+#endif
+    vec4 texel = load(image, format & CHANNELS, pixel);
+    use_alpha = use_alpha && has_alpha(format);
+    if (!use_alpha) texel.a = 1.0;
+    if (has(format, BGR)) texel = texel.bgra;
+    if (has(format, DECODED)) texel.rgb = linear_to_srgb(texel.rgb);
+    if (has(format, FLOATING)) texel = is_finite(texel) ? clamp(texel, 0.0, 1.0) : vec4(0.0);
+    if (has(format, PREMULTIPLIED) && use_alpha) texel.rgb = unpremultiplied(texel.rgb, texel.a);
+    return texel;
+}

@@ -1,0 +1,6 @@
+// What a file in solvers/ returns from `Solution solve()`. The file in maps/ that it solves for is included first.
+struct Solution {
+    vec4 k[COEFFICIENTS];
+    bool known;    // False if the frame gave nothing to go by. k is then the identity, and an earlier map is kept.
+    vec4 subject;  // Whatever of the render the map depends on, in Lab units: a leap here counts as a cut.
+};

@@ -1,0 +1,14 @@
+// CIELab (E), Spelitz's choice: the stored values with white at (1, 1, 1).
+#include "include/cielab.glsl"
+#include "include/illuminant_e.glsl"
+
+// A deviation below this is rounding, or the trace of colour that the matrix gives to greys.
+const vec3 FLAT = vec3(0.25);
+
+vec3 srgb_to_space(vec3 srgb) {
+    return xyz_to_lab(srgb * RGB_TO_XYZ_E);
+}
+
+vec3 space_to_srgb(vec3 lab) {
+    return lab_to_xyz(lab) * inverse(RGB_TO_XYZ_E);
+}
