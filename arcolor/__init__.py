@@ -3,9 +3,22 @@
 from arcolor.compositor import Compositor
 from arcolor.errors import ArcolorError
 from arcolor.inputs import GLTexture, Input
+from arcolor.methods.auto import Auto
 from arcolor.methods.blend import Blend
+from arcolor.methods.fit import Fit
 from arcolor.methods.transfer import Transfer
 from arcolor.stages.moments import Moments, Statistics
 
 __version__ = "0.1.0"
-__all__ = ["ArcolorError", "Blend", "Compositor", "GLTexture", "Input", "Moments", "Statistics", "Transfer"]
+__all__ = [
+    "ArcolorError",
+    "Auto",
+    "Blend",
+    "Compositor",
+    "Fit",
+    "GLTexture",
+    "Input",
+    "Moments",
+    "Statistics",
+    "Transfer",
+]

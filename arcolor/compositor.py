@@ -2,7 +2,7 @@
 
 import threading
 from contextlib import AbstractContextManager
-from typing import Self
+from typing import Any, Self
 
 import moderngl
 
@@ -10,11 +10,11 @@ from arcolor import methods
 from arcolor.errors import ArcolorError, ArgumentError, ContextError, check_integer, check_number
 from arcolor.gl import host
 from arcolor.gl.context import Context, HostContext, OwnContext
-from arcolor.gl.device import Array, Device
+from arcolor.gl.device import Device
+from arcolor.gl.objects import Array
 from arcolor.inputs import Image
 from arcolor.methods import Method
-from arcolor.stages import moments
-from arcolor.stages.solver import Solver
+from arcolor.stages import moments, solver
 from arcolor.stages.frame import Frame
 from arcolor.stages.moments import Statistics
 from arcolor.stages.output import Output
@@ -41,11 +41,12 @@ class Compositor:
         stride: int | None = None,
         smoothing: float = 8.0,
     ) -> None:
+        self._memory: dict[str, Any] = {}
+        self._resolved: Method = methods.resolve(method)
         self.method, self.strength, self.stride, self.smoothing = method, strength, stride, smoothing
         self._context = _open_context(ctx)
         self._thread = threading.current_thread()
         self._released = False
-        self._solver = Solver()
         self._last: tuple[Survey, str] | None = None
         with self._context.entered():
             self._device = Device(self._context)
@@ -64,7 +65,7 @@ class Compositor:
         `real` the render is simply laid over the camera. `mask` is the coverage of the virtual objects.
         """
         with self._entered():
-            return self._match(camera=camera, rendered=rendered, real=real, mask=mask).read()
+            return self._match(True, camera=camera, rendered=rendered, real=real, mask=mask).read()
 
     def draw(
         self,
@@ -79,16 +80,17 @@ class Compositor:
             if isinstance(self._context, OwnContext):
                 raise ContextError("draw needs your context: use Compositor(ctx) or Compositor.attach().")
             destination = host.resolve_target(self._device.gl, target)
-            self._match(camera=camera, rendered=rendered, real=real, mask=mask).draw(destination)
+            self._match(False, camera=camera, rendered=rendered, real=real, mask=mask).draw(destination)
 
-    def _match(self, **images: Image | None) -> Output:
+    def _match(self, may_wait: bool, **images: Image | None) -> Output:
         frame = Frame(self._device, images, accept_textures=isinstance(self._context, HostContext))
-        survey = Survey(frame, self._stride)
+        memory = self._memory if self._smoothing else {}
+        survey = Survey(frame, self._stride, memory, may_wait or not memory)
         self._last = survey, self._resolved.space
         problem = self._resolved._pose(survey)
         self._device.gl.Flush()  # The GPU measures while we upload what the last pass needs.
         frame.upload(survey.bounds and survey.bounds.touched)
-        colour_map = self._solver.solve(survey, problem, self._smoothing) if problem else None
+        colour_map = solver.solve(survey, problem, self._smoothing) if problem else None
         return Output(survey, colour_map, self._strength)
 
     def statistics(self) -> Statistics:
@@ -102,7 +104,7 @@ class Compositor:
     def reset(self) -> None:
         """Forget earlier frames."""
         self._check_usable()
-        self._solver.forget()
+        self._memory = {}
         self._last = None
 
     def release(self) -> None:
@@ -127,7 +129,10 @@ class Compositor:
 
     @method.setter
     def method(self, value: str | Method) -> None:
-        self._resolved, self._method = methods.resolve(value), value
+        resolved = methods.resolve(value)
+        if resolved != self._resolved:
+            self._memory = {}
+        self._resolved, self._method = resolved, value
 
     @property
     def strength(self) -> float:
@@ -155,6 +160,8 @@ class Compositor:
     @smoothing.setter
     def smoothing(self, value: float) -> None:
         self._smoothing = check_number("smoothing", value, 0)
+        if not self._smoothing:
+            self._memory = {}
 
     def _entered(self) -> AbstractContextManager[None]:
         self._check_usable()

@@ -4,6 +4,8 @@ import math
 from collections.abc import Collection
 from numbers import Integral, Real
 
+import numpy as np
+
 
 class ArcolorError(Exception):
     """Base of every error that arcolor raises on purpose."""
@@ -30,6 +32,12 @@ def check_integer(name: str, value: object, low: int, high: int) -> int:
     if isinstance(value, Integral) and not isinstance(value, bool) and low <= int(value) <= high:
         return int(value)
     raise ArgumentError(f"{name} must be a whole number from {low} to {high}, not {value!r}.")
+
+
+def check_flag(name: str, value: object) -> bool:
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    raise ArgumentError(f"{name} must be True or False, not {value!r}.")
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> str:

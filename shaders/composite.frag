@@ -9,11 +9,24 @@ flat in float amount;
 #if COEFFICIENTS
 flat in vec4 k[COEFFICIENTS];
 #endif
+#if FIELD
+noperspective in vec3 gain;
+#endif
+
+vec3 gain_at(Address pixel) {
+#if FIELD && PACKED_OUTPUT
+    return gain + dFdx(gain) * ((float(pixel.lane) - 1.5) / 4.0);
+#elif FIELD
+    return gain;
+#else
+    return vec3(1.0);
+#endif
+}
 
 // Coverage comes after the map, since black does not map to black.
-vec3 matched(vec4 layer) {
+vec3 matched(vec4 layer, Address pixel) {
 #if COEFFICIENTS
-    layer.rgb = mix(layer.rgb, clamp(map_colour(layer.rgb, k), 0.0, 1.0), amount);
+    layer.rgb = mix(layer.rgb, clamp(map_colour(layer.rgb, k) * gain_at(pixel), 0.0, 1.0), amount);
 #endif
     return layer.rgb * layer.a;
 }
@@ -22,10 +35,10 @@ vec3 composite(Address pixel) {
     Layers at = layers_at(pixel);
     vec3 seen = camera_at(pixel).rgb;
 #if DIFFERENTIAL
-    vec3 mixed = matched(at.rendered) + (1.0 - at.mask) * (seen - matched(at.real));
+    vec3 mixed = matched(at.rendered, pixel) + (1.0 - at.mask) * (seen - matched(at.real, pixel));
     return is_affected(at) ? clamp(mixed, 0.0, 1.0) : seen;
 #else
-    return matched(at.rendered) + (1.0 - at.mask) * seen;
+    return matched(at.rendered, pixel) + (1.0 - at.mask) * seen;
 #endif
 }
 

@@ -1,37 +1,50 @@
 // Covers what the virtual objects touch: one rectangle if the CPU knows it, else one quad for each touched tile.
 #include "include/quad.glsl"
 #include "include/tiles.glsl"
-
-uniform vec4 region;  // x, y, width and height, in pixels.
-uniform vec2 extent;  // The pixels that the viewport spans.
-uniform float strength;
-#if COEFFICIENTS
-layout(std140) uniform coefficients {
-    vec4 solved[COEFFICIENTS];
-};
+#if FIELD
+#include "include/field.glsl"
 #endif
+
+uniform ivec4 region;  // x, y, width and height, in pixels.
+uniform vec2 extent;   // The pixels that the viewport spans.
+uniform float strength;
 
 noperspective out vec2 position;  // In texels of the output.
 // Whatever is constant is read once a vertex rather than once a pixel.
 flat out float amount;
+
 #if COEFFICIENTS
+layout(std140) uniform coefficients {
+    vec4 solved[COEFFICIENTS];
+#if FIELD
+    vec4 nodes[FIELD];
+#endif
+};
 flat out vec4 k[COEFFICIENTS];
 #endif
 
-vec4 rectangle() {
-    if (BY_TILE == 0) return region;
+#if FIELD
+noperspective out vec3 gain;  // The field is smooth enough to be interpolated across a tile.
+#endif
+
+ivec4 rectangle() {
+    if (BY_TILE == 0 && FIELD == 0) return region;
     int columns = (frame_size.x + TILE - 1) / TILE;
-    ivec2 tile = ivec2(quad_index() % columns, quad_index() / columns);
-    return vec4(tile * TILE, is_touched(tile) ? tile_size(tile) : ivec2(0));
+    ivec2 tile = ivec2(quad_index() % columns, quad_index() / columns), corner = tile * TILE;
+    bool in_region = all(lessThan(corner, region.xy + region.zw)) && all(greaterThan(corner + TILE, region.xy));
+    return ivec4(corner, ivec2((BY_TILE == 1 ? is_touched(tile) : in_region) ? TILE : 0));
 }
 
 void main() {
-    vec4 area = rectangle();
-    vec2 corner = area.xy + vec2(quad_corner()) * area.zw;
+    ivec4 area = rectangle();
+    vec2 corner = vec2(area.xy + quad_corner() * area.zw);
     gl_Position = vec4(corner / extent * 2.0 - 1.0, 0.0, 1.0);
     position = corner / vec2(PACKED_OUTPUT == 1 ? 4.0 : 1.0, 1.0);
     amount = strength;
 #if COEFFICIENTS
     k = solved;
+#endif
+#if FIELD
+    gain = field_at(nodes, corner / vec2(frame_size));
 #endif
 }

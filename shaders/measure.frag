@@ -1,5 +1,5 @@
 // The base of the pyramid: converts one cell's samples to the colour space and takes their moments.
-// The source is the left pane and the camera the right.
+// The camera is the left pane and the source, if there are two, the right.
 void add_sample(vec4 texel);
 #define ADD_SAMPLE add_sample
 #include "include/samples.glsl"
@@ -25,7 +25,8 @@ void add_sample(vec4 texel) {
 
 void main() {
     ivec2 cell = ivec2(gl_FragCoord.xy);
-    float area = cell.x < pane_width ? visit_samples(cell, true) : visit_samples(cell - ivec2(pane_width, 0), false);
+    bool of_source = PANES == 2 && cell.x >= pane_width;
+    float area = of_source ? visit_samples(cell - ivec2(pane_width, 0), true) : visit_samples(cell, false);
     vec3 offset = sum / max(weight, 1e-30);
     mean_and_weight = vec4(weight > 0.0 ? pivot + offset : vec3(0.0), weight * area);
     variance = vec4(max(squares / max(weight, 1e-30) - offset * offset, 0.0), 0.0);

@@ -1,41 +1,60 @@
-// Runs a method's solver and smooths its map over time. One vertex does it, and its outputs are captured in a buffer.
+// Runs a method's solver and smooths its map over time. The outputs are captured in a buffer, which the next frame
+// reads as `held`. Each vertex does all the sums and writes one chunk, since a vertex may write only so much.
 #include MAP
 #include SOLVER
 #include "include/signature.glsl"
 #include "include/smoothing.glsl"
 
-// The coefficients, the signature of the camera frames that they fit, their subject, and whether they are known.
-const int SUBJECT = COEFFICIENTS + SIGNATURE, KNOWN = SUBJECT + 1, STATE = KNOWN + 1;
+// The state: the coefficients; the field; the signature of the frames that they fit; their subject; and the status,
+// which is (whether they are known, their footing, the strength of a cut still to be followed, frames since it).
+const int SIGNED = COEFFICIENTS + FIELD, SUBJECT = SIGNED + SIGNATURE, STATUS = SUBJECT + 1;
+const int CHUNK = 8, STATE = (STATUS / CHUNK + 1) * CHUNK;
 
 layout(std140) uniform held {
     vec4 last[STATE];
 };
 uniform bool holding;
+uniform float age;  // Frames since the solver's measurements were taken.
+#if FIELD
+uniform vec3 field[FIELD];
+#endif
 
-out vec4 captured[STATE];
+out vec4 captured[CHUNK];
+
+vec4 state[STATE];
+
+void move_from_last(Solution fresh) {
+    vec4 k[COEFFICIENTS], change = vec4(0.0);
+    for (int i = 0; i < COEFFICIENTS; i++) k[i] = last[i];
+    float apart = disagreement(k, fresh.k);
+    for (int i = COEFFICIENTS; i < SIGNED; i++) apart = max(apart, 100.0 * distance(state[i], last[i]));
+    for (int i = SIGNED; i < SUBJECT; i++) change = max(change, abs(state[i] - last[i]));
+
+    // A cut is followed until measurements from after it have come in.
+    float cut = cut_strength(max(max(change.x, change.y), max(change.z, change.w)), distance(fresh.subject, last[SUBJECT]));
+    float since = cut > 0.0 ? 0.0 : last[STATUS].w + 1.0;
+    cut = max(cut, last[STATUS].z);
+
+    float rate = fresh.known ? mix(steady_rate(apart, abs(fresh.footing - last[STATUS].y)), 1.0, cut) : 0.0;
+    for (int i = 0; i <= STATUS; i++) state[i] = mix(last[i], state[i], rate);
+    state[STATUS].zw = since < age ? vec2(cut, since) : vec2(0.0);
+}
 
 void main() {
     Solution fresh = solve();
-    vec4 state[STATE];
+    for (int i = 0; i < STATE; i++) state[i] = vec4(0.0);
     for (int i = 0; i < COEFFICIENTS; i++) state[i] = fresh.k[i];
+#if FIELD
+    for (int i = 0; i < FIELD; i++) state[COEFFICIENTS + i].xyz = field[i];
+#endif
     state[SUBJECT] = fresh.subject;
-    state[KNOWN] = vec4(fresh.known);
+    state[STATUS].xy = vec2(fresh.known, fresh.footing);
 
 #if SMOOTHING
-    vec4 signature[SIGNATURE] = camera_signature(), change = vec4(0.0), k[COEFFICIENTS];
-    for (int i = 0; i < SIGNATURE; i++) {
-        state[COEFFICIENTS + i] = signature[i];
-        change = max(change, abs(signature[i] - last[COEFFICIENTS + i]));
-    }
-    if (holding && last[KNOWN].x > 0.0) {
-        for (int i = 0; i < COEFFICIENTS; i++) k[i] = last[i];
-        float share = max(max(change.x, change.y), max(change.z, change.w));
-        float rate = smoothing_rate(disagreement(k, fresh.k), share, distance(fresh.subject, last[SUBJECT]));
-        for (int i = 0; i < STATE; i++) state[i] = mix(last[i], state[i], fresh.known ? rate : 0.0);
-    }
-#else
-    for (int i = COEFFICIENTS; i < SUBJECT; i++) state[i] = vec4(0.0);
+    vec4 signature[SIGNATURE] = camera_signature();
+    for (int i = 0; i < SIGNATURE; i++) state[SIGNED + i] = signature[i];
+    if (holding && last[STATUS].x > 0.0) move_from_last(fresh);
 #endif
 
-    captured = state;
+    for (int i = 0; i < CHUNK; i++) captured[i] = state[gl_VertexID * CHUNK + i];
 }

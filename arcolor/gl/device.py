@@ -2,82 +2,16 @@
 
 import ctypes
 from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import moderngl
-import numpy as np
 
 from arcolor.gl import raw, state
 from arcolor.gl.context import Context
+from arcolor.gl.objects import FORMATS, Array, HostTarget, Size, Target, Texture
 from arcolor.gl.program import Program
+from arcolor.gl.readback import Readback
 from arcolor.gl.source import Defines
-
-Size = tuple[int, int]
-Array = np.ndarray[Any, Any]
-
-_FORMATS = {np.uint8: "f1", np.uint16: "nu2", np.uint32: "u4", np.float16: "f2", np.float32: "f4"}
-_DTYPES = {name: dtype for dtype, name in _FORMATS.items()}
-
-
-class Rect(NamedTuple):
-    x: int
-    y: int
-    width: int
-    height: int
-
-    @property
-    def slices(self) -> tuple[slice, slice]:
-        return slice(self.y, self.y + self.height), slice(self.x, self.x + self.width)
-
-    def contains(self, other: "Rect") -> bool:
-        return (
-            self.x <= other.x <= self.x + self.width - other.width
-            and self.y <= other.y <= self.y + self.height - other.height
-        )
-
-
-class Texture(NamedTuple):
-    """Any 2D texture, ours or the host's, as a value for a sampler uniform."""
-
-    name: int
-    linear: bool = False
-
-
-@dataclass(frozen=True)
-class Target:
-    """Textures of ours that a pass can write, one for each of its outputs."""
-
-    framebuffer: moderngl.Framebuffer
-    textures: tuple[Texture, ...]
-
-    @property
-    def size(self) -> Size:
-        return self.framebuffer.size
-
-    @property
-    def texture(self) -> Texture:
-        return self.textures[0]
-
-    def read(self, output: int = 0) -> Array:
-        """Wait for the GPU, and return the texels of one output as (height, width, 4) floats."""
-        data = self.framebuffer.read(components=4, attachment=output, dtype="f4")
-        return np.frombuffer(data, np.float32).reshape(*self.size[::-1], 4)
-
-    def read_rgb(self, region: Rect) -> Array:
-        """Wait for the GPU, and return three channels of a part of the first output, as they are stored."""
-        dtype = self.framebuffer.color_attachments[0].dtype
-        pixels = np.empty((region.height, region.width, 3), _DTYPES[dtype])
-        self.framebuffer.read_into(pixels, viewport=region, components=3, dtype=dtype)
-        return pixels
-
-
-@dataclass(frozen=True)
-class HostTarget:
-    """A part of the host's framebuffer."""
-
-    name: int
-    viewport: Rect
 
 
 class Device:
@@ -91,6 +25,7 @@ class Device:
         self._targets: dict[str, tuple[Hashable, Target]] = {}
         self._uploads: dict[str, moderngl.Texture] = {}
         self._buffers: dict[tuple[str, int], moderngl.Buffer] = {}
+        self._readbacks: dict[str, Readback] = {}
         # Samplers of our own leave the filters of the host's textures alone, and make a texture with no mipmaps whole.
         self._nearest, self._linear = (
             self._mgl.sampler(repeat_x=False, repeat_y=False, filter=(mode, mode))
@@ -119,13 +54,18 @@ class Device:
             self._buffers[key, count] = self._mgl.buffer(bytes(16 * count), dynamic=True)
         return self._buffers[key, count]
 
+    def readback(self, key: str) -> Readback:
+        if key not in self._readbacks:
+            self._readbacks[key] = Readback(self._mgl, self.gl)
+        return self._readbacks[key]
+
     def upload(self, key: str, pixels: Array, *, at: Size = (0, 0), size: Size | None = None) -> Texture:
         """Copy (height, width, channels) `pixels` into the texture kept under `key`, or into a part of it.
 
         Each row must be contiguous. The rows may be cut from a wider array of uint32.
         """
         height, width, channels = pixels.shape
-        layout = size or (width, height), channels, _FORMATS[pixels.dtype.type]
+        layout = size or (width, height), channels, FORMATS[pixels.dtype.type]
         texture = self._uploads.get(key)
         if texture is None or (texture.size, texture.components, texture.dtype) != layout:
             if texture is not None:
@@ -157,18 +97,21 @@ class Device:
         program = self._prepare(vertex_shader, shader, defines or {}, uniforms)
         program.vertices.render(moderngl.TRIANGLES, vertices=6 * quads)
 
-    def capture(self, shader: str, buffer: moderngl.Buffer, defines: Defines, **uniforms: Any) -> None:
-        """Run a vertex shader once, and keep its output. Later passes read the buffer as a uniform block."""
+    def capture(
+        self, shader: str, buffer: moderngl.Buffer, defines: Defines, *, vertices: int, **uniforms: Any
+    ) -> None:
+        """Run a vertex shader alone, and keep its output. Later passes read the buffer as a uniform block."""
         self._bind_target(self.target("unseen", (1, 1)))  # Nothing is drawn, but there must be somewhere to draw it.
-        self._prepare(shader, None, defines, uniforms).vertices.transform(buffer, moderngl.POINTS, vertices=1)
+        self._prepare(shader, None, defines, uniforms).vertices.transform(buffer, moderngl.POINTS, vertices=vertices)
 
     def release(self) -> None:
-        for program in self._programs.values():
-            program.release()
         for _, target in self._targets.values():
             _release_target(target)
-        for thing in (*self._uploads.values(), *self._buffers.values(), self._nearest, self._linear):
-            thing.release()  # type: ignore[attr-defined]
+        for kept in (self._programs, self._uploads, self._buffers, self._readbacks):
+            for thing in kept.values():
+                thing.release()
+        self._nearest.release()
+        self._linear.release()
 
     def _prepare(self, vertex: str, fragment: str | None, defines: Defines, uniforms: dict[str, Any]) -> Program:
         key = vertex, fragment, *defines.items()
@@ -176,7 +119,7 @@ class Device:
         if program is None:
             program = self._programs[key] = Program(self._mgl, vertex, fragment, defines)
         for name, unit in program.texture_units.items():
-            self._bind_texture(unit, uniforms[name])
+            self._bind_texture(unit, uniforms.get(name) or Texture(0))
         for name, binding in program.block_bindings.items():
             uniforms[name].bind_to_uniform_block(binding)
         program.set(uniforms)

@@ -6,7 +6,7 @@ import moderngl
 
 from arcolor.errors import ArgumentError
 from arcolor.gl import raw
-from arcolor.gl.device import HostTarget, Rect, Size
+from arcolor.gl.objects import HostTarget, Rect, Size
 
 
 class TextureFormat(NamedTuple):

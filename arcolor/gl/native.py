@@ -45,7 +45,9 @@ GLX = Interface(
     "glXMakeContextCurrent",
     "glXGetProcAddressARB",
 )
-WGL = Interface("opengl32.dll", (("wglGetCurrentDC",), ("wglGetCurrentContext",)), "wglMakeCurrent", "wglGetProcAddress")
+WGL = Interface(
+    "opengl32.dll", (("wglGetCurrentDC",), ("wglGetCurrentContext",)), "wglMakeCurrent", "wglGetProcAddress"
+)
 CGL = Interface(
     "/System/Library/Frameworks/OpenGL.framework/OpenGL", (("CGLGetCurrentContext",),), "CGLSetCurrentContext", None
 )

@@ -3,6 +3,7 @@
 from typing import Any
 
 import moderngl
+import numpy as np
 
 from arcolor.gl.source import Defines, assemble
 
@@ -10,12 +11,14 @@ _SAMPLERS = (0x8B5E, 0x8DD2)  # sampler2D, usampler2D
 
 
 class Program:
-    """Takes the uniforms that survived compilation and ignores the rest.
+    """Drivers differ in which unused uniforms they keep, so one that is missing on either side is passed over.
 
     With no fragment shader, the vertex shader's output `captured` goes to a buffer.
     """
 
-    def __init__(self, mgl: moderngl.Context, vertex_shader: str, fragment_shader: str | None, defines: Defines) -> None:
+    def __init__(
+        self, mgl: moderngl.Context, vertex_shader: str, fragment_shader: str | None, defines: Defines
+    ) -> None:
         self._program = mgl.program(
             assemble(vertex_shader, defines),
             assemble(fragment_shader, defines) if fragment_shader else None,
@@ -37,8 +40,11 @@ class Program:
 
     def set(self, uniforms: dict[str, Any]) -> None:
         for name, uniform in self._uniforms.items():
-            if self._values.get(name) != uniforms[name]:
-                uniform.value = self._values[name] = uniforms[name]
+            value = uniforms.get(name)
+            if isinstance(value, np.ndarray):
+                uniform.write(value.astype(np.float32).tobytes())
+            elif value is not None and value != self._values.get(name):
+                uniform.value = self._values[name] = value
 
     def release(self) -> None:
         self.vertices.release()

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from arcolor.gl.device import Device, Size, Target
+from arcolor.gl.device import Device
+from arcolor.gl.objects import Size, Target
 
 STEP = 32  # A pass climbs five mip levels: passes cost more than the texels that they read.
 

@@ -61,6 +61,7 @@ SAMPLER_BINDING = 0x8919
 SCISSOR_TEST = 0x0C11
 SRGB_FORMATS = (0x8C40, 0x8C41, 0x8C42, 0x8C43)
 STENCIL_TEST = 0x0B90
+SYNC_GPU_COMMANDS_COMPLETE = 0x9117
 TEXTURE0 = 0x84C0
 TEXTURE_2D = 0x0DE1
 TEXTURE_BINDING_2D = 0x8069
@@ -69,6 +70,7 @@ TEXTURE_CUBE_MAP_SEAMLESS = 0x884F
 TEXTURE_INTERNAL_FORMAT = 0x1003
 TEXTURE_RED_TYPE = 0x8C10
 TEXTURE_WIDTH, TEXTURE_HEIGHT = 0x1000, 0x1001
+TIMEOUT_EXPIRED = 0x911B
 TRANSFORM_FEEDBACK_BUFFER = 0x8C8E
 TRANSFORM_FEEDBACK_BUFFER_QUERIES = (0x8C8F, 0x8C84, 0x8C85)
 UNIFORM_BUFFER = 0x8A11
@@ -83,7 +85,7 @@ VIEWPORT = 0x0BA2
 
 
 class Functions:
-    """`gl.BindTexture(...)` calls glBindTexture. Arguments are ints or ctypes arrays; no result is wider than an int."""
+    """`gl.BindTexture(...)` calls glBindTexture. Any argument that is not a 32-bit int must be a ctypes value."""
 
     def __init__(self, interface: Interface) -> None:
         self._interface = interface
@@ -93,10 +95,9 @@ class Functions:
         address = self._interface.load_opengl_function(f"gl{name}")
         if not address:
             raise AttributeError(f"This OpenGL has no gl{name}")
-        function: Any = ctypes.CFUNCTYPE(ctypes.c_int)(address)
+        result = ctypes.c_bool if name.startswith("Is") else ctypes.c_void_p if name == "FenceSync" else ctypes.c_int
+        function: Any = ctypes.CFUNCTYPE(result)(address)
         function.argtypes = None
-        if name.startswith("Is"):
-            function.restype = ctypes.c_bool
         setattr(self, name, function)
         return self.__dict__[name]  # type: ignore[no-any-return]
 

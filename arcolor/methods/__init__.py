@@ -1,8 +1,10 @@
 """The methods, by name."""
 
 from arcolor.errors import check_choice
+from arcolor.methods.auto import Auto
 from arcolor.methods.base import Method
 from arcolor.methods.blend import Blend
+from arcolor.methods.fit import Fit
 from arcolor.methods.none import NoMatch
 from arcolor.methods.transfer import Transfer
 
@@ -10,7 +12,8 @@ METHODS: dict[str, Method] = {
     "none": NoMatch(),
     "blend": Blend(),
     "transfer": Transfer(),
-    "auto": Transfer(),
+    "fit": Fit(),
+    "auto": Auto(),
 }
 
 

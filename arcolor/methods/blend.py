@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from arcolor.errors import check_choice, check_number
 from arcolor.methods.base import Method
-from arcolor.stages.solver import Problem
 from arcolor.stages.moments import SPACES
+from arcolor.stages.solver import Problem
 from arcolor.stages.survey import Survey
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from arcolor.errors import check_choice
 from arcolor.methods.base import Method
 from arcolor.methods.blend import match_moments
-from arcolor.stages.solver import Problem
 from arcolor.stages.moments import SPACES
+from arcolor.stages.solver import Problem
 from arcolor.stages.survey import Survey
 
 

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from arcolor.gl.device import Array, Rect
+from arcolor.gl.objects import Array, Rect
 from arcolor.stages.frame import Frame
 
 _SOME_ALPHA = 1 << 24  # The least RGBA word that covers anything.

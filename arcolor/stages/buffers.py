@@ -8,7 +8,8 @@ import numpy as np
 
 from arcolor.errors import ArgumentError
 from arcolor.gl import host, raw
-from arcolor.gl.device import Array, Device, Size, Texture
+from arcolor.gl.device import Device
+from arcolor.gl.objects import Array, Size, Texture
 from arcolor.inputs import GLTexture, Input
 
 _COLOUR = (3, 4), "RGB or RGBA, (height, width, 3) or (height, width, 4)"
@@ -87,7 +88,9 @@ def _check(device: Device, role: str, image: object, accept_textures: bool) -> B
     return Buffer(pixels, found.size, found.channels, bgr, premultiplied, flipped, found.floating, found.srgb)
 
 
-def _check_texture(device: Device, role: str, given: moderngl.Texture | GLTexture) -> tuple[Texture, host.TextureFormat]:
+def _check_texture(
+    device: Device, role: str, given: moderngl.Texture | GLTexture
+) -> tuple[Texture, host.TextureFormat]:
     if isinstance(given, moderngl.Texture) and raw.is_released(given):
         raise ArgumentError(f"{role} is a texture that has been released.")
     name = given.name if isinstance(given, GLTexture) else given.glo

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from arcolor.gl.device import Array, Device, Rect, Texture
+from arcolor.gl.device import Device
+from arcolor.gl.objects import Array, Rect, Texture
 from arcolor.stages.buffers import ROLES, Buffer, check_buffers
 
 PACK = 4  # Pixels to a texel, when every input is an array of bytes. See shaders/include/input.glsl.

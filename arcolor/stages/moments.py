@@ -33,15 +33,15 @@ class Statistics:
 def read(pyramid: Pyramid) -> Statistics:
     top = pyramid.top()
     means, deviations = top.read(0)[0].tolist(), np.sqrt(top.read(1)[0]).tolist()
-    source, target = (
+    target, source = (
         Moments(tuple(mean[:3]), tuple(std[:3]), mean[3]) for mean, std in zip(means, deviations, strict=True)
     )
     return Statistics(source, target)
 
 
-def measure(device: Device, samples: Samples, space: str) -> Pyramid:
-    """Fill the base of a pyramid that shaders/include/moments.glsl can climb."""
-    pyramid = Pyramid(device, "reduce_moments.frag", "moments", samples.grid, panes=2, outputs=2)
-    defines = {**samples.defines, "SPACE": SPACES[space]}
+def measure(device: Device, samples: Samples, space_file: str, panes: int) -> Pyramid:
+    """Fill the base of a pyramid for shaders/include/moments.glsl: the camera's pane, and with two the source's."""
+    pyramid = Pyramid(device, "reduce_moments.frag", f"moments in {panes}", samples.grid, panes=panes, outputs=2)
+    defines = {**samples.defines, "SPACE": space_file, "PANES": panes}
     device.run("measure.frag", pyramid.base, defines, pane_width=pyramid.pane_size[0], **samples.uniforms)
     return pyramid

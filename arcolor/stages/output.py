@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arcolor.gl.device import Array, HostTarget, Rect, Target, Texture
+from arcolor.gl.objects import Array, HostTarget, Rect, Target, Texture
 from arcolor.stages.buffers import Buffer
 from arcolor.stages.frame import PACK, in_texels
 from arcolor.stages.solver import ColourMap
@@ -13,7 +13,10 @@ from arcolor.stages.tiles import tile_grid
 class Output:
     def __init__(self, survey: Survey, colour_map: ColourMap | None, strength: float) -> None:
         self._survey, self._frame, self._device = survey, survey.frame, survey.frame.device
-        self._defines = {**self._frame.defines, **(colour_map.defines if colour_map else {"COEFFICIENTS": 0})}
+        self._defines = {
+            **self._frame.defines,
+            **(colour_map.defines if colour_map else {"COEFFICIENTS": 0, "FIELD": 0}),
+        }
         self._uniforms = {"strength": strength, "coefficients": colour_map and colour_map.coefficients}
 
     def draw(self, target: HostTarget) -> None:
@@ -58,7 +61,7 @@ class Output:
             target,
             self._defines | {"BY_TILE": region is None, "PACKED_OUTPUT": packed},
             vertex_shader="composite.vert",
-            quads=1 if region else columns * rows,
+            quads=columns * rows if region is None or self._defines["FIELD"] else 1,
             region=region,
             tiles=None if region else self._survey.tiles.counts,
             extent=(width + -width % PACK if packed else width, height),

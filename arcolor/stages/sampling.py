@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from arcolor.gl.device import Array, Rect, Size, Texture
+from arcolor.gl.objects import Array, Rect, Size, Texture
 from arcolor.gl.source import Defines
 from arcolor.stages.bounds import Bounds, is_covered
 from arcolor.stages.buffers import Buffer
@@ -34,41 +34,43 @@ class Samples(NamedTuple):
     defines: Defines
     uniforms: dict[str, Any]
 
+    def plus(self, uniforms: dict[str, Any]) -> "Samples":
+        return Samples(self.grid, self.defines, self.uniforms | uniforms)
+
 
 def on_grid(frame: Frame, stride: int) -> Samples:
     """Every `stride`-th pixel each way."""
-    return Samples(tile_grid(frame), frame.defines | {"SAMPLES": "samples/grid.glsl"}, frame.upload() | {"stride": stride})
+    return Samples(
+        tile_grid(frame), frame.defines | {"SAMPLES": "samples/grid.glsl"}, frame.upload() | {"stride": stride}
+    )
 
 
-def on_lattice(frame: Frame, tiles: Tiles) -> Samples:
+def camera_on_lattice(frame: Frame) -> Samples:
     """The lattice, picked by the GPU from the whole frame."""
-    uniforms = {
-        "tiles": tiles.counts,
-        "total": tiles.total,
-        "camera_period": _period(frame.size[0] * frame.size[1], CAMERA_SAMPLES),
-        "periods": list(PERIODS),
-        "source_samples": SOURCE_SAMPLES,
-    }
     defines = frame.defines | {"SAMPLES": "samples/lattice.glsl", "PERIODS": len(PERIODS)}
-    return Samples(tile_grid(frame), defines, frame.upload() | uniforms)
+    period = _period(frame.size[0] * frame.size[1], CAMERA_SAMPLES)
+    return Samples(tile_grid(frame), defines, frame.upload() | {"camera_period": period})
 
 
-def listed(frame: Frame, bounds: Bounds) -> Samples:
-    """The same lattice, picked from the arrays so that the rest of them need not be uploaded."""
+def source_on_lattice(tiles: Tiles) -> dict[str, Any]:
+    return {"tiles": tiles.counts, "total": tiles.total, "periods": list(PERIODS), "source_samples": SOURCE_SAMPLES}
+
+
+def camera_listed(frame: Frame) -> Samples:
+    """The same lattice, picked from the array so that the rest of it need not be uploaded."""
     camera = frame.buffers["camera"]
-    camera_period = _period(frame.size[0] * frame.size[1], CAMERA_SAMPLES)
-    source_period = _period(bounds.covered_count, SOURCE_SAMPLES)
-
-    indices = _camera_bytes(frame.size, camera.channels, camera.flipped, camera_period)
-    uniforms: dict[str, Any] = {"camera": _upload(frame, "camera", camera.stored.take(indices))}
-    picked = [_pick(frame.buffers[role], bounds.covered, source_period) for role in bounds.source]
-    covered = is_covered(*picked)
-    for role, words in zip(bounds.source, picked, strict=True):
-        uniforms[role] = _upload(frame, role, words.compress(covered))
-
-    uniforms["listed"] = int(np.count_nonzero(covered)), len(indices)
-    uniforms["periods"] = source_period, camera_period
+    period = _period(frame.size[0] * frame.size[1], CAMERA_SAMPLES)
+    picked = camera.stored.take(_camera_bytes(frame.size, camera.channels, camera.flipped, period))
+    uniforms = {"camera": _upload(frame, "camera", picked), "camera_list": (len(picked), period)}
     return Samples(_LIST_GRID, frame.defines | {"SAMPLES": "samples/list.glsl", "LISTED": True}, uniforms)
+
+
+def source_listed(frame: Frame, bounds: Bounds) -> dict[str, Any]:
+    period = _period(bounds.covered_count, SOURCE_SAMPLES)
+    picked = {role: _pick(frame.buffers[role], bounds.covered, period) for role in bounds.source}
+    covered = is_covered(*picked.values())
+    textures = {role: _upload(frame, role, words.compress(covered)) for role, words in picked.items()}
+    return {**textures, "source_list": (int(np.count_nonzero(covered)), period)}
 
 
 def _period(pixels: int, samples: int) -> int:

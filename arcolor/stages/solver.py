@@ -1,6 +1,7 @@
 """Runs a method's solver on the GPU, and holds its map steady from frame to frame."""
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import moderngl
@@ -8,11 +9,12 @@ import moderngl
 from arcolor.gl.source import Defines
 from arcolor.stages.survey import Survey
 
-_BOOKKEEPING = 8  # The vec4s that shaders/solve.vert keeps after the coefficients.
+# As in shaders/solve.vert: the vec4s that it keeps after the map's, and how many each of its vertices writes.
+_BOOKKEEPING, _CHUNK = 8, 8
 
 
 class Problem(NamedTuple):
-    """What a method leaves to be solved, once its passes have reduced the frame to a few texels."""
+    """What a method leaves to be solved, once its passes have reduced the frame to a few values."""
 
     solver: str
     """A file in shaders/solvers, which finds the coefficients."""
@@ -20,8 +22,12 @@ class Problem(NamedTuple):
     """A file in shaders/maps, which applies them. Blending two sets of coefficients must give a map in between."""
     coefficients: int
     """How many vec4s."""
-    defines: Defines
     uniforms: Mapping[str, Any]
+    defines: Defines = MappingProxyType({})
+    field: int = 0
+    """How many nodes the uniform `field` has, if the map varies over the frame; see shaders/include/field.glsl."""
+    age: int = 0
+    """Frames since the one that was measured."""
 
 
 class ColourMap(NamedTuple):
@@ -31,29 +37,28 @@ class ColourMap(NamedTuple):
     coefficients: moderngl.Buffer
 
 
-class Solver:
-    def __init__(self) -> None:
-        self._held: ColourMap | None = None
-        self._turn = 0
-
-    def forget(self) -> None:
-        self._held = None
-
-    def solve(self, survey: Survey, problem: Problem, smoothing: float) -> ColourMap:
-        device, samples = survey.frame.device, survey.samples
-        defines = {"MAP": f"maps/{problem.map}", "COEFFICIENTS": problem.coefficients, **problem.defines}
-        self._turn ^= 1
-        vectors = problem.coefficients + _BOOKKEEPING
-        solved, last = (device.vectors(f"map {turn}", vectors) for turn in (self._turn, self._turn ^ 1))
-        device.capture(
-            "solve.vert",
-            solved,
-            {**samples.defines, **defines, "SOLVER": f"solvers/{problem.solver}", "SMOOTHING": smoothing > 0},
-            held=last,
-            holding=self._held is not None and self._held.defines == defines,
-            time_constant=smoothing,
-            **samples.uniforms | dict(problem.uniforms),
-        )
-        colour_map = ColourMap(defines, solved)
-        self._held = colour_map if smoothing else None
-        return colour_map
+def solve(survey: Survey, problem: Problem, smoothing: float) -> ColourMap:
+    device, samples = survey.frame.device, survey.camera_samples
+    defines = {
+        "MAP": f"maps/{problem.map}",
+        "COEFFICIENTS": problem.coefficients,
+        "FIELD": problem.field,
+        **problem.defines,
+    }
+    chunks = -(-(problem.coefficients + problem.field + _BOOKKEEPING) // _CHUNK)
+    first, second = (device.vectors(key, chunks * _CHUNK) for key in ("map", "other map"))
+    held = survey.memory.get("map")
+    solved, last = (second, first) if held is first else (first, second)
+    device.capture(
+        "solve.vert",
+        solved,
+        {**samples.defines, **defines, "SOLVER": f"solvers/{problem.solver}", "SMOOTHING": smoothing > 0},
+        vertices=chunks,
+        held=last,
+        holding=held is last,
+        time_constant=smoothing,
+        age=problem.age,
+        **{**samples.uniforms, **problem.uniforms},
+    )
+    survey.memory["map"] = solved
+    return ColourMap(defines, solved)

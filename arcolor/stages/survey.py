@@ -1,6 +1,7 @@
-"""What can be measured of a frame. Each measurement runs when it is first asked for, and only once."""
+"""What a method can learn of a frame. Each measurement runs when it is first asked for, and only once."""
 
 from functools import cached_property
+from typing import Any
 
 from arcolor.gl.pyramid import Pyramid
 from arcolor.stages import moments, sampling
@@ -10,26 +11,41 @@ from arcolor.stages.tiles import Tiles, count_tiles
 
 
 class Survey:
-    def __init__(self, frame: Frame, stride: int | None) -> None:
+    def __init__(self, frame: Frame, stride: int | None, memory: dict[str, Any], may_wait: bool) -> None:
         self.frame = frame
+        self.stride = stride
+        self.memory = memory
+        """Whatever the method noted in the last frame. Empty if frames are to be independent."""
+        self.may_wait = may_wait
+        """Whether the method may wait for the GPU, to use what it measures of this very frame."""
         self.bounds = Bounds(frame) if Bounds.can_find(frame) else None
         """Where things are, if the CPU can tell. If not, `tiles` tells the GPU."""
-        self._stride = stride
-        self._moments: tuple[str, Pyramid] | None = None
+        self._moments: dict[str, Pyramid] = {}
 
     @cached_property
     def tiles(self) -> Tiles:
         return count_tiles(self.frame)
 
     @cached_property
+    def camera_samples(self) -> sampling.Samples:
+        if self.stride:
+            return sampling.on_grid(self.frame, self.stride)
+        return sampling.camera_listed(self.frame) if self.bounds else sampling.camera_on_lattice(self.frame)
+
+    @cached_property
     def samples(self) -> sampling.Samples:
-        if self._stride:
-            return sampling.on_grid(self.frame, self._stride)
+        """Of the source as well as the camera."""
+        if self.stride:
+            return self.camera_samples
         if self.bounds:
-            return sampling.listed(self.frame, self.bounds)
-        return sampling.on_lattice(self.frame, self.tiles)
+            return self.camera_samples.plus(sampling.source_listed(self.frame, self.bounds))
+        return self.camera_samples.plus(sampling.source_on_lattice(self.tiles))
 
     def moments(self, space: str) -> Pyramid:
-        if self._moments is None or self._moments[0] != space:
-            self._moments = space, moments.measure(self.frame.device, self.samples, space)
-        return self._moments[1]
+        """Of the source and the camera, in one of `moments.SPACES`."""
+        if space not in self._moments:
+            self._moments[space] = moments.measure(self.frame.device, self.samples, moments.SPACES[space], panes=2)
+        return self._moments[space]
+
+    def camera_moments(self, space_file: str) -> Pyramid:
+        return moments.measure(self.frame.device, self.camera_samples, space_file, panes=1)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from arcolor.gl.device import Size, Texture
+from arcolor.gl.objects import Size, Texture
 from arcolor.gl.pyramid import Pyramid
 from arcolor.stages.frame import Frame
 

@@ -30,6 +30,11 @@ Address address(ivec2 pixel) {
     return Address(ivec2(pixel.x >> 2, pixel.y), pixel.x & 3);
 }
 
+// One of the four pixels from `first`, whose x is a multiple of 4. Written so that the four fetches become one.
+Address address_in_four(ivec2 first, int lane) {
+    return Address(ivec2(first.x >> 2, first.y), lane);
+}
+
 vec4 load(Image image, int channels, Address pixel) {
     uvec4 words = texelFetch(image, pixel.texel, 0);
     if (channels == 1) words = words.xxxx >> uvec4(0, 8, 16, 24);
@@ -45,6 +50,10 @@ vec4 load(Image image, int channels, Address pixel) {
 
 Address address(ivec2 pixel) {
     return Address(pixel, 0);
+}
+
+Address address_in_four(ivec2 first, int lane) {
+    return Address(ivec2(min(first.x + lane, frame_size.x - 1), first.y), 0);
 }
 
 vec4 load(Image image, int channels, Address pixel) {

@@ -33,4 +33,4 @@ Moments merge_block(ivec2 parent) {
 }
 
 // The two texels at the top.
-const ivec2 SOURCE = ivec2(0, 0), TARGET = ivec2(1, 0);
+const ivec2 TARGET = ivec2(0, 0), SOURCE = ivec2(1, 0);

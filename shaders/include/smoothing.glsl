@@ -1,8 +1,9 @@
 // How far the held map moves towards this frame's: slowly and evenly as a rule, and at once after a cut.
 #include "include/lab.glsl"
 
-// While the camera's colours are steady, no colour drifts by more than this many Lab units in one time constant.
-const float DRIFT = 1.4;
+// In one time constant, no colour drifts by more Lab units than the first of these while the camera's colours are
+// steady, or than the second while the map changes its footing.
+const float DRIFT = 1.4, FADE = 10.0;
 // A change to less of the frame than the first share is something in the scene; to more than the second, a cut.
 const vec2 CUT_SHARE = vec2(0.018, 0.05);
 // The same for a change of the render, in Lab units.
@@ -21,8 +22,12 @@ float disagreement(vec4 a[COEFFICIENTS], vec4 b[COEFFICIENTS]) {
 }
 
 // From 0 to 1. `share` and `leap` are how far the signature and the subject are from those of the held map.
-float smoothing_rate(float disagreement, float share, float leap) {
-    float steady = min(1.0 - exp(-1.0 / time_constant), DRIFT / (time_constant * max(disagreement, 1e-6)));
-    float cut = max(smoothstep(CUT_SHARE.x, CUT_SHARE.y, share), smoothstep(CUT_SUBJECT.x, CUT_SUBJECT.y, leap));
-    return mix(steady, 1.0, cut);
+float cut_strength(float share, float leap) {
+    return max(smoothstep(CUT_SHARE.x, CUT_SHARE.y, share), smoothstep(CUT_SUBJECT.x, CUT_SUBJECT.y, leap));
+}
+
+// The share of the way to go in a frame with no cut.
+float steady_rate(float disagreement, float change_of_footing) {
+    float limit = mix(DRIFT, FADE, smoothstep(0.01, 0.05, change_of_footing));
+    return min(1.0 - exp(-1.0 / time_constant), limit / (time_constant * max(disagreement, 1e-6)));
 }

@@ -3,11 +3,11 @@
 const int CELLS = 8;  // A side.
 const int LIST_ROW = CELLS * CELLS * 4;
 
-uniform ivec2 listed;  // How many there are, of the source and of the camera.
-uniform ivec2 periods;
+uniform ivec2 source_list, camera_list;  // How many samples, and how many pixels each stands for.
 
 float visit_samples(ivec2 cell, bool of_source) {
-    int count = of_source ? listed.x : listed.y;
+    ivec2 list = of_source ? source_list : camera_list;
+    int count = list.x;
     ivec2 texel = ivec2(cell.y * CELLS + cell.x, 0);
     for (int first = texel.x * 4; first < count; first += LIST_ROW, texel.y++) {
         vec4 four[4] = vec4[4](
@@ -15,5 +15,5 @@ float visit_samples(ivec2 cell, bool of_source) {
             sample_at(Address(texel, 2), of_source), sample_at(Address(texel, 3), of_source));
         for (int lane = 0; lane < 4; lane++) ADD_SAMPLE(vec4(four[lane].rgb, first + lane < count ? four[lane].a : 0.0));
     }
-    return float(of_source ? periods.x : periods.y);
+    return float(list.y);
 }

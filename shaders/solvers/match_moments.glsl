@@ -19,5 +19,5 @@ Solution solve() {
 
     vec3 centre = srgb_to_lab(space_to_srgb(source.mean));
     float radius = distance(centre, srgb_to_lab(space_to_srgb(source.mean + spread)));
-    return Solution(vec4[2](vec4(scale, 0.0), vec4(shift, 0.0)), known, vec4(centre, radius));
+    return Solution(vec4[2](vec4(scale, 0.0), vec4(shift, 0.0)), known, vec4(centre, radius), 0.0);
 }
