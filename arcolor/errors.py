@@ -19,6 +19,10 @@ class ContextError(ArcolorError):
     """OpenGL is missing, or a compositor is used where its context is not."""
 
 
+class MediaError(ArcolorError):
+    """A file or a camera cannot be read or written."""
+
+
 def check_number(name: str, value: object, low: float, high: float = math.inf) -> float:
     if isinstance(value, Real) and not isinstance(value, bool):
         number = float(value)

@@ -35,7 +35,15 @@ vec3 composite(Address pixel) {
     Layers at = layers_at(pixel);
     vec3 seen = camera_at(pixel).rgb;
 #if DIFFERENTIAL
-    vec3 mixed = matched(at.rendered, pixel) + (1.0 - at.mask) * (seen - matched(at.real, pixel));
+    // The render, and then the model taken away. Inside an object the model has no weight, and a loop is the one kind
+    // of branch that a software renderer skips too.
+    vec3 mixed = (1.0 - at.mask) * seen;
+    vec4 layer = at.rendered;
+    for (bool more = at.mask < 1.0 && is_affected(at); ; more = false) {
+        mixed += matched(layer, pixel);
+        if (!more) break;
+        layer = vec4(at.real.rgb, (at.mask - 1.0) * at.real.a);
+    }
     return is_affected(at) ? clamp(mixed, 0.0, 1.0) : seen;
 #else
     return matched(at.rendered, pixel) + (1.0 - at.mask) * seen;

@@ -26,7 +26,7 @@ class OwnContext:
 
     def __init__(self) -> None:
         with _displacing():
-            self.mgl = _create_headless()
+            self.mgl = create_headless()
             self._binding = _require_current()
             self.gl = raw.Functions(self._binding.interface)
 
@@ -100,7 +100,8 @@ def _binding_of(host: moderngl.Context) -> native.Binding | None:
         return native.current()
 
 
-def _create_headless() -> moderngl.Context:
+def create_headless() -> moderngl.Context:
+    """A new context with no window, left current."""
     attempts: list[dict[str, Any]] = [{}]
     if sys.platform not in _REMEDIES:
         libraries = {"libgl": native.GLX.library, "libegl": native.EGL.library}

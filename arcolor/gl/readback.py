@@ -27,7 +27,7 @@ class Readback:
         self._age = 0
 
     def exchange(self, render: Callable[[], Target], *, wait: bool) -> Arrival | None:
-        """Call once a frame. With `wait`, returns what `render` makes; else what an earlier call's made, once it is here."""
+        """Call once a frame. Returns what `render` makes: with `wait` now, else in a later call, once it is here."""
         if wait:
             self.cancel()
             target = render()

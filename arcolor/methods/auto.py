@@ -24,7 +24,6 @@ class Auto(Method):
 
     def _pose(self, survey: Survey) -> Problem:
         fitted = latest_fit(survey, self.local)
-        side = fitted.share**0.5 if fitted else 0.0
-        trust = min(max((side - _NO_TRUST) / (_FULL_TRUST - _NO_TRUST), 0.0), 1.0)
+        trust = min(max((fitted.share**0.5 - _NO_TRUST) / (_FULL_TRUST - _NO_TRUST), 0.0), 1.0)
         light = survey.camera_moments("spaces/squares.glsl").last_step() if trust < 1 else {}
         return response_problem(fitted, trust, self.local, light)

@@ -1,6 +1,7 @@
 """What every method is."""
 
 from abc import ABC, abstractmethod
+from typing import ClassVar
 
 from arcolor.stages.solver import Problem
 from arcolor.stages.survey import Survey
@@ -11,6 +12,7 @@ class Method(ABC):
 
     space: str = "lab-e"
     """The colour space of `Compositor.statistics()`."""
+    needs_real: ClassVar[bool] = False
 
     @abstractmethod
     def _pose(self, survey: Survey) -> Problem | None:

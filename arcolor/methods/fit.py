@@ -2,7 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -14,13 +14,15 @@ from arcolor.stages.blocks import average_blocks
 from arcolor.stages.solver import Problem
 from arcolor.stages.survey import Survey
 
-_MOST_PAIRS = 900  # More take longer and fit no better.
+_MOST_PAIRS = 800  # More take longer and fit no better.
 _EDGE_VARIANCE = 0.003  # A block that varies this much counts half: misregistration harms it most.
 
 
 @dataclass(frozen=True)
 class Fit(Method):
     """Learns what the camera does to colours, whatever is in the scene. Needs `real`."""
+
+    needs_real: ClassVar[bool] = True
 
     local: bool = False
     """Let the match vary smoothly over the frame, for uneven light. Takes a large unmodelled thing for light."""
@@ -32,49 +34,41 @@ class Fit(Method):
         if not survey.frame.differential:
             warnings.warn("The fit method has nothing to fit without real. auto works with or without.", stacklevel=4)
         fitted = latest_fit(survey, self.local)
-        return response_problem(fitted, 1.0 if fitted else 0.0, self.local, {})
+        return response_problem(fitted, 1.0 if fitted.response else 0.0, self.local, {})
 
 
 class Fitted(NamedTuple):
-    response: Response
-    share: float
+    response: Response | None = None
+    share: float = 0.0
     """Of the frame, that the model covers."""
-    age: int
+    age: int = 0
     """Frames since the one that it was fitted to."""
 
 
-def latest_fit(survey: Survey, local: bool) -> Fitted | None:
-    """Of this frame if we may wait for the GPU, else of the last one whose blocks have arrived. None with no model."""
-    last: Fitted | None = survey.memory.get("fit")
-    fitted = last and last._replace(age=last.age + 1)
+def latest_fit(survey: Survey, local: bool) -> Fitted:
+    """Of this frame if we may wait for the GPU, else of the last one whose blocks have arrived."""
+    last: Fitted = survey.memory.get("fit", Fitted())
     readback = survey.frame.device.readback("blocks")
     if not survey.frame.differential:
         readback.cancel()
-        fitted = None
+        fitted = Fitted()
     elif arrived := readback.exchange(lambda: average_blocks(survey), wait=survey.may_wait):
-        blocks, age = arrived
-        pairs = _pairs(blocks)
-        fitted = pairs and Fitted(
-            fit_response(pairs, local, last and last.response), float(blocks[0, ..., 3].mean()), age
-        )
+        pairs = _pairs(arrived.texels)
+        response = fit_response(pairs, local, last.response) if pairs else None
+        fitted = Fitted(response, float(arrived.texels[0, ..., 3].mean()), arrived.age)
+    else:
+        fitted = last._replace(age=last.age + 1)
     survey.memory["fit"] = fitted
     return fitted
 
 
-def response_problem(fitted: Fitted | None, trust: float, local: bool, light: dict[str, Any]) -> Problem:
+def response_problem(fitted: Fitted, trust: float, local: bool, light: dict[str, Any]) -> Problem:
     """The fitted response by `trust`, and for the rest the light's colour, if the uniforms to estimate it are given."""
-    uniforms = light | {"trust": trust, "fitted": fitted.response.coefficients if fitted else np.zeros((9, 4))}
     nodes = LOCAL_NODES[0] * LOCAL_NODES[1] if local else 0
-    if local:
-        uniforms["field"] = fitted.response.field * trust if fitted else np.zeros((nodes, 3))
-    return Problem(
-        solver="camera_response.glsl",
-        map="response.glsl",
-        coefficients=9,
-        uniforms=uniforms | {"has_light": bool(light)},
-        field=nodes,
-        age=fitted.age if fitted else 0,
-    )
+    uniforms = light | {"trust": trust, "has_light": bool(light), "field": np.zeros((nodes, 3))}
+    if fitted.response:
+        uniforms |= {"fitted": fitted.response.coefficients, "field": fitted.response.field * trust}
+    return Problem("camera_response.glsl", "response.glsl", 9, uniforms, field=nodes, age=fitted.age)
 
 
 def _pairs(blocks: Array) -> Pairs | None:

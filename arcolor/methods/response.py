@@ -141,7 +141,7 @@ class _Regression:
         jacobian *= (np.sqrt(weight * (worth / scale**2 / weight.sum())) * informative)[:, None]
 
         information, gradient = np.zeros_like(layout.precision), np.zeros_like(parameters)
-        for columns, products in zip(layout.columns, _gram(jacobian), strict=True):
+        for columns, products in zip(layout.columns, jacobian @ jacobian.transpose(0, 2, 1), strict=True):
             information[columns[:, None], columns] += products[:-1, :-1]
             gradient[columns] += products[:-1, -1]
         change = np.linalg.solve(
@@ -237,8 +237,3 @@ def _node_shares(position: Array, nodes: Size) -> Array:
     )
     shares: Array = (down / down.sum(axis=0))[:, None] * (across / across.sum(axis=0))
     return shares.reshape(-1, position.shape[1])
-
-
-def _gram(rows: Array) -> Array:
-    products: Array = rows @ rows.transpose(0, 2, 1)
-    return products

@@ -50,8 +50,12 @@ class Output:
         return result
 
     def _draw(self, target: Target | HostTarget) -> None:
+        # Finding the touched tiles takes longer than shading the others, so they are used only if they are known.
+        if not self._survey.tiles_counted:
+            self._shade("composite.frag", target, self._frame.whole)
+            return
         self._shade("camera.frag", target, self._frame.whole)
-        self._shade("composite.frag", target, self._survey.bounds.touched if self._survey.bounds else None)
+        self._shade("composite.frag", target, None)
 
     def _shade(self, shader: str, target: Target | HostTarget, region: Rect | None, packed: bool = False) -> None:
         """Over `region`, or with None over the touched tiles."""

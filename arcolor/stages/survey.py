@@ -26,6 +26,10 @@ class Survey:
     def tiles(self) -> Tiles:
         return count_tiles(self.frame)
 
+    @property
+    def tiles_counted(self) -> bool:
+        return "tiles" in vars(self)
+
     @cached_property
     def camera_samples(self) -> sampling.Samples:
         if self.stride:

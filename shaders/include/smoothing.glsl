@@ -3,7 +3,7 @@
 
 // In one time constant, no colour drifts by more Lab units than the first of these while the camera's colours are
 // steady, or than the second while the map changes its footing.
-const float DRIFT = 1.4, FADE = 10.0;
+const float DRIFT = 0.9, FADE = 10.0;
 // A change to less of the frame than the first share is something in the scene; to more than the second, a cut.
 const vec2 CUT_SHARE = vec2(0.018, 0.05);
 // The same for a change of the render, in Lab units.

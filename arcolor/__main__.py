@@ -1,0 +1,5 @@
+import sys
+
+from arcolor.cli import main
+
+sys.exit(main())

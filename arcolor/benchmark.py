@@ -1,0 +1,123 @@
+"""Times every method, on real photographs with an object over a fifth of the frame."""
+
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import partial
+
+import moderngl
+import numpy as np
+
+import arcolor
+from arcolor.errors import ArgumentError
+from arcolor.gl.context import create_headless
+from arcolor.gl.objects import Array, Size
+from arcolor.media.stills import read_still
+from arcolor.methods import METHODS
+from arcolor.resources import ASSETS
+
+_WARM_UP, _DISTINCT_FRAMES = 5, 4
+
+
+@dataclass(frozen=True)
+class Timing:
+    fps: float
+    """From the mean frame time."""
+    median_ms: float
+    p99_ms: float
+    matching_cost: float
+    """The share of the frame rate that is lost against `none`, by the medians."""
+
+
+@dataclass(frozen=True)
+class Result:
+    method: str
+    mode: str
+    end_to_end: Timing
+    """`composite` on arrays: upload and read-back included."""
+    textures_only: Timing
+    """`draw` on textures, until the GPU has finished."""
+
+
+@dataclass(frozen=True)
+class Report:
+    renderer: str
+    opengl: str
+    size: Size
+    frames: int
+    results: list[Result]
+
+
+def run(size: Size, frames: int) -> Report:
+    ctx = create_headless()
+    try:
+        if max(size) > (largest := ctx.info["GL_MAX_TEXTURE_SIZE"]):
+            raise ArgumentError(f"This OpenGL takes pictures of at most {largest} pixels a side.")
+        results = [result for mode in ("overlay", "differential") for result in _race(ctx, size, frames, mode)]
+        return Report(ctx.info["GL_RENDERER"], ctx.info["GL_VERSION"], size, frames, results)
+    finally:
+        ctx.release()
+
+
+def _race(ctx: moderngl.Context, size: Size, frames: int, mode: str) -> list[Result]:
+    names = [name for name, method in METHODS.items() if mode == "differential" or not method.needs_real]
+    arrays = [_inputs(size, step, mode) for step in range(_DISTINCT_FRAMES)]
+    textures = [[ctx.texture(size, array.shape[2], array) for array in frame] for frame in arrays]
+    target = ctx.framebuffer([ctx.texture(size, 4)])
+
+    def composite(compositor: arcolor.Compositor, step: int) -> None:
+        compositor.composite(*arrays[step])
+
+    def draw(compositor: arcolor.Compositor, step: int) -> None:
+        compositor.draw(*textures[step], target=target)  # type: ignore[misc, arg-type]
+        ctx.finish()
+
+    timings = []
+    for host, play in ((None, composite), (ctx, draw)):
+        with ExitStack() as stack:
+            compositors = {name: stack.enter_context(arcolor.Compositor(host, method=name)) for name in names}
+            timings.append(_time({name: partial(play, each) for name, each in compositors.items()}, frames))
+    return [Result(name, mode, timings[0][name], timings[1][name]) for name in names]
+
+
+def _time(contenders: dict[str, Callable[[int], None]], frames: int) -> dict[str, Timing]:
+    """They take turns, so that whatever else the machine is doing slows them alike."""
+    times: dict[str, list[float]] = {name: [] for name in contenders}
+    for turn in range(-_WARM_UP, frames):
+        for name, play in contenders.items():
+            start = time.perf_counter()
+            play(turn % _DISTINCT_FRAMES)
+            if turn >= 0:
+                times[name].append((time.perf_counter() - start) * 1e3)
+    plain = float(np.median(times["none"]))
+    timings = {}
+    for name, taken in times.items():
+        median, p99 = np.percentile(taken, [50, 99]).tolist()
+        timings[name] = Timing(1e3 * len(taken) / sum(taken), median, p99, 1 - plain / median)
+    return timings
+
+
+def _inputs(size: Size, step: int, mode: str) -> list[Array]:
+    """Camera and render, and in differential mode a model of the lower half, with a shadow on it, and a mask."""
+    width, height = size
+    y, x = np.ogrid[:height, :width]
+
+    def photograph(name: str) -> Array:
+        pixels = read_still(ASSETS / "photos" / name)
+        resized = pixels[y * len(pixels) // height, x * pixels.shape[1] // width]
+        return np.dstack([resized, np.full((height, width), 255, np.uint8)])
+
+    def disc(centre_x: float, centre_y: float) -> Array:
+        inside: Array = ((x - centre_x) ** 2 + (y - centre_y) ** 2 < 0.2 * width * height / np.pi)[..., None]
+        return inside
+
+    scene = np.roll(photograph("board.jpg"), step * width // 80, axis=1)
+    camera = (scene[..., :3] * (1.0, 0.85, 0.7)).astype(np.uint8)
+    centre = width * (0.45 + 0.03 * step), height / 2
+    thing, mask = photograph("coffee.png"), disc(*centre)
+    if mode == "overlay":
+        return [camera, thing * mask]
+    real = scene * (y >= height // 2)[..., None]
+    shaded = np.where(disc(centre[0] + width / 25, centre[1] + height / 25), real // np.uint8([2, 2, 2, 1]), real)
+    return [camera, np.where(mask, thing, shaded), real, mask * np.uint8(255)]

@@ -1,0 +1,25 @@
+"""arcolor bench"""
+
+import dataclasses
+import json
+from argparse import Namespace
+
+from arcolor import benchmark
+
+
+def run(arguments: Namespace) -> None:
+    report = benchmark.run(arguments.size, arguments.frames)
+    if arguments.json:
+        print(json.dumps(dataclasses.asdict(report), indent=2))
+        return
+    print(f"{report.size[0]}x{report.size[1]}, {report.frames} frames on {report.renderer}, OpenGL {report.opengl}\n")
+    print(f"{'':23}{'end to end':>36}{'textures only':>36}")
+    print(f"{'mode':14}{'method':9}" + f"{'fps':>9}{'median ms':>11}{'p99 ms':>9}{'cost':>7}" * 2)
+    for result in report.results:
+        figures = "".join(
+            f"{timing.fps:9.0f}{timing.median_ms:11.2f}{timing.p99_ms:9.2f}{timing.matching_cost:7.0%}"
+            for timing in (result.end_to_end, result.textures_only)
+        )
+        print(f"{result.mode:14}{result.method:9}{figures}")
+    print("\ncost: the frame rate that matching loses against plain compositing (none).")
+    print("Reinhard et al. 2004 report 28%, at 22 against 30 fps.")

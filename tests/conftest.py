@@ -1,0 +1,87 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import settings
+
+import arcolor
+from arcolor.gl.context import create_headless
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("quick")
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def _shared_compositor():
+    with arcolor.Compositor() as compositor:
+        yield compositor
+
+
+@pytest.fixture(scope="session")
+def make(_shared_compositor):
+    """A reset compositor with these options. It is always the same one, so that its shaders compile once."""
+
+    def configure(method="auto", strength=1.0, stride=None, smoothing=8.0):
+        compositor = _shared_compositor
+        compositor.method, compositor.strength = method, strength
+        compositor.stride, compositor.smoothing = stride, smoothing
+        compositor.reset()
+        return compositor
+
+    return configure
+
+
+@pytest.fixture
+def ctx():
+    """A host's context."""
+    context = create_headless()
+    yield context
+    error = context.error
+    context.__exit__(None, None, None)
+    context.release()
+    assert error == "GL_NO_ERROR"
+
+
+@pytest.fixture
+def upload(ctx):
+    def as_textures(inputs):
+        formats = {"uint8": "f1", "uint16": "nu2", "float16": "f2", "float32": "f4"}
+        arrays = {role: np.atleast_3d(array) for role, array in inputs.items()}
+        return {
+            role: ctx.texture(array.shape[1::-1], array.shape[2], array.tobytes(), dtype=formats[array.dtype.name])
+            for role, array in arrays.items()
+        }
+
+    return as_textures
+
+
+@pytest.fixture(scope="session")
+def screen():
+    """The environment of a process that has a screen: a new Xvfb on Linux, and elsewhere the real one."""
+    if sys.platform != "linux":
+        yield dict(os.environ)
+        return
+    if not shutil.which("Xvfb"):
+        pytest.fail("CI must have Xvfb") if os.environ.get("CI") else pytest.skip("needs Xvfb")
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1400x1000x24", "-nolisten", "tcp", "-noreset"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        environment = {
+            key: value for key, value in os.environ.items() if key not in ("WAYLAND_DISPLAY", "XDG_SESSION_TYPE")
+        }
+        yield environment | {"DISPLAY": f":{server.stdout.readline().strip()}"}
+        server.terminate()
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Research data that may not be shipped, in a folder beside the checkout."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "data").is_dir():
+        pytest.skip("needs the reference data in ../shared")
+    return folder
