@@ -6,7 +6,7 @@
 #include "include/smoothing.glsl"
 
 // The state: the coefficients; the field; the signature of the frames that they fit; their subject; and the status,
-// which is (whether they are known, their footing, the strength of a cut still to be followed, frames since it).
+// which is (whether they are known, their footing, an alarm that still stands, frames since it).
 const int SIGNED = COEFFICIENTS + FIELD, SUBJECT = SIGNED + SIGNATURE, STATUS = SUBJECT + 1;
 const int CHUNK = 8, STATE = (STATUS / CHUNK + 1) * CHUNK;
 
@@ -30,14 +30,15 @@ void move_from_last(Solution fresh) {
     for (int i = COEFFICIENTS; i < SIGNED; i++) apart = max(apart, 100.0 * distance(state[i], last[i]));
     for (int i = SIGNED; i < SUBJECT; i++) change = max(change, abs(state[i] - last[i]));
 
-    // A cut is followed until measurements from after it have come in.
-    float cut = cut_strength(max(max(change.x, change.y), max(change.z, change.w)), distance(fresh.subject, last[SUBJECT]));
-    float since = cut > 0.0 ? 0.0 : last[STATUS].w + 1.0;
-    cut = max(cut, last[STATUS].z);
+    // An alarm stands until measurements from after it have come in.
+    float share = max(max(change.x, change.y), max(change.z, change.w));
+    float alarm = alarm_at(share, distance(fresh.subject, last[SUBJECT]));
+    float since = alarm > 0.0 ? 0.0 : last[STATUS].w + 1.0;
+    alarm = max(alarm, last[STATUS].z);
 
-    float rate = fresh.known ? mix(steady_rate(apart, abs(fresh.footing - last[STATUS].y)), 1.0, cut) : 0.0;
+    float rate = fresh.known ? smoothing_rate(apart, alarm, abs(fresh.footing - last[STATUS].y)) : 0.0;
     for (int i = 0; i <= STATUS; i++) state[i] = mix(last[i], state[i], rate);
-    state[STATUS].zw = since < age ? vec2(cut, since) : vec2(0.0);
+    state[STATUS].zw = since < age ? vec2(alarm, since) : vec2(0.0);
 }
 
 void main() {

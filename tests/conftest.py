@@ -10,11 +10,29 @@ from hypothesis import settings
 
 import arcolor
 from arcolor.gl.context import create_headless
+from arcolor.gl.program import Program
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
 
 ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_uniform_is_forgotten():
+    """A pass forgives a missing uniform, for drivers that keep unused ones. Mesa does not, so in CI it is a mistake."""
+    unused_by_a_branch = {"fitted", "finer0", "finer1", "block", "block_filled"}
+    original = Program.set
+
+    def checked(program, uniforms):
+        missing = {name for name in (*program._uniforms, *program.texture_units) if uniforms.get(name) is None}
+        assert missing <= (unused_by_a_branch if "trust" in uniforms else set())
+        original(program, uniforms)
+
+    with pytest.MonkeyPatch.context() as patch:
+        if sys.platform == "linux" and os.environ.get("CI"):
+            patch.setattr(Program, "set", checked)
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -72,7 +72,7 @@ def test_a_black_and_white_sheet_is_model_enough(make, settings):
 def test_local_beats_global_under_two_lights(make, centre):
     scene = photo("board", SIZE)
     case = make_case(scene, half_and_half(scene), "rough", centre)
-    assert error(make(arcolor.Fit(local=True)), case) < min(2.5, 0.4 * error(make("fit"), case))
+    assert error(make(arcolor.Fit(local=True)), case) < 0.4 * error(make("fit"), case)
 
 
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16])

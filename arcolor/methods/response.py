@@ -34,11 +34,12 @@ _USUAL_SHOULDER = 0.6
 _OTHERS = np.array([[1, 2], [0, 2], [0, 1]])  # The channels that each one mixes in.
 _QUADRATIC_DEVIATIONS = 0.15 * np.array([2.0, 4.0, 4.0, 3.0, 3.0, 3.0])
 _TERMS = len(_QUADRATIC_DEVIATIONS)
+_BEYOND_GAINS = slice(_GAINS.stop, _SHAPE + 3 * _TERMS)
 
 _WORTH = 50  # Neighbouring pairs share their errors, so however many there are, they count as this many.
 _TUKEY = 4.0  # Pairs further off than this many scales are left out.
 _LEAST_SCALE = 0.008  # Two levels of 255.
-_STEPS, _WARM_STEPS = 8, 2
+_STEPS, _LOCAL_STEPS, _WARM_STEPS = 8, 14, 2
 
 
 class Pairs(NamedTuple):
@@ -74,11 +75,11 @@ def fit_response(pairs: Pairs, local: bool, start: Response | None) -> Response:
                 return problem.response(parameters, scale)
 
     parameters = problem.plain_gains()
-    tolerance = (
-        16.0 if local else 4.0
-    )  # Nothing is called an outlier until the response has had a chance to explain it.
-    for step in range(_STEPS):
-        parameters, scale, _ = problem.step(parameters, _LEAST_SCALE * (1 + tolerance * 0.5**step))
+    # Nothing is called an outlier until the response has had a chance to explain it. A local fit takes longer, and
+    # lets the field go first: the shape would otherwise explain two lights by the colours that they fall on.
+    for step in range(_LOCAL_STEPS if local else _STEPS):
+        least_scale = _LEAST_SCALE * (1 + (16 * 0.7**step if local else 4 * 0.5**step))
+        parameters, scale, _ = problem.step(parameters, least_scale, stiffness=1 + local * 1e4 * 0.3**step)
     return problem.response(parameters, scale)
 
 
@@ -125,7 +126,7 @@ class _Regression:
         parameters[_GAINS] = np.median(np.log(camera / real), axis=1).clip(_LOWEST[0], _HIGHEST[0])
         return parameters
 
-    def step(self, parameters: Array, least_scale: float) -> tuple[Array, float, bool]:
+    def step(self, parameters: Array, least_scale: float, stiffness: float = 1.0) -> tuple[Array, float, bool]:
         """Return better parameters, the scale of the errors before them, and whether they made little difference."""
         layout, seen = self._layout, self._pairs.camera
         predicted, jacobian = self._predict(parameters)
@@ -144,9 +145,9 @@ class _Regression:
         for columns, products in zip(layout.columns, jacobian @ jacobian.transpose(0, 2, 1), strict=True):
             information[columns[:, None], columns] += products[:-1, :-1]
             gradient[columns] += products[:-1, -1]
-        change = np.linalg.solve(
-            information + layout.precision, gradient - layout.precision @ (parameters - layout.neutral)
-        )
+        precision = layout.precision.copy()
+        precision[_BEYOND_GAINS, _BEYOND_GAINS] *= stiffness
+        change = np.linalg.solve(information + precision, gradient - precision @ (parameters - layout.neutral))
         change /= max(1.0, np.abs(change[:_SHAPE]).max())  # The linearisation holds only so far.
         parameters = parameters + change
         parameters[:_SHAPE] = parameters[:_SHAPE].clip(_LOWEST, _HIGHEST)

@@ -62,6 +62,7 @@ def camera_listed(frame: Frame) -> Samples:
     period = _period(frame.size[0] * frame.size[1], CAMERA_SAMPLES)
     picked = camera.stored.take(_camera_bytes(frame.size, camera.channels, camera.flipped, period))
     uniforms = {"camera": _upload(frame, "camera", picked), "camera_list": (len(picked), period)}
+    uniforms |= {"list_columns": frame.size[0] // period, "frame_size": frame.size}
     return Samples(_LIST_GRID, frame.defines | {"SAMPLES": "samples/list.glsl", "LISTED": True}, uniforms)
 
 

@@ -10,7 +10,7 @@ from arcolor.gl.source import Defines
 from arcolor.stages.survey import Survey
 
 # As in shaders/solve.vert: the vec4s that it keeps after the map's, and how many each of its vertices writes.
-_BOOKKEEPING, _CHUNK = 8, 8
+_BOOKKEEPING, _CHUNK = 6, 8
 
 
 class Problem(NamedTuple):

@@ -19,7 +19,8 @@ vec4 sample_at(Address pixel, bool of_source) {
 Address scattered_sample(int index) {
     uvec2 turns = uint(index) * uvec2(0xC13FA9A9u, 0x91E10DA5u) >> 16;
 #ifdef LISTED
-    int item = int(float(turns.x) * (float(camera_list.x) / 65536.0));
+    ivec2 place = ivec2(turns * uvec2(list_columns, frame_size.y) >> 16);
+    int item = place.y * list_columns + place.x;
     return Address(ivec2(item % LIST_ROW / 4, item / LIST_ROW), item & 3);
 #else
     return address(ivec2(turns * uvec2(frame_size) >> 16));

@@ -3,11 +3,13 @@
 
 // In one time constant, no colour drifts by more Lab units than the first of these while the camera's colours are
 // steady, or than the second while the map changes its footing.
-const float DRIFT = 0.9, FADE = 10.0;
-// A change to less of the frame than the first share is something in the scene; to more than the second, a cut.
-const vec2 CUT_SHARE = vec2(0.018, 0.05);
-// The same for a change of the render, in Lab units.
-const vec2 CUT_SUBJECT = vec2(3.0, 8.0);
+const float DRIFT = 0.6, FADE = 10.0;
+// A change to less of the frame than the first share is something in the scene, or noise. By the second it is the
+// camera, which is followed at up to CHASE Lab units a frame. By the third it is a cut, and is followed at once.
+const vec3 SHARES = vec3(0.021, 0.035, 0.06);
+const float CHASE = 10.0;
+// The same three for a change of the render, in Lab units.
+const vec3 LEAPS = vec3(2.0, 5.0, 10.0);
 
 uniform float time_constant;  // In frames.
 
@@ -15,19 +17,25 @@ uniform float time_constant;  // In frames.
 float disagreement(vec4 a[COEFFICIENTS], vec4 b[COEFFICIENTS]) {
     float most = 0.0;
     for (int corner = 0; corner < 8; corner++) {
-        vec3 colour = mix(vec3(0.2), vec3(0.8), vec3(ivec3(corner) >> ivec3(0, 1, 2) & 1));
+        vec3 colour = mix(vec3(0.15), vec3(0.85), vec3(ivec3(corner) >> ivec3(0, 1, 2) & 1));
         most = max(most, distance(srgb_to_lab(map_colour(colour, a)), srgb_to_lab(map_colour(colour, b))));
     }
     return most;
 }
 
-// From 0 to 1. `share` and `leap` are how far the signature and the subject are from those of the held map.
-float cut_strength(float share, float leap) {
-    return max(smoothstep(CUT_SHARE.x, CUT_SHARE.y, share), smoothstep(CUT_SUBJECT.x, CUT_SUBJECT.y, leap));
+float alarm_level(vec3 levels, float change) {
+    return smoothstep(levels.x, levels.y, change) + smoothstep(levels.y, levels.z, change);
 }
 
-// The share of the way to go in a frame with no cut.
-float steady_rate(float disagreement, float change_of_footing) {
-    float limit = mix(DRIFT, FADE, smoothstep(0.01, 0.05, change_of_footing));
-    return min(1.0 - exp(-1.0 / time_constant), limit / (time_constant * max(disagreement, 1e-6)));
+// From 0 to 2. `share` and `leap` are how far the signature and the subject are from those of the held map.
+float alarm_at(float share, float leap) {
+    return max(alarm_level(SHARES, share), alarm_level(LEAPS, leap));
+}
+
+// The share of the way to go in this frame.
+float smoothing_rate(float disagreement, float alarm, float change_of_footing) {
+    float chase = min(alarm, 1.0), cut = max(alarm - 1.0, 0.0);
+    float limit = mix(DRIFT, FADE, smoothstep(0.005, 0.03, change_of_footing)) / time_constant + CHASE * chase * chase;
+    float rate = min(mix(1.0 - exp(-1.0 / time_constant), 1.0, chase), limit / max(disagreement, 1e-6));
+    return mix(rate, 1.0, cut);
 }

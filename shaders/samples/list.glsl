@@ -4,6 +4,7 @@ const int CELLS = 8;  // A side.
 const int LIST_ROW = CELLS * CELLS * 4;
 
 uniform ivec2 source_list, camera_list;  // How many samples, and how many pixels each stands for.
+uniform int list_columns;                // The camera's list starts with this many from each row of the frame.
 
 float visit_samples(ivec2 cell, bool of_source) {
     ivec2 list = of_source ? source_list : camera_list;
