@@ -2,7 +2,7 @@
 
 from arcolor.compositor import Compositor
 from arcolor.errors import ArcolorError
-from arcolor.inputs import GLTexture, Input
+from arcolor.inputs import Depths, GLTexture, Input
 from arcolor.methods.auto import Auto
 from arcolor.methods.blend import Blend
 from arcolor.methods.fit import Fit
@@ -15,6 +15,7 @@ __all__ = [
     "Auto",
     "Blend",
     "Compositor",
+    "Depths",
     "Fit",
     "GLTexture",
     "Input",

@@ -119,5 +119,7 @@ def _inputs(size: Size, step: int, mode: str) -> list[Array]:
     if mode == "overlay":
         return [camera, thing * mask]
     real = scene * (y >= height // 2)[..., None]
-    shaded = np.where(disc(centre[0] + width / 25, centre[1] + height / 25), real // np.uint8([2, 2, 2, 1]), real)
+    shaded = np.where(
+        disc(centre[0] + width / 25, centre[1] + height / 25), real // np.array([2, 2, 2, 1], np.uint8), real
+    )
     return [camera, np.where(mask, thing, shaded), real, mask * np.uint8(255)]

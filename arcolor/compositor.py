@@ -11,10 +11,11 @@ from arcolor.errors import ArcolorError, ArgumentError, ContextError, check_inte
 from arcolor.gl import host
 from arcolor.gl.context import Context, HostContext, OwnContext
 from arcolor.gl.device import Device
-from arcolor.gl.objects import Array
-from arcolor.inputs import Image
-from arcolor.methods import Method
+from arcolor.gl.objects import Array, HostTarget
+from arcolor.inputs import Depths, Image
+from arcolor.methods.base import Method
 from arcolor.stages import moments, solver
+from arcolor.stages.buffers import ROLES
 from arcolor.stages.frame import Frame
 from arcolor.stages.moments import Statistics
 from arcolor.stages.output import Output
@@ -58,14 +59,23 @@ class Compositor:
         """A compositor in whatever OpenGL context is current, from any toolkit."""
         return cls(_CURRENT, method=method, strength=strength, stride=stride, smoothing=smoothing)  # type: ignore[arg-type]
 
-    def composite(self, camera: Image, rendered: Image, real: Image | None = None, mask: Image | None = None) -> Array:
+    def composite(
+        self,
+        camera: Image,
+        rendered: Image,
+        real: Image | None = None,
+        mask: Image | None = None,
+        *,
+        occlusion: Image | Depths | None = None,
+    ) -> Array:
         """Return the composite as a new (height, width, 3) uint8 RGB array.
 
         `rendered` has the virtual objects, and `real` the same view with only the models of real things; without
-        `real` the render is simply laid over the camera. `mask` is the coverage of the virtual objects.
+        `real` the render is simply laid over the camera. `mask` is the coverage of the virtual objects, and
+        `occlusion` that of the real things in front of them.
         """
         with self._entered():
-            return self._match(True, camera=camera, rendered=rendered, real=real, mask=mask).read()
+            return self._match((camera, rendered, real, mask, occlusion), waiting=True, layer=False).read()
 
     def draw(
         self,
@@ -74,27 +84,68 @@ class Compositor:
         real: Image | None = None,
         mask: Image | None = None,
         target: moderngl.Framebuffer | None = None,
+        *,
+        occlusion: Image | Depths | None = None,
     ) -> None:
-        """Draw the composite over the viewport of `target`, or of the bound framebuffer. Never waits for the GPU."""
+        """Draw the composite over the viewport of `target`, or of the bound framebuffer. It stays on the GPU."""
         with self._entered():
-            if isinstance(self._context, OwnContext):
-                raise ContextError("draw needs your context: use Compositor(ctx) or Compositor.attach().")
-            destination = host.resolve_target(self._device.gl, target)
-            self._match(False, camera=camera, rendered=rendered, real=real, mask=mask).draw(destination)
+            destination = self._destination(target)
+            self._match((camera, rendered, real, mask, occlusion), waiting=False, layer=False).draw(destination)
 
-    def _match(self, may_wait: bool, **images: Image | None) -> Output:
-        frame = Frame(self._device, images, accept_textures=isinstance(self._context, HostContext))
+    def layer(
+        self,
+        camera: Image,
+        rendered: Image,
+        real: Image | None = None,
+        mask: Image | None = None,
+        *,
+        occlusion: Image | Depths | None = None,
+    ) -> Array:
+        """Return the matched objects and their shadows alone, as (height, width, 4) uint8 RGBA with straight alpha.
+
+        Laid over the camera frame, it gives what `composite` does.
+        """
+        with self._entered():
+            return self._match((camera, rendered, real, mask, occlusion), waiting=True, layer=True).read()
+
+    def draw_layer(
+        self,
+        camera: Image,
+        rendered: Image,
+        real: Image | None = None,
+        mask: Image | None = None,
+        target: moderngl.Framebuffer | None = None,
+        *,
+        occlusion: Image | Depths | None = None,
+    ) -> None:
+        """As `draw`, but fill the viewport with the `layer`. It is premultiplied, ready to be filtered and blended."""
+        with self._entered():
+            destination = self._destination(target)
+            self._match((camera, rendered, real, mask, occlusion), waiting=False, layer=True).draw(destination)
+
+    def _match(self, images: tuple[object, ...], *, waiting: bool, layer: bool) -> Output:
+        """Everything up to the last pass. `waiting` says that the caller will wait for the GPU in any case."""
+        named = dict(zip(ROLES, images, strict=True))
+        frame = Frame(self._device, named, accept_textures=isinstance(self._context, HostContext))
         memory = self._memory if self._smoothing else {}
-        survey = Survey(frame, self._stride, memory, may_wait or not memory)
+        survey = Survey(frame, self._stride, memory, may_wait=waiting or not memory)
         self._last = survey, self._resolved.space
         problem = self._resolved._pose(survey)
         self._device.gl.Flush()  # The GPU measures while we upload what the last pass needs.
-        frame.upload(survey.bounds and survey.bounds.touched)
+        frame.upload(survey.bounds.touched if survey.bounds else None)
         colour_map = solver.solve(survey, problem, self._smoothing) if problem else None
-        return Output(survey, colour_map, self._strength)
+        return Output(survey, colour_map, self._strength, layer=layer)
+
+    def _destination(self, target: object) -> HostTarget:
+        if isinstance(self._context, OwnContext):
+            raise ContextError("Drawing needs your context: use Compositor(ctx) or Compositor.attach().")
+        return host.resolve_target(self._device.gl, target)
 
     def statistics(self) -> Statistics:
-        """The last frame's means and deviations, unsmoothed, in the method's colour space. Waits for the GPU."""
+        """The last frame's means and deviations, unsmoothed, in the method's colour space.
+
+        This waits for the GPU. A method that does not use them measures them now, from the last frame's inputs.
+        """
         with self._entered():
             if self._last is None:
                 raise ArcolorError("There are no statistics yet. Call composite or draw first.")

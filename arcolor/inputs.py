@@ -6,7 +6,7 @@ from typing import Any
 import moderngl
 import numpy as np
 
-from arcolor.errors import ArgumentError, check_integer
+from arcolor.errors import ArgumentError, check_integer, check_number
 
 
 @dataclass(frozen=True)
@@ -42,3 +42,21 @@ class Input:
 
 
 Image = Pixels | Input
+
+
+@dataclass(frozen=True, eq=False)
+class Depths:
+    """An `occlusion` given as two single-channel depth maps in one unit, where larger is further away.
+
+    Zero, NaN and infinity mean "unknown", and hide nothing.
+    """
+
+    real: Image
+    """Of what the camera sees, as from a depth sensor."""
+    virtual: Image
+    """Of what `rendered` shows. Include the models of real things, so that shadows on them are hidden too."""
+    softness: float = 0.02
+    """A real thing hides the render wholly once it is this much nearer. Set it above the sensor's noise."""
+
+    def __post_init__(self) -> None:
+        check_number("softness", self.softness, 0)

@@ -1,4 +1,4 @@
-// Averages the model and the camera over the covered pixels of one block.
+// Averages the model and the camera over the covered, unhidden pixels of one block.
 #include "include/frame.glsl"
 
 uniform int side;  // A multiple of 4.
@@ -12,7 +12,7 @@ vec4 real_sum = vec4(0.0), camera_sum = vec4(0.0);
 
 void add(Address pixel, bool wanted) {
     vec4 model = real_at(pixel), seen = camera_at(pixel);
-    float weight = wanted ? model.a * seen.a : 0.0;
+    float weight = wanted ? model.a * seen.a * visibility_at(pixel) : 0.0;
     real_sum += weight * vec4(model.rgb, 1.0);
     camera_sum += weight * vec4(seen.rgb, dot(model.rgb, model.rgb));
 }

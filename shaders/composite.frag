@@ -31,9 +31,7 @@ vec3 matched(vec4 layer, Address pixel) {
     return layer.rgb * layer.a;
 }
 
-vec3 composite(Address pixel) {
-    Layers at = layers_at(pixel);
-    vec3 seen = camera_at(pixel).rgb;
+vec3 merge(Layers at, vec3 seen, Address pixel) {
 #if DIFFERENTIAL
     // The render, and then the model taken away. Inside an object the model has no weight, and a loop is the one kind
     // of branch that a software renderer skips too.
@@ -50,12 +48,34 @@ vec3 composite(Address pixel) {
 #endif
 }
 
+// The premultiplied layer that gives `colour` when laid over `seen`. Its alpha is `coverage`, or as much more as
+// shadows and bounced light need.
+vec4 as_layer(vec3 colour, vec3 seen, float coverage) {
+    vec3 needed = max((seen - colour) / max(seen, 1e-4), (colour - seen) / max(1.0 - seen, 1e-4));
+    float alpha = min(max(max(needed.r, needed.g), max(needed.b, coverage)), 1.0);
+    return vec4(clamp(colour - (1.0 - alpha) * seen, 0.0, alpha), alpha);
+}
+
+vec4 composite(Address pixel) {
+    Layers at = layers_at(pixel);
+    vec3 seen = camera_at(pixel).rgb, colour = merge(at, seen, pixel);
+#if OCCLUSION_FORMAT
+    colour = seen + (colour - seen) * visibility_at(pixel);
+#endif
+#if LAYER
+    vec4 layer = as_layer(colour, seen, at.mask * visibility_at(pixel));
+    return STRAIGHT == 1 ? vec4(unpremultiplied(layer.rgb, layer.a), layer.a) : layer;
+#else
+    return vec4(colour, 1.0);
+#endif
+}
+
 #if PACKED_OUTPUT
 
 out uvec4 result;  // Four pixels of RGB bytes, as they will lie in the caller's array.
 
 uint word(int lane) {
-    ivec3 bytes = ivec3(composite(Address(ivec2(position), lane)) * 255.0 + 0.5);
+    ivec3 bytes = ivec3(composite(Address(ivec2(position), lane)).rgb * 255.0 + 0.5);
     return uint(bytes.r | bytes.g << 8 | bytes.b << 16);
 }
 
@@ -69,7 +89,7 @@ void main() {
 out vec4 result;
 
 void main() {
-    result = vec4(composite(address(ivec2(position))), 1.0);
+    result = composite(address(ivec2(position)));
 }
 
 #endif

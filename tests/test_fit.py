@@ -118,7 +118,9 @@ def test_a_stride_applies_to_the_blocks(make, stride):
     )
 
 
-@pytest.mark.parametrize(("camera", "real"), [(0, 0), (0, 128), (0, 255), (128, 128), (128, 255), (255, 128), (255, 255)])
+@pytest.mark.parametrize(
+    ("camera", "real"), [(0, 0), (0, 128), (0, 255), (128, 128), (128, 255), (255, 128), (255, 255)]
+)
 @pytest.mark.parametrize("local", [False, True])
 def test_flat_frames_are_fitted_sensibly(make, camera, real, local):
     model = with_alpha(np.full((130, 200, 3), real, np.uint8), 255)

@@ -29,7 +29,7 @@ class Player:
         self._framebuffer = ctx.framebuffer([self._picture])
         self.frames_played = 0
 
-    def play(self, frames: int | None, window: Window | None, record: Callable[[Array], None] | None) -> None:
+    def play(self, frames: int | None, window: Window | None, record: Callable[[Array], object] | None) -> None:
         """Until `frames` are done or the window is closed. With neither, until a video ends."""
         clock = _Clock(None if self._source.live or not window else self._source.rate)
         for camera in itertools.islice(self._camera_frames(), frames):

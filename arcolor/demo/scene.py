@@ -8,7 +8,7 @@ import moderngl
 import numpy as np
 
 import arcolor
-from arcolor.resources import SHADERS
+from arcolor.demo.programs import load_program
 
 Array = np.ndarray[Any, Any]
 
@@ -27,7 +27,7 @@ class Sphereflake:
         self._ctx = ctx
         self._spheres = np.array(list(_grow(np.zeros(3), 1.0, np.array([0.0, 1.0, 0.0]), None, _DEPTH)), np.float32)
         self._instances = ctx.buffer(reserve=self._spheres.nbytes, dynamic=True)
-        program = ctx.program(*((SHADERS / "demo" / f"sphere.{stage}").read_text() for stage in ("vert", "frag")))
+        program = load_program(ctx, "sphere")
         program["viewport"], program["pixels_a_unit"] = size, 0.36 * min(size) / _REACH
         self._discs = ctx.vertex_array(program, [(self._instances, "4f 3f 3f/i", "sphere", "axis", "albedo")])
         self._texture = ctx.texture(size, 4)

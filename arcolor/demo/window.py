@@ -1,10 +1,13 @@
 """The GLFW window: its context, its keys, and the picture in it."""
 
+import os
+from typing import Any
+
 import glfw
 import moderngl
 
 from arcolor import ArcolorError
-from arcolor.resources import SHADERS
+from arcolor.demo.programs import load_program
 
 _LARGEST = 1280, 900  # To begin with.
 
@@ -15,17 +18,17 @@ class NoWindowError(ArcolorError):
 
 class Window:
     def __init__(self, picture_size: tuple[int, int]) -> None:
-        reports: list[bytes] = []
-        glfw.set_error_callback(lambda _, description: reports.append(description))
-        self._window = glfw.init() and _create(_fitted(picture_size, _LARGEST, at_most=1.0))
+        reports: list[str] = []
+        glfw.set_error_callback(lambda _, description: reports.append(os.fsdecode(description)))
+        self._window: Any = glfw.init() and _create(_fitted(picture_size, _LARGEST, at_most=1.0))
         if not self._window:
             glfw.terminate()
-            raise NoWindowError(reports[0].decode(errors="replace") if reports else "GLFW gave no reason")
+            raise NoWindowError(reports[0] if reports else "GLFW gave no reason")
         glfw.make_context_current(self._window)
         glfw.swap_interval(1)
         glfw.set_key_callback(self._window, self._on_key)
         self.ctx = moderngl.create_context(require=330)
-        program = self.ctx.program(*((SHADERS / "demo" / f"show.{stage}").read_text() for stage in ("vert", "frag")))
+        program = load_program(self.ctx, "show")
         self._quad = self.ctx.vertex_array(program, [])
         self._typed: list[str] = []
 
@@ -53,7 +56,7 @@ class Window:
         self.ctx.release()
         glfw.terminate()
 
-    def _on_key(self, window: object, key: int, scancode: int, action: int, modifiers: int) -> None:
+    def _on_key(self, window: Any, key: int, scancode: int, action: int, modifiers: int) -> None:
         if action != glfw.PRESS:
             return
         if key == glfw.KEY_ESCAPE:
@@ -62,7 +65,7 @@ class Window:
             self._typed.append(name)
 
 
-def _create(size: tuple[int, int]) -> object:
+def _create(size: tuple[int, int]) -> Any:
     glfw.window_hint(glfw.CONTEXT_VERSION_MAJOR, 3)
     glfw.window_hint(glfw.CONTEXT_VERSION_MINOR, 3)
     glfw.window_hint(glfw.OPENGL_PROFILE, glfw.OPENGL_CORE_PROFILE)

@@ -1,6 +1,8 @@
 """The two places where a compositor can live: a headless context of its own, or a host's."""
 
+import os
 import sys
+import weakref
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any
@@ -29,20 +31,19 @@ class OwnContext:
             self.mgl = create_headless()
             self._binding = _require_current()
             self.gl = raw.Functions(self._binding.interface)
+        # Also when a compositor is dropped without being released. At exit the driver may be gone already.
+        self.release = weakref.finalize(self, _destroy, self.mgl)
+        self.release.atexit = False
 
     def entered(self) -> AbstractContextManager[None]:
         return _displacing(self._binding)
-
-    def release(self) -> None:
-        with _displacing():
-            self.mgl.release()
 
 
 class HostContext:
     """The context that is current now. We wrap it afresh, so the caches in a host's moderngl context stay true."""
 
     def __init__(self, host: moderngl.Context | None = None) -> None:
-        self._binding = _require_current()
+        self._host, self._binding = host, _require_current()
         if host is not None and not self._binding.same_context(_binding_of(host)):
             raise ContextError("ctx is not the current OpenGL context. Make it current before making the compositor.")
         self.gl = raw.Functions(self._binding.interface)
@@ -55,6 +56,8 @@ class HostContext:
 
     @contextmanager
     def entered(self) -> Iterator[None]:
+        if self._host and raw.is_released(self._host):  # Another context may have been given its address since.
+            raise ContextError("ctx has been released. Release the compositor before its context.")
         if not self._binding.same_context(native.current()):
             raise ContextError("The OpenGL context that this compositor was made in is not current. Make it current.")
         with state.borrowed(self.gl, clip_control=self._clip_control):
@@ -84,6 +87,11 @@ def _displacing(ours: native.Binding | None = None) -> Iterator[None]:
             previous.bind()
 
 
+def _destroy(mgl: moderngl.Context) -> None:
+    with _displacing():
+        mgl.release()
+
+
 def _require_current() -> native.Binding:
     if binding := native.current():
         return binding
@@ -105,7 +113,8 @@ def create_headless() -> moderngl.Context:
     attempts: list[dict[str, Any]] = [{}]
     if sys.platform not in _REMEDIES:
         libraries = {"libgl": native.GLX.library, "libegl": native.EGL.library}
-        attempts = [{"backend": "egl", "device_index": index, **libraries} for index in range(_EGL_DEVICES)] + attempts
+        egl = [{"backend": "egl", "device_index": index, **libraries} for index in range(_EGL_DEVICES)]
+        attempts = egl + attempts if os.environ.get("DISPLAY") else egl  # moderngl's default there is GLX.
     failures = []
     for settings in attempts:
         try:

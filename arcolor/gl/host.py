@@ -27,12 +27,12 @@ def texture_format(gl: raw.Functions, argument: str, name: int) -> TextureFormat
     if gl.integer(raw.TEXTURE_BINDING_2D) != name:
         gl.GetError()  # The failed binding is the only portable way to tell.
         raise ArgumentError(f"{argument} must be a GL_TEXTURE_2D. Resolve a multisampled texture first.")
-    kind = level(raw.TEXTURE_RED_TYPE)
+    kind = level(raw.TEXTURE_RED_TYPE) or level(raw.TEXTURE_DEPTH_TYPE)
     if kind not in (raw.UNSIGNED_NORMALIZED, raw.FLOAT):
         raise ArgumentError(f"{argument} must be a texture of normalised or float colours (f1, nu2, f2 or f4).")
     return TextureFormat(
         size=(level(raw.TEXTURE_WIDTH), level(raw.TEXTURE_HEIGHT)),
-        channels=sum(level(parameter) > 0 for parameter in raw.TEXTURE_CHANNEL_SIZES),
+        channels=sum(level(parameter) > 0 for parameter in raw.TEXTURE_CHANNEL_SIZES) or 1,
         floating=kind == raw.FLOAT,
         srgb=level(raw.TEXTURE_INTERNAL_FORMAT) in raw.SRGB_FORMATS,
     )
@@ -49,6 +49,7 @@ def resolve_target(gl: raw.Functions, target: object) -> HostTarget:
     else:
         name, viewport = target.glo, list(target.viewport)
         gl.BindFramebuffer(raw.DRAW_FRAMEBUFFER, name)
-    if gl.CheckFramebufferStatus(raw.DRAW_FRAMEBUFFER) != raw.FRAMEBUFFER_COMPLETE:
+    # A minimised window may have neither a viewport nor a framebuffer, and that is no error.
+    if min(viewport[2:]) > 0 and gl.CheckFramebufferStatus(raw.DRAW_FRAMEBUFFER) != raw.FRAMEBUFFER_COMPLETE:
         raise ArgumentError("There is no complete framebuffer to draw to. Bind one, or pass it as target.")
     return HostTarget(name, Rect(*viewport))

@@ -64,11 +64,11 @@ class Target:
         data = self.framebuffer.read(components=4, attachment=output, dtype="f4")
         return np.frombuffer(data, np.float32).reshape(*self.size[::-1], 4)
 
-    def read_rgb(self, region: Rect) -> Array:
-        """Wait for the GPU, and return three channels of a part of the first output, as they are stored."""
+    def read_stored(self, region: Rect, channels: int) -> Array:
+        """Wait for the GPU, and return a part of the first output in its own type."""
         dtype = self.framebuffer.color_attachments[0].dtype
-        pixels = np.empty((region.height, region.width, 3), _DTYPES[dtype])
-        self.framebuffer.read_into(pixels, viewport=region, components=3, dtype=dtype)
+        pixels = np.empty((region.height, region.width, channels), _DTYPES[dtype])
+        self.framebuffer.read_into(pixels, viewport=region, components=channels, dtype=dtype)
         return pixels
 
 

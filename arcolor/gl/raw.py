@@ -67,6 +67,7 @@ TEXTURE_2D = 0x0DE1
 TEXTURE_BINDING_2D = 0x8069
 TEXTURE_CHANNEL_SIZES = (0x805C, 0x805D, 0x805E, 0x805F)
 TEXTURE_CUBE_MAP_SEAMLESS = 0x884F
+TEXTURE_DEPTH_TYPE = 0x8C16
 TEXTURE_INTERNAL_FORMAT = 0x1003
 TEXTURE_RED_TYPE = 0x8C10
 TEXTURE_WIDTH, TEXTURE_HEIGHT = 0x1000, 0x1001
@@ -110,7 +111,7 @@ class Functions:
         self.GetIntegerv(name, self._integers)
         return int(self._integers[0])
 
-    def switch(self, capability: int, on: bool) -> None:
+    def switch(self, capability: int, on: int) -> None:
         (self.Enable if on else self.Disable)(capability)
 
     @functools.cached_property
@@ -119,4 +120,4 @@ class Functions:
 
 
 def is_released(thing: moderngl.Context | moderngl.Framebuffer | moderngl.Texture) -> bool:
-    return isinstance(thing.mglo, moderngl.InvalidObject)  # type: ignore[attr-defined]
+    return isinstance(thing.mglo, moderngl.InvalidObject)

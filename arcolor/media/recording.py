@@ -16,7 +16,7 @@ SUFFIXES = (*_CODECS, *stills.SUFFIXES)
 
 
 @contextmanager
-def recording(path: Path, size: tuple[int, int], rate: float) -> Iterator[Callable[[Array], None]]:
+def recording(path: Path, size: tuple[int, int], rate: float) -> Iterator[Callable[[Array], object]]:
     """Yield the function that takes each frame. The file appears when the block ends."""
     if path.suffix.lower() not in _CODECS:
         last: dict[str, Array] = {}

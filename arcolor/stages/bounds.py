@@ -21,7 +21,7 @@ class Bounds:
         self._words = {
             role: buffer.array.view(f"<u{buffer.channels}")[..., 0]
             for role, buffer in frame.buffers.items()
-            if role != "camera"
+            if role in ("rendered", "real", "mask")
         }
         self.source = ("real",) if frame.differential else tuple(self._words)
         """The inputs that make up the source, in the order that `is_covered` takes them."""

@@ -14,8 +14,10 @@ from arcolor.inputs import GLTexture, Input
 
 _COLOUR = (3, 4), "RGB or RGBA, (height, width, 3) or (height, width, 4)"
 _MATTE = (1,), "a single channel, (height, width)"
-ROLES = {"camera": _COLOUR, "rendered": _COLOUR, "real": _COLOUR, "mask": _MATTE}
-_REQUIRED = ("camera", "rendered")
+ROLES = {"camera": _COLOUR, "rendered": _COLOUR, "real": _COLOUR, "mask": _MATTE, "occlusion": _MATTE}
+_DEPTHS = {"real depth": _MATTE, "virtual depth": _MATTE}
+_ACCEPTED = ROLES | _DEPTHS
+_REQUIRED = ("camera", "rendered", *_DEPTHS)
 _DTYPES = (np.uint8, np.uint16, np.float16, np.float32, np.float64)
 
 
@@ -24,11 +26,11 @@ class Buffer(NamedTuple):
     """An array is (height, width, channels), contiguous, and of a type that OpenGL takes."""
     size: Size
     channels: int
-    bgr: bool
-    premultiplied: bool
-    flipped: bool
-    floating: bool
-    decoded: bool
+    bgr: bool = False
+    premultiplied: bool = False
+    flipped: bool = False
+    floating: bool = False
+    decoded: bool = False
     """It is an sRGB texture, which OpenGL makes linear as it is fetched."""
 
     @property
@@ -97,18 +99,20 @@ def _check_texture(
     found = host.texture_format(device.gl, role, name)
     if found.size != tuple(given.size):
         raise ArgumentError(f"{role} is given as {_x(given.size)}, but texture {name} is {_x(found.size)}.")
-    if found.channels not in ROLES[role][0]:
-        raise ArgumentError(f"{role} must be {ROLES[role][1]}, but the texture has {found.channels} channel(s).")
+    if found.channels not in _ACCEPTED[role][0]:
+        raise ArgumentError(f"{role} must be {_ACCEPTED[role][1]}, but the texture has {found.channels} channel(s).")
     return Texture(name), found
 
 
 def _check_array(role: str, given: Array, max_size: int) -> Array:
-    channels, accepted = ROLES[role]
+    channels, accepted = _ACCEPTED[role]
     array = given[..., None] if given.ndim == 2 else given
     if array.ndim != 3 or array.shape[2] not in channels:
         raise ArgumentError(f"{role} must be {accepted}, not of shape {given.shape}.")
     if not array.size or max(array.shape) > max_size:
         raise ArgumentError(f"{role} is {_x(array.shape[1::-1])}, but each side must be from 1 to {max_size} pixels.")
+    if role in _DEPTHS and array.dtype.kind in "iu":
+        array = array.astype(np.float32)  # Millimetres, say, and not a share of the largest value.
     if array.dtype.type is np.bool_ and channels == (1,):
         array = array * np.uint8(255)
     if array.dtype.type not in _DTYPES:

@@ -7,7 +7,9 @@ import numpy as np
 
 from arcolor.gl.device import Device
 from arcolor.gl.objects import Array, Rect, Texture
+from arcolor.inputs import Depths
 from arcolor.stages.buffers import ROLES, Buffer, check_buffers
+from arcolor.stages.occlusion import compare_depths
 
 PACK = 4  # Pixels to a texel, when every input is an array of bytes. See shaders/include/input.glsl.
 
@@ -17,7 +19,12 @@ class Frame:
 
     def __init__(self, device: Device, images: Mapping[str, object], *, accept_textures: bool) -> None:
         self.device = device
+        if isinstance(depths := images.get("occlusion"), Depths):
+            images = {**images, "occlusion": None, "real depth": depths.real, "virtual depth": depths.virtual}
         self.buffers = check_buffers(device, images, accept_textures)
+        if isinstance(depths, Depths):
+            real, virtual = self.buffers.pop("real depth"), self.buffers.pop("virtual depth")
+            self.buffers["occlusion"] = compare_depths(device, real, virtual, depths.softness)
         self.size = self.buffers["camera"].size
         self.whole = Rect(0, 0, *self.size)
         self.differential = "real" in self.buffers

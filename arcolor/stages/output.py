@@ -11,15 +11,20 @@ from arcolor.stages.tiles import tile_grid
 
 
 class Output:
-    def __init__(self, survey: Survey, colour_map: ColourMap | None, strength: float) -> None:
+    def __init__(self, survey: Survey, colour_map: ColourMap | None, strength: float, *, layer: bool) -> None:
+        """With `layer` the result is not the picture but what to lay over the camera to get it."""
+        self._layer = layer
         self._survey, self._frame, self._device = survey, survey.frame, survey.frame.device
         self._defines = {
             **self._frame.defines,
             **(colour_map.defines if colour_map else {"COEFFICIENTS": 0, "FIELD": 0}),
         }
+        self._defines |= {"LAYER": layer, "STRAIGHT": False}
         self._uniforms = {"strength": strength, "coefficients": colour_map and colour_map.coefficients}
 
     def draw(self, target: HostTarget) -> None:
+        if min(target.viewport[2:]) <= 0:
+            return
         if target.viewport[2:] == self._frame.size:
             self._draw(target)
             return
@@ -28,11 +33,12 @@ class Output:
         self._device.run("scale.frag", target, image=Texture(full_size.texture.name, linear=True))
 
     def read(self) -> Array:
-        if self._survey.bounds:
+        if self._survey.bounds and not self._layer:
             return self._patch_camera(self._survey.bounds.touched)
         target = self._device.target("output", self._frame.size, dtype="f1")
+        self._defines["STRAIGHT"] = True
         self._draw(target)
-        return target.read_rgb(self._frame.whole)
+        return target.read_stored(self._frame.whole, channels=4 if self._layer else 3)
 
     def _patch_camera(self, touched: Rect) -> Array:
         """Upload, shade and read back only what the virtual objects touch. The rest is the camera's array."""
@@ -46,12 +52,14 @@ class Output:
         self._device.gl.Flush()  # The GPU works while we copy.
         result = _copy_as_rgb(camera)
         patch = result[region.slices]
-        patch[...] = target.read_rgb(texels).view(np.uint8).reshape(region.height, -1, 3)[:, : patch.shape[1]]
+        patch[...] = (
+            target.read_stored(texels, channels=3).view(np.uint8).reshape(region.height, -1, 3)[:, : patch.shape[1]]
+        )
         return result
 
     def _draw(self, target: Target | HostTarget) -> None:
         # Finding the touched tiles takes longer than shading the others, so they are used only if they are known.
-        if not self._survey.tiles_counted:
+        if self._layer or not self._survey.tiles_counted:
             self._shade("composite.frag", target, self._frame.whole)
             return
         self._shade("camera.frag", target, self._frame.whole)

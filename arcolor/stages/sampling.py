@@ -47,7 +47,7 @@ def on_grid(frame: Frame, stride: int) -> Samples:
 
 def camera_on_lattice(frame: Frame) -> Samples:
     """The lattice, picked by the GPU from the whole frame."""
-    defines = frame.defines | {"SAMPLES": "samples/lattice.glsl", "PERIODS": len(PERIODS)}
+    defines: Defines = {**frame.defines, "SAMPLES": "samples/lattice.glsl", "PERIODS": len(PERIODS)}
     period = _period(frame.size[0] * frame.size[1], CAMERA_SAMPLES)
     return Samples(tile_grid(frame), defines, frame.upload() | {"camera_period": period})
 
@@ -61,8 +61,12 @@ def camera_listed(frame: Frame) -> Samples:
     camera = frame.buffers["camera"]
     period = _period(frame.size[0] * frame.size[1], CAMERA_SAMPLES)
     picked = camera.stored.take(_camera_bytes(frame.size, camera.channels, camera.flipped, period))
-    uniforms = {"camera": _upload(frame, "camera", picked), "camera_list": (len(picked), period)}
-    uniforms |= {"list_columns": frame.size[0] // period, "frame_size": frame.size}
+    uniforms = {
+        "camera": _upload(frame, "camera", picked),
+        "camera_list": (len(picked), period),
+        "list_columns": frame.size[0] // period,
+        "frame_size": frame.size,
+    }
     return Samples(_LIST_GRID, frame.defines | {"SAMPLES": "samples/list.glsl", "LISTED": True}, uniforms)
 
 
@@ -91,7 +95,7 @@ def _lattice(region: Rect, size: Size, flipped: bool, period: int) -> Array:
 
 @functools.lru_cache(maxsize=8)
 def _camera_bytes(size: Size, channels: int, flipped: bool, period: int) -> Array:
-    return _lattice(Rect(0, 0, *size), size, flipped, period)[:, None] * channels + np.arange(channels)
+    return np.add.outer(_lattice(Rect(0, 0, *size), size, flipped, period) * channels, np.arange(channels))
 
 
 def _pick(buffer: Buffer, region: Rect, period: int) -> Array:

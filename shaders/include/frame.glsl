@@ -7,6 +7,7 @@ uniform Image camera;
 uniform Image rendered;
 uniform Image real;
 uniform Image mask;
+uniform Image occlusion;
 
 struct Layers {
     vec4 rendered;
@@ -17,6 +18,15 @@ struct Layers {
 // Alpha is 1 unless the pixel is broken.
 vec4 camera_at(Address pixel) {
     return fetch(camera, CAMERA_FORMAT, pixel, false);
+}
+
+// How much of the pixel is not hidden by a real thing in front.
+float visibility_at(Address pixel) {
+#if OCCLUSION_FORMAT
+    return 1.0 - fetch(occlusion, OCCLUSION_FORMAT, pixel, false).r;
+#else
+    return 1.0;
+#endif
 }
 
 #if DIFFERENTIAL

@@ -1,0 +1,64 @@
+"""Sets arcolor up in .venv beside this file, and runs it.
+
+python run.py demo        or any other arcolor command, with its arguments
+python run.py test        the tests, with any arguments for pytest
+"""
+
+import ctypes.util
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+# What a Linux desktop has and a server or a container may lack: OpenGL, and what OpenCV links to.
+LIBRARIES = ("EGL", "GL", "glib-2.0")
+DEBIAN_PACKAGES = ("libegl1", "libgl1", "libgl1-mesa-dri", "libglib2.0-0")
+
+
+def install_system_libraries() -> None:
+    if sys.platform != "linux" or all(map(ctypes.util.find_library, LIBRARIES)) or not shutil.which("apt-get"):
+        return
+    print(f"run.py: installing {', '.join(DEBIAN_PACKAGES)}", file=sys.stderr)
+    apt = ["apt-get", "-qq"] if os.geteuid() == 0 else ["sudo", "apt-get", "-qq"]
+    subprocess.run([*apt, "update"], check=True)
+    subprocess.run([*apt, "install", "-y", *DEBIAN_PACKAGES], check=True)
+
+
+def install(extras: str) -> None:
+    """Only the first time, and after a change to pyproject.toml."""
+    project, stamp = (ROOT / "pyproject.toml").read_bytes(), VENV / f"installed{extras}"
+    if stamp.exists() and stamp.read_bytes() == project:
+        return
+    print(f"run.py: installing arcolor{extras} into {VENV}", file=sys.stderr)
+    if not (VENV / "pyvenv.cfg").exists() or not list(PYTHON.parent.glob("pip*")):
+        venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
+    pip = [str(PYTHON), "-m", "pip", "--quiet", "--disable-pip-version-check"]
+    subprocess.run([*pip, "install", "--editable", f".{extras}"], cwd=ROOT, check=True)
+    stamp.write_bytes(project)
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 (this runs before pip can say so)
+        sys.exit("run.py: arcolor needs Python 3.11 or later.")
+    testing = arguments[:1] == ["test"]
+    try:
+        install_system_libraries()
+        install("[test]" if testing else "")
+    except (OSError, subprocess.CalledProcessError) as error:
+        sys.exit(f"run.py: setting up failed: {error}")
+    command = ["pytest", "--numprocesses=2", *arguments[1:]] if testing else ["arcolor", *(arguments or ["--help"])]
+    with subprocess.Popen([str(PYTHON), "-m", *command], cwd=ROOT if testing else None) as process:
+        while True:
+            try:
+                return process.wait()
+            except KeyboardInterrupt:  # It reaches the command too, which has a recording to finish.
+                continue
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,132 @@
+"""`arcolor composite`, `compare` and `bench`, and the quality benchmark."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import cv2
+import numpy as np
+import pytest
+from conftest import ROOT
+from PIL import Image
+from scenes import METHODS, differential, photo, tinted
+
+import arcolor
+from arcolor.cli import main
+
+DIFFERENTIAL = ["camera.png", "rendered.png", "--real", "real.png", "--mask", "mask.png"]
+
+
+@pytest.fixture(autouse=True)
+def _pictures(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for role, pixels in differential().items():
+        Image.fromarray(pixels).save(f"{role}.png")
+
+
+def load(name):
+    with Image.open(name) as image:
+        return np.asarray(image)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_composite_is_the_librarys(make, method):
+    assert main(["composite", *DIFFERENTIAL, "-o", "ünï code.PNG", "--method", method, "--strength", "0.8"]) == 0
+    np.testing.assert_array_equal(load("ünï code.PNG"), make(method, 0.8).composite(**differential()))
+
+
+def test_local(make):
+    assert main(["composite", *DIFFERENTIAL, "-o", "out.png", "--local"]) == 0
+    np.testing.assert_array_equal(load("out.png"), make(arcolor.Auto(local=True)).composite(**differential()))
+
+
+def test_sixteen_bits_and_a_mask_in_alpha(make):
+    inputs = differential()
+    cv2.imwrite("rendered.png", inputs["rendered"][..., [2, 1, 0, 3]].astype(np.uint16) * 257)
+    Image.fromarray(np.dstack([inputs["camera"], inputs["mask"]])).save("mask.png")
+    assert main(["composite", *DIFFERENTIAL, "-o", "out.png"]) == 0
+    assert np.abs(load("out.png").astype(int) - make().composite(**inputs)).max() <= 1
+
+
+def test_a_photograph_is_turned_upright():
+    exif = Image.Exif()
+    exif[0x0112] = 6
+    Image.fromarray(np.rot90(photo("rocket"))).save("camera.jpg", exif=exif, quality=98)
+    assert main(["composite", "camera.jpg", "rendered.png", "-o", "out.png"]) == 0
+    assert np.abs(load("out.png")[:20].astype(int) - photo("rocket")[:20]).mean() < 3
+
+
+def test_a_render_with_no_alpha_gets_a_warning(capsys):
+    assert main(["composite", "camera.png", "camera.png", "-o", "out.png"]) == 0
+    assert "has no alpha" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("composite missing.png rendered.png -o out.png", "missing.png does not exist"),
+        ("composite empty.png rendered.png -o out.png", "empty.png is empty"),
+        ("composite camera.png cut.png -o out.png", "cut.png is damaged"),
+        ("composite camera.png small.png -o out.png", "small.png is 20x10 but the camera is 200x130"),
+        ("composite camera.png rendered.png -o camera.png", "also an input"),
+        ("composite camera.png rendered.png -o out.txt", "must end in one of .png"),
+        ("composite camera.png rendered.png -o nowhere/out.png", "folder nowhere does not exist"),
+        ("composite camera.png rendered.png -o out.png --method magic", "invalid choice: 'magic'"),
+        ("composite camera.png rendered.png -o out.png --method fit", "needs --real"),
+        ("composite camera.png rendered.png -o out.png --method blend --local", "--local works with"),
+        ("compare camera.png rendered.png --real real.png -o out.png --strength 3", "strength must be a number"),
+        ("bench --size big", "WIDTHxHEIGHT"),
+        ("bench --size 99999x9", "at most"),
+        ("demo --headless --source empty.png", "empty.png is empty"),
+        ("demo --headless --source cut.mp4 -o out.png", "cut.mp4 is damaged"),
+        ("demo --headless --source 97", "Webcam 97"),
+        ("demo --frames 0", "1 or more"),
+    ],
+)
+def test_a_mistake_gets_one_line_and_costs_nothing(arguments, message):
+    Path("empty.png").touch()
+    Path("out.png").write_text("precious")
+    for name in ("cut.png", "cut.mp4"):
+        Path(name).write_bytes(Path("real.png").read_bytes()[: 300 if name == "cut.png" else 3])
+    Image.new("RGBA", (20, 10)).save("small.png")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    run = subprocess.run([sys.executable, "-m", "arcolor", *arguments.split()], capture_output=True, text=True)
+    assert run.returncode != 0
+    assert run.stderr.startswith("arcolor: error: ")
+    assert run.stderr.count("\n") == 1
+    assert message in run.stderr
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+@pytest.mark.parametrize("modelled", [True, False])
+def test_compare_shows_every_method_under_a_label(make, modelled):
+    assert main(["compare", *DIFFERENTIAL[: 6 if modelled else 2], "-o", "sheet.png"]) == 0
+    sheet, inputs = load("sheet.png"), dict(list(differential().items())[: 4 if modelled else 2])
+    for method in [*METHODS, arcolor.Auto(local=True)] if modelled else set(METHODS) - {"fit"}:
+        picture = make(method).composite(**inputs)
+        x, y = cv2.minMaxLoc(cv2.matchTemplate(sheet, picture, cv2.TM_SQDIFF))[2]
+        assert np.abs(sheet[y : y + 130, x : x + 200].astype(int) - picture).max() <= 1
+        assert sheet[y - 25 : y, x : x + 200].max() > 150
+
+
+def test_bench(capsys):
+    assert main(["bench", "--size", "96x64", "--frames", "3", "--json"]) == 0
+    report = json.loads(capsys.readouterr().out)
+    assert report["size"] == [96, 64]
+    assert {result["method"] for result in report["results"]} == set(METHODS)
+    for result in report["results"]:
+        for timing in (result["end_to_end"], result["textures_only"]):
+            assert timing["p99_ms"] >= timing["median_ms"] > 0
+            assert (timing["matching_cost"] == 0) == (result["method"] == "none")
+    assert main(["bench", "--size", "96x64", "--frames", "1"]) == 0
+    assert report["renderer"] in capsys.readouterr().out
+
+
+def test_the_quality_benchmark_on_a_folder():
+    Path("pairs/desk").mkdir(parents=True)
+    Image.fromarray(photo("board")).save("pairs/desk/neutral.png")
+    Image.fromarray(tinted(photo("board"), (1.1, 1, 0.7))).save("pairs/desk/warm.png")
+    table = subprocess.check_output([sys.executable, ROOT / "bench" / "quality.py", "pairs"], text=True).splitlines()
+    exact = dict(zip(*([cell.strip(" `") for cell in table[row].split("|")] for row in (0, 2)), strict=True))
+    assert float(exact["fit"].split()[0]) < 1 < 8 < float(exact["none"].split()[0])

@@ -1,0 +1,64 @@
+"""Every shader is strict GLSL 330. Mesa forgives what other drivers do not; Khronos's reference compiler does not."""
+
+import itertools
+import os
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+from conftest import ROOT
+from oracle import SPACES
+from scenes import differential, overlay
+
+import arcolor
+from arcolor.gl import program
+from arcolor.resources import SHADERS
+
+pytestmark = pytest.mark.skipif(
+    not shutil.which("glslangValidator") and not os.environ.get("CI"), reason="needs glslangValidator"
+)
+
+
+def validate(*files):
+    run = subprocess.run(["glslangValidator", "-l", *files], capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout
+
+
+def exercise(ctx):
+    """Take every path through the compositor."""
+    size = 1100, 8  # Wide enough for a pyramid of several steps.
+    target, depth = ctx.simple_framebuffer((9, 9)), np.ones(size[::-1])
+    methods = ["none", "auto", arcolor.Auto(local=True), *map(arcolor.Transfer, SPACES)]
+    with arcolor.Compositor(ctx) as compositor:
+        for index, (method, inputs) in enumerate(itertools.product(methods, (overlay(size), differential(size)))):
+            compositor.method, compositor.stride, compositor.smoothing = method, [None, None, 2][index % 3], index % 5
+            compositor.composite(**inputs)
+            compositor.statistics()
+            compositor.draw(**inputs | {"camera": inputs["camera"] / 255}, target=target)
+        compositor.layer(**overlay(size), mask=depth, occlusion=arcolor.Depths(depth, depth))
+
+
+def test_the_passes(ctx, monkeypatch, tmp_path):
+    files, programs = set(), []
+    read_text, link = type(SHADERS).read_text, program.Program.__init__
+    monkeypatch.setattr(type(SHADERS), "read_text", lambda path, **k: files.add(path) or read_text(path, **k))
+    monkeypatch.setattr(
+        program.Program, "__init__", lambda *arguments: programs.append(arguments[2:]) or link(*arguments)
+    )
+    exercise(ctx)
+    monkeypatch.undo()
+
+    assert {path for path in SHADERS.rglob("*.*") if path.parent.name != "demo"} <= files
+    for *stages, defines in programs:
+        stages = {tmp_path / name: program.assemble(name, defines) for name in stages if name}
+        for path, text in stages.items():
+            path.write_text(text, encoding="utf-8")
+        validate(*stages)
+
+
+@pytest.mark.parametrize(
+    "vertex", [*(SHADERS / "demo").glob("*.vert"), *(ROOT / "examples").glob("*.vert")], ids=lambda path: path.stem
+)
+def test_the_demos_and_examples(vertex):
+    validate(vertex, vertex.with_suffix(".frag"))

@@ -1,0 +1,51 @@
+"""Runs a program in a real window under Xvfb, and looks at it."""
+
+import contextlib
+import shutil
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+from PIL import ImageGrab
+
+needs_x11 = pytest.mark.skipif(sys.platform != "linux" or not shutil.which("xdotool"), reason="needs X11 and xdotool")
+
+
+class Running:
+    def __init__(self, process, environment):
+        self.process, self.environment = process, environment
+
+    def xdotool(self, *arguments):
+        command = ["xdotool", *map(str, arguments)]
+        return subprocess.run(command, env=self.environment, capture_output=True, text=True, timeout=20).stdout
+
+    def until(self, condition, what):
+        deadline = time.monotonic() + 60
+        while not (result := condition()):
+            assert self.process.poll() is None, self.process.communicate()[1]
+            assert time.monotonic() < deadline, f"never saw {what}"
+            time.sleep(0.1)
+        return result
+
+    def window(self, title):
+        return self.until(lambda: self.xdotool("search", "--onlyvisible", "--name", title).split(), title)[0]
+
+    def picture(self, window):
+        place = dict(line.split("=") for line in self.xdotool("getwindowgeometry", "--shell", window).split())
+        x, y, width, height = (int(place[key]) for key in ("X", "Y", "WIDTH", "HEIGHT"))
+        return np.asarray(ImageGrab.grab((x, y, x + width, y + height), xdisplay=self.environment["DISPLAY"]))
+
+    def press(self, window, key):
+        self.xdotool("windowfocus", "--sync", window, "key", key)
+
+
+@contextlib.contextmanager
+def running(arguments, environment, folder):
+    command = [sys.executable, *map(str, arguments)]
+    with subprocess.Popen(command, env=environment, cwd=folder, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            yield Running(process, environment)
+        finally:
+            process.kill()
