@@ -4,6 +4,7 @@
 uniform int side;  // A multiple of 4.
 uniform ivec2 stride;
 uniform ivec4 region;  // The model covers nothing outside this: x, y, width, height.
+uniform sampler2D chosen;  // Which block each fragment is to average.
 
 layout(location = 0) out vec4 real_and_share;
 layout(location = 1) out vec4 camera_and_variance;
@@ -18,7 +19,11 @@ void add(Address pixel, bool wanted) {
 }
 
 void main() {
-    ivec2 corner = ivec2(gl_FragCoord.xy) * side;
+    ivec2 block = ivec2(gl_FragCoord.xy);
+#if CHOSEN
+    block = ivec2(texelFetch(chosen, block, 0).xy);
+#endif
+    ivec2 corner = block * side;
     ivec2 first = max(corner, ivec2(region.x & ~3, region.y)), end = min(corner + side, region.xy + region.zw);
     for (int y = (first.y + stride.y - 1) / stride.y * stride.y; y < end.y; y += stride.y) {
         for (int x = first.x; x < end.x; x += 4) {

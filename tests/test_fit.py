@@ -100,10 +100,13 @@ def test_the_jacobian_is_the_derivative(local):
     pairs = response.Pairs(colours, colours, np.ones(40, np.float32), rng.random((2, 40), np.float32))
     regression, layout = response._Regression(pairs, local), response._layout(local)
     parameters = layout.neutral + rng.normal(0, 0.07, len(layout.neutral))
-    _, jacobian = regression._predict(parameters)
+    jacobian = np.empty((*layout.columns.shape, 40), np.float32)
+    regression._predict(parameters, jacobian)
     for channel, columns in enumerate(layout.columns):
         for column, step in enumerate(np.eye(len(parameters))[columns] * 0.003):
-            slope = (regression._predict(parameters + step)[0] - regression._predict(parameters - step)[0]) / 0.006
+            slope = (
+                regression._predict(parameters + step, None) - regression._predict(parameters - step, None)
+            ) / 0.006
             np.testing.assert_allclose(jacobian[channel, column], slope[channel], atol=5e-4)
 
 

@@ -1,17 +1,19 @@
 """Runs shader passes, and owns every OpenGL object that they need."""
 
-import ctypes
 from collections.abc import Hashable
 from typing import Any
 
 import moderngl
+import numpy as np
 
 from arcolor.gl import raw, state
 from arcolor.gl.context import Context
-from arcolor.gl.objects import FORMATS, Array, HostTarget, Size, Target, Texture
+from arcolor.gl.objects import Array, HostTarget, Rect, Size, Target, Texture
 from arcolor.gl.program import Program
 from arcolor.gl.readback import Readback
 from arcolor.gl.source import Defines
+
+_FORMATS = {np.uint8: "f1", np.uint16: "nu2", np.uint32: "u4", np.float16: "f2", np.float32: "f4"}
 
 
 class Device:
@@ -59,28 +61,33 @@ class Device:
             self._readbacks[key] = Readback(self._mgl, self.gl)
         return self._readbacks[key]
 
-    def upload(self, key: str, pixels: Array, *, at: Size = (0, 0), size: Size | None = None) -> Texture:
-        """Copy (height, width, channels) `pixels` into the texture kept under `key`, or into a part of it.
+    def upload(self, key: str, pixels: Array, part: Rect | None = None, *, height: int | None = None) -> Texture:
+        """Copy contiguous (rows, columns, channels) `pixels`, or a part of them, into the texture kept under `key`.
 
-        Each row must be contiguous. The rows may be cut from a wider array of uint32.
+        It has their size, unless `height` keeps room for more rows.
         """
-        height, width, channels = pixels.shape
-        layout = size or (width, height), channels, FORMATS[pixels.dtype.type]
+        rows, columns, channels = pixels.shape
+        layout = (columns, height or rows), channels, _FORMATS[pixels.dtype.type]
         texture = self._uploads.get(key)
         if texture is None or (texture.size, texture.components, texture.dtype) != layout:
             if texture is not None:
                 texture.release()
             texture = self._uploads[key] = self._mgl.texture(layout[0], channels, dtype=layout[2])
-        if pixels.flags.c_contiguous:
-            texture.write(pixels, (*at, width, height))
-        else:
-            texture.use(self._mgl.default_texture_unit)
-            self.gl.PixelStorei(raw.UNPACK_ROW_LENGTH, pixels.strides[0] // (channels * pixels.itemsize))
-            self.gl.PixelStorei(raw.UNPACK_ALIGNMENT, 1)
-            words = raw.INTEGER_FORMATS[channels], raw.UNSIGNED_INT, ctypes.c_void_p(pixels.ctypes.data)
-            self.gl.TexSubImage2D(raw.TEXTURE_2D, 0, *at, width, height, *words)
-            self.gl.PixelStorei(raw.UNPACK_ROW_LENGTH, 0)
+        x, y, width, rows = part = part or Rect(0, 0, columns, rows)
+        # moderngl wants exactly as many texels as it writes; the row length spaces them out over the array.
+        first = y * columns + x
+        self.gl.PixelStorei(raw.UNPACK_ROW_LENGTH, columns)
+        texture.write(pixels.reshape(-1, channels)[first : first + width * rows], part)
+        self.gl.PixelStorei(raw.UNPACK_ROW_LENGTH, 0)
         return Texture(texture.glo)
+
+    def download(self, target: Target, pixels: Array, part: Rect) -> None:
+        """Wait for the GPU, and copy a part of `target` to the same place in an array of its size and type."""
+        _, columns, channels = pixels.shape
+        offset = (part.y * columns + part.x) * channels * pixels.itemsize
+        self.gl.PixelStorei(raw.PACK_ROW_LENGTH, columns)
+        target.framebuffer.read_into(pixels, part, channels, dtype=_FORMATS[pixels.dtype.type], write_offset=offset)
+        self.gl.PixelStorei(raw.PACK_ROW_LENGTH, 0)
 
     def run(
         self,

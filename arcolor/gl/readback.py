@@ -2,7 +2,7 @@
 
 import ctypes
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import moderngl
 import numpy as np
@@ -14,6 +14,8 @@ from arcolor.gl.objects import Array, Target
 class Arrival(NamedTuple):
     texels: Array
     """(outputs, height, width, 4) floats."""
+    label: Any
+    """What `render` returned beside its target."""
     age: int
     """Calls since the one that rendered them."""
 
@@ -24,26 +26,30 @@ class Readback:
         self._buffer = mgl.buffer(reserve=16, dynamic=True)
         self._fence: ctypes.c_void_p | None = None
         self._shape: tuple[int, ...] = ()
+        self._label: Any = None
         self._age = 0
 
-    def exchange(self, render: Callable[[], Target], *, wait: bool) -> Arrival | None:
+    def exchange(self, render: Callable[[], tuple[Target, Any]], *, wait: bool) -> Arrival | None:
         """Call once a frame. Returns what `render` makes: with `wait` now, else in a later call, once it is here."""
         if wait:
             self.cancel()
-            target = render()
+            target, label = render()
             texels = np.empty(_shape_of(target), np.float32)
             for output, part in enumerate(texels):
                 target.framebuffer.read_into(part, components=4, attachment=output, dtype="f4")
-            return Arrival(texels, 0)
+            return Arrival(texels, label, 0)
 
         arrival = None
         self._age += 1
         if self._fence:
             if self._gl.ClientWaitSync(self._fence, 0, ctypes.c_uint64(0)) == raw.TIMEOUT_EXPIRED:
                 return None
-            arrival = Arrival(np.frombuffer(self._buffer.read(), np.float32).reshape(self._shape), self._age)
+            arrival = Arrival(
+                np.frombuffer(self._buffer.read(), np.float32).reshape(self._shape), self._label, self._age
+            )
             self.cancel()
-        self._request(render())
+        target, self._label = render()
+        self._request(target)
         return arrival
 
     def cancel(self) -> None:

@@ -7,14 +7,12 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from arcolor.errors import check_flag
-from arcolor.gl.objects import Array
 from arcolor.methods.base import Method
 from arcolor.methods.response import LOCAL_NODES, Pairs, Response, fit_response
-from arcolor.stages.blocks import average_blocks
+from arcolor.stages.blocks import average_blocks, decode
 from arcolor.stages.solver import Problem
 from arcolor.stages.survey import Survey
 
-_MOST_PAIRS = 800  # More take longer and fit no better.
 _EDGE_VARIANCE = 0.003  # A block that varies this much counts half: misregistration harms it most.
 
 
@@ -53,9 +51,12 @@ def latest_fit(survey: Survey, local: bool) -> Fitted:
         readback.cancel()
         fitted = Fitted()
     elif arrived := readback.exchange(lambda: average_blocks(survey), wait=survey.may_wait):
-        pairs = _pairs(arrived.texels)
-        response = fit_response(pairs, local, last.response) if pairs else None
-        fitted = Fitted(response, float(arrived.texels[0, ..., 3].mean()), arrived.age)
+        fitted = Fitted(age=arrived.age)
+        if blocks := decode(arrived.texels, arrived.label):
+            pairs = Pairs(
+                blocks.real, blocks.camera, blocks.coverage / (1 + blocks.variance / _EDGE_VARIANCE), blocks.position
+            )
+            fitted = Fitted(fit_response(pairs, local, last.response), blocks.share, arrived.age)
     else:
         fitted = last._replace(age=last.age + 1)
     survey.memory["fit"] = fitted
@@ -69,17 +70,3 @@ def response_problem(fitted: Fitted, trust: float, local: bool, light: dict[str,
     if fitted.response:
         uniforms |= {"fitted": fitted.response.coefficients, "field": fitted.response.field * trust}
     return Problem("camera_response.glsl", "response.glsl", 9, uniforms, field=nodes, age=fitted.age)
-
-
-def _pairs(blocks: Array) -> Pairs | None:
-    _, rows, columns, _ = blocks.shape
-    blocks = blocks.reshape(2, -1, 4)
-    covered = (blocks[0, :, 3] > 1e-4).nonzero()[0]
-    if not len(covered):
-        return None
-    if len(covered) > _MOST_PAIRS:
-        covered = covered[np.arange(_MOST_PAIRS) * len(covered) // _MOST_PAIRS]
-    real, camera = np.ascontiguousarray(blocks.take(covered, axis=1).transpose(0, 2, 1))
-    row, column = np.divmod(covered, columns)
-    position = np.array([(column + 0.5) / columns, (row + 0.5) / rows], np.float32)
-    return Pairs(real[:3], camera[:3], real[3] / (1 + camera[3] / _EDGE_VARIANCE), position)

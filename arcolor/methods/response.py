@@ -40,6 +40,7 @@ _WORTH = 50  # Neighbouring pairs share their errors, so however many there are,
 _TUKEY = 4.0  # Pairs further off than this many scales are left out.
 _LEAST_SCALE = 0.008  # Two levels of 255.
 _STEPS, _LOCAL_STEPS, _WARM_STEPS = 8, 14, 2
+_MOST_REUSES = 3
 
 
 class Pairs(NamedTuple):
@@ -60,12 +61,16 @@ class Response(NamedTuple):
     """(9, 4), for shaders/maps/response.glsl."""
     field: Array
     """(nodes, 3): relative gains in sRGB, about zero."""
+    reused: int = 0
+    """For how many frames it has been good enough."""
 
 
 def fit_response(pairs: Pairs, local: bool, start: Response | None) -> Response:
     """`start` is the last frame's. It saves steps, and is dropped unless it turns out to be nearly right."""
     problem = _Regression(pairs, local)
     if start is not None:
+        if start.reused < _MOST_REUSES and problem.still_fits(start):
+            return start._replace(reused=start.reused + 1)
         parameters = start.parameters
         for _ in range(_WARM_STEPS):
             parameters, scale, settled = problem.step(parameters, _LEAST_SCALE)
@@ -126,15 +131,19 @@ class _Regression:
         parameters[_GAINS] = np.median(np.log(camera / real), axis=1).clip(_LOWEST[0], _HIGHEST[0])
         return parameters
 
+    def still_fits(self, last: Response) -> bool:
+        """Whether its errors are as large as they were, and still cancel. That costs a quarter of a step."""
+        error = self._pairs.camera - self._predict(last.parameters, None).clip(0, 1)
+        weight, scale = self._weigh(error, _LEAST_SCALE)
+        return bool(abs(scale / last.scale - 1) < 0.1 and np.abs(error @ weight).max() < 0.15 * scale * weight.sum())
+
     def step(self, parameters: Array, least_scale: float, stiffness: float = 1.0) -> tuple[Array, float, bool]:
         """Return better parameters, the scale of the errors before them, and whether they made little difference."""
         layout, seen = self._layout, self._pairs.camera
-        predicted, jacobian = self._predict(parameters)
+        jacobian = np.empty((3, layout.columns.shape[1] + 1, seen.shape[1]), np.float32)  # The errors go last.
+        predicted = self._predict(parameters, jacobian[:, :-1])
         error = seen - predicted.clip(0, 1)
-        distance = (error * error).sum(axis=0)
-        middle = len(distance) // 2
-        scale = max(1.3 * float(np.partition(distance, middle)[middle] / 3) ** 0.5, least_scale)
-        weight = self._pairs.weight * np.maximum(1 - distance / (3 * (_TUKEY * scale) ** 2), 0) ** 2
+        weight, scale = self._weigh(error, least_scale)
         worth = min(_WORTH, len(weight) / 2)
         # Where the camera clips and so does the prediction, there is nothing to learn.
         informative = ((predicted <= 1) | (seen < 0.98)) & ((predicted >= 0) | (seen > 0.02))
@@ -142,7 +151,7 @@ class _Regression:
         jacobian *= (np.sqrt(weight * (worth / scale**2 / weight.sum())) * informative)[:, None]
 
         information, gradient = np.zeros_like(layout.precision), np.zeros_like(parameters)
-        for columns, products in zip(layout.columns, jacobian @ jacobian.transpose(0, 2, 1), strict=True):
+        for columns, products in zip(layout.columns, _gram(jacobian), strict=True):
             information[columns[:, None], columns] += products[:-1, :-1]
             gradient[columns] += products[:-1, -1]
         precision = layout.precision.copy()
@@ -162,20 +171,27 @@ class _Regression:
         field = own[:, _SHAPE + _TERMS :].T
         return Response(parameters, scale, coefficients, field - self._mean_shares @ field)
 
-    def _predict(self, parameters: Array) -> tuple[Array, Array]:
-        """The camera's colours, and their derivatives as (channel, column, pair) with one column to spare."""
+    def _weigh(self, error: Array, least_scale: float) -> tuple[Array, float]:
+        """Tukey's weights, and the scale that they are for."""
+        distance = (error * error).sum(axis=0) / 3
+        middle = len(distance) // 2
+        scale = max(1.3 * float(np.partition(distance, middle)[middle]) ** 0.5, least_scale)
+        return self._pairs.weight * np.maximum(1 - distance / (_TUKEY * scale) ** 2, 0) ** 2, scale
+
+    def _predict(self, parameters: Array, jacobian: Array | None) -> Array:
+        """The camera's colours. Their derivatives go into `jacobian`, as (channel, column, pair)."""
         own = parameters[self._layout.columns].astype(np.float32)
-        count = self._light.shape[1]
-        jacobian = np.empty((3, own.shape[1] + 1, count), np.float32)
         colours = _shape(parameters, self._light, jacobian) + own[:, _SHAPE : _SHAPE + _TERMS] @ self._terms
-        jacobian[:, _SHAPE : _SHAPE + _TERMS] = self._terms
-        field = 1 + own[:, _SHAPE + _TERMS :] @ self._shares
-        jacobian[:, : _SHAPE + _TERMS] *= field[:, None]
-        np.multiply(colours[:, None], self._shares, out=jacobian[:, _SHAPE + _TERMS : -1])
-        return colours * field, jacobian
+        field: Array = 1 + own[:, _SHAPE + _TERMS :] @ self._shares
+        if jacobian is not None:
+            jacobian[:, _SHAPE : _SHAPE + _TERMS] = self._terms
+            jacobian[:, : _SHAPE + _TERMS] *= field[:, None]
+            np.multiply(colours[:, None], self._shares, out=jacobian[:, _SHAPE + _TERMS :])
+        field *= colours
+        return field
 
 
-def _shape(parameters: Array, light: Array, jacobian: Array) -> Array:
+def _shape(parameters: Array, light: Array, jacobian: Array | None) -> Array:
     """The camera-shaped part of the response. Its derivatives go into the first columns of `jacobian`."""
     shoulder, contrast, lift, saturation, black, white = parameters[_SHOULDER:_SHAPE].tolist()
     gains = np.exp(parameters[_GAINS], dtype=np.float32)[:, None]
@@ -193,6 +209,9 @@ def _shape(parameters: Array, light: Array, jacobian: Array) -> Array:
     chroma = toned - LUMA @ toned
     saturated = toned + saturation * chroma
     span = 1 + white - black
+    colours: Array = black + span * saturated
+    if jacobian is None:
+        return colours
 
     by_shown = (1 - side * bend + 2 * contrast * midtones) * ((1 + TOE) / 2) / root * ((shown > 0) & (shown < 1))
     by_exposed = by_shown * compression * compression
@@ -207,7 +226,6 @@ def _shape(parameters: Array, light: Array, jacobian: Array) -> Array:
     jacobian[:, _SATURATION] = span * chroma
     jacobian[:, _BLACK] = 1 - saturated
     jacobian[:, _WHITE] = saturated
-    colours: Array = black + span * saturated
     return colours
 
 
@@ -238,3 +256,10 @@ def _node_shares(position: Array, nodes: Size) -> Array:
     )
     shares: Array = (down / down.sum(axis=0))[:, None] * (across / across.sum(axis=0))
     return shares.reshape(-1, position.shape[1])
+
+
+def _gram(rows: Array) -> Array:
+    """rows @ rows.T for each channel, in pieces: BLAS would give a larger product to threads that then spin for long."""
+    step = 200_000 // rows.shape[1] ** 2
+    pieces = (rows[..., first : first + step] for first in range(0, rows.shape[2], step))
+    return np.sum([piece @ piece.transpose(0, 2, 1) for piece in pieces], axis=0)

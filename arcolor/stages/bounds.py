@@ -1,6 +1,6 @@
 """Finds in arrays of bytes where the virtual objects and the source are, so that only those parts go to the GPU."""
 
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -42,6 +42,21 @@ class Bounds:
     @cached_property
     def covered_count(self) -> int:
         return int(np.count_nonzero(is_covered(*(self._words[role][self.covered.slices] for role in self.source))))
+
+    def covered_blocks(self, side: int, row_step: int) -> tuple[Array, Rect]:
+        """The indices of the square blocks where the source covers anything on every `row_step`-th row; their bounds."""
+        words = self._words[self.source[0]]
+        height, width = words.shape
+        columns = -(-width // side)
+        peaks = np.zeros((-(-height // side), columns * side), words.dtype)
+        for offset in range(0, side, row_step):
+            rows = words[offset::side]
+            np.maximum(peaks[: len(rows), :width], rows, out=peaks[: len(rows), :width])
+        # Four flags to a word: several times faster than any() along a short axis.
+        fours = (peaks >= _SOME_ALPHA).view(np.uint32)
+        blocks = reduce(np.bitwise_or, (fours[:, offset :: side // 4] for offset in range(side // 4)))
+        x, y, across, down = (side * value for value in _bounds(blocks, 1))
+        return np.flatnonzero(blocks), Rect(x, y, min(across, width - x), min(down, height - y))
 
     @cached_property
     def touched(self) -> Rect:

@@ -1,6 +1,6 @@
 """A frame's inputs, checked, and on the GPU as far as the passes need them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -31,29 +31,27 @@ class Frame:
         self.packed = all(buffer.is_bytes for buffer in self.buffers.values())
         formats = {define: self.buffers[role].format if role in self.buffers else 0 for role, define in _DEFINES}
         self.defines = {**formats, "PACKED": self.packed}
-        self._uploaded: Rect | None = None
-        self._uniforms: dict[str, Any] = {}
+        self._uploaded: dict[str, tuple[Rect, Texture]] = {}
 
-    def upload(self, region: Rect | None = None) -> dict[str, Any]:
-        """Return the uniforms for a pass that reads only `region`, or with None anything. Nothing goes up twice."""
-        region = region if region and self.packed else self.whole
-        if not region.width:
-            region = Rect(0, 0, 1, 1)
-        if not (self._uploaded and self._uploaded.contains(region)):
-            self._uniforms = {role: self._upload(role, buffer, region) for role, buffer in self.buffers.items()}
-            self._uniforms["frame_size"], self._uploaded = self.size, region
-        return self._uniforms
+    def upload(self, region: Rect | None = None, roles: Collection[str] = ROLES) -> dict[str, Any]:
+        """Return the uniforms for a pass that reads only `region` of `roles`; None is the whole frame."""
+        region = self.whole if region is None or not self.packed else region if region.width else Rect(0, 0, 1, 1)
+        uniforms: dict[str, Any] = {"frame_size": self.size}
+        for role, buffer in self.buffers.items():
+            if role in roles:
+                if role not in self._uploaded or not self._uploaded[role][0].contains(region):
+                    self._uploaded[role] = region, self._upload(role, buffer, region)
+                uniforms[role] = self._uploaded[role][1]
+        return uniforms
 
     def _upload(self, role: str, buffer: Buffer, region: Rect) -> Texture:
         if isinstance(buffer.pixels, Texture):
             return buffer.pixels
         if not self.packed:
             return self.device.upload(role, buffer.pixels)
-        width, height = self.size
         x, y, columns, rows = in_texels(region)
-        y = height - y - rows if buffer.flipped else y
-        part = pack(buffer.pixels[y : y + rows])[:, x : x + columns]
-        return self.device.upload(role, part, at=(x, y), size=(-(-width // PACK), height))
+        part = Rect(x, self.size[1] - y - rows if buffer.flipped else y, columns, rows)
+        return self.device.upload(role, pack(buffer.pixels), part)
 
 
 _DEFINES = [(role, f"{role.upper()}_FORMAT") for role in ROLES]
@@ -66,7 +64,7 @@ def in_texels(region: Rect) -> Rect:
 
 
 def pack(pixels: Array) -> Array:
-    """Every four pixels of a contiguous array, of n bytes each, as one texel of n words."""
+    """Every four pixels of a contiguous array, of n bytes each, as one texel of n words. A view, if the width allows."""
     height, width, channels = pixels.shape
     if width % PACK:
         pixels = np.concatenate([pixels, np.zeros((height, -width % PACK, channels), np.uint8)], axis=1)

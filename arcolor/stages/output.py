@@ -4,7 +4,7 @@ import numpy as np
 
 from arcolor.gl.objects import Array, HostTarget, Rect, Target, Texture
 from arcolor.stages.buffers import Buffer
-from arcolor.stages.frame import PACK, in_texels
+from arcolor.stages.frame import PACK, in_texels, pack
 from arcolor.stages.solver import ColourMap
 from arcolor.stages.survey import Survey
 from arcolor.stages.tiles import tile_grid
@@ -38,7 +38,9 @@ class Output:
         target = self._device.target("output", self._frame.size, dtype="f1")
         self._defines["STRAIGHT"] = True
         self._draw(target)
-        return target.read_stored(self._frame.whole, channels=4 if self._layer else 3)
+        result = np.empty((*self._frame.size[::-1], 4 if self._layer else 3), np.uint8)
+        self._device.download(target, result, self._frame.whole)
+        return result
 
     def _patch_camera(self, touched: Rect) -> Array:
         """Upload, shade and read back only what the virtual objects touch. The rest is the camera's array."""
@@ -51,10 +53,11 @@ class Output:
         self._shade("composite.frag", target, region, packed=True)
         self._device.gl.Flush()  # The GPU works while we copy.
         result = _copy_as_rgb(camera)
-        patch = result[region.slices]
-        patch[...] = (
-            target.read_stored(texels, channels=3).view(np.uint8).reshape(region.height, -1, 3)[:, : patch.shape[1]]
-        )
+        words = pack(result)
+        self._device.download(target, words, texels)
+        if result.shape[1] % PACK:  # Then the words are a padded copy.
+            patch = result[region.slices]
+            patch[...] = words.view(np.uint8).reshape(len(words), -1, 3)[region.slices][:, : patch.shape[1]]
         return result
 
     def _draw(self, target: Target | HostTarget) -> None:

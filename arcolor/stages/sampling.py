@@ -95,7 +95,8 @@ def _lattice(region: Rect, size: Size, flipped: bool, period: int) -> Array:
 
 @functools.lru_cache(maxsize=8)
 def _camera_bytes(size: Size, channels: int, flipped: bool, period: int) -> Array:
-    return np.add.outer(_lattice(Rect(0, 0, *size), size, flipped, period) * channels, np.arange(channels))
+    indices: Array = np.add.outer(_lattice(Rect(0, 0, *size), size, flipped, period) * channels, np.arange(channels))
+    return indices
 
 
 def _pick(buffer: Buffer, region: Rect, period: int) -> Array:
@@ -109,4 +110,4 @@ def _upload(frame: Frame, role: str, pixels: Array) -> Texture:
     # Room for the longest list that a frame of this size can give, so that the texture is never made anew.
     area = frame.size[0] * frame.size[1]
     longest = max(min(area, 2 * PERIODS[1] * CAMERA_SAMPLES), 2 * area // PERIODS[-1], len(pixels))
-    return frame.device.upload(f"{role} samples", texels, size=(_LIST_ROW // PACK, longest // _LIST_ROW + 1))
+    return frame.device.upload(f"{role} samples", texels, height=longest // _LIST_ROW + 1)

@@ -45,6 +45,11 @@ class Survey:
             return self.camera_samples.plus(sampling.source_listed(self.frame, self.bounds))
         return self.camera_samples.plus(sampling.source_on_lattice(self.tiles))
 
+    def work_ahead(self) -> None:
+        """Start the GPU on what it has been given, and meanwhile do what the CPU would have to do later."""
+        self.frame.device.gl.Flush()
+        _ = self.camera_samples, self.bounds and self.bounds.touched
+
     def moments(self, space: str) -> Pyramid:
         """Of the source and the camera, in one of `moments.SPACES`."""
         if space not in self._moments:
