@@ -14,7 +14,7 @@ vec3 cube_root(vec3 x) {
 }
 
 vec3 xyz_to_lab(vec3 xyz) {
-    vec3 root = cube_root(max(xyz, LAB_KNEE));
+    vec3 root = cube_root(xyz);
     vec3 f = mix(LAB_SLOPE * xyz + LAB_OFFSET, root, greaterThan(xyz, vec3(LAB_KNEE)));
     return vec3(116.0 * f.y - 16.0, 500.0 * (f.x - f.y), 200.0 * (f.y - f.z));
 }
