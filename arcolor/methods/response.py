@@ -259,7 +259,8 @@ def _node_shares(position: Array, nodes: Size) -> Array:
 
 
 def _gram(rows: Array) -> Array:
-    """rows @ rows.T for each channel, in pieces: BLAS would give a larger product to threads that then spin for long."""
+    """rows @ rows.T for each channel, in pieces: BLAS gives a larger product to threads that then spin."""
     step = 200_000 // rows.shape[1] ** 2
     pieces = (rows[..., first : first + step] for first in range(0, rows.shape[2], step))
-    return np.sum([piece @ piece.transpose(0, 2, 1) for piece in pieces], axis=0)
+    total: Array = np.sum([piece @ piece.transpose(0, 2, 1) for piece in pieces], axis=0)
+    return total

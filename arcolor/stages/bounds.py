@@ -44,7 +44,7 @@ class Bounds:
         return int(np.count_nonzero(is_covered(*(self._words[role][self.covered.slices] for role in self.source))))
 
     def covered_blocks(self, side: int, row_step: int) -> tuple[Array, Rect]:
-        """The indices of the square blocks where the source covers anything on every `row_step`-th row; their bounds."""
+        """The square blocks where the source covers anything on every `row_step`-th row: indices, and bounds."""
         words = self._words[self.source[0]]
         height, width = words.shape
         columns = -(-width // side)

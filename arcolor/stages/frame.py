@@ -64,7 +64,7 @@ def in_texels(region: Rect) -> Rect:
 
 
 def pack(pixels: Array) -> Array:
-    """Every four pixels of a contiguous array, of n bytes each, as one texel of n words. A view, if the width allows."""
+    """Every four pixels of n bytes as one texel of n words: a view of contiguous `pixels`, if the width allows."""
     height, width, channels = pixels.shape
     if width % PACK:
         pixels = np.concatenate([pixels, np.zeros((height, -width % PACK, channels), np.uint8)], axis=1)
