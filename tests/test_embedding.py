@@ -86,7 +86,9 @@ def test_it_draws_to_the_bound_viewport_and_nowhere_else(ctx, upload, make, view
 def test_a_multisampled_target(ctx, upload, make, target):
     multisampled = ctx.framebuffer([ctx.renderbuffer(SIZE, samples=ctx.max_samples)])
     arcolor.Compositor(ctx, method="transfer").draw(**upload(overlay()), target=multisampled)
-    ctx.copy_framebuffer(target, multisampled)
+    GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, multisampled.glo)
+    GL.glBindFramebuffer(GL.GL_DRAW_FRAMEBUFFER, target.glo)
+    GL.glBlitFramebuffer(0, 0, *SIZE, 0, 0, *SIZE, GL.GL_COLOR_BUFFER_BIT, GL.GL_NEAREST)
     assert levels_apart(pixels(target), make("transfer").composite(**overlay())) <= 1
 
 
@@ -126,6 +128,16 @@ def test_bad_textures_and_targets_are_named(ctx, upload, target):
             compositor.draw(textures["camera"], rendered, target=target)
     with pytest.raises(ValueError, match=r"target must be a moderngl\.Framebuffer"):
         compositor.draw(**textures, target=textures["camera"])
+
+
+def test_statistics_of_textures_that_are_gone(ctx, upload):
+    textures, measuring, lazy = upload(overlay()), arcolor.Compositor(ctx, method="blend"), arcolor.Compositor(ctx)
+    measuring.composite(**textures)
+    lazy.composite(**textures)
+    textures["camera"].release()
+    assert measuring.statistics().target.count == 200 * 130
+    with pytest.raises(arcolor.ArcolorError, match="textures are gone"):
+        lazy.statistics()
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -81,6 +81,7 @@ def test_the_result_is_a_new_plain_array_and_inputs_are_untouched(make):
         ("rendered", np.zeros((130, 200, 4), np.int64), "rendered must be uint8, uint16, or float.*int64"),
         ("rendered", np.zeros((200, 130, 4), np.uint8), "rendered is 130x200 but camera is 200x130"),
         ("rendered", arcolor.GLTexture(1, (200, 130)), "rendered is a texture.*attach"),
+        ("camera", np.full((130, 200, 3), 120.0), r"camera is float64, so it must be in 0\.\.1"),
         ("real", np.zeros((130, 200, 2), np.uint8), "real must be RGB or RGBA"),
         ("mask", np.zeros((130, 200, 3), np.uint8), "mask must be a single channel"),
     ],

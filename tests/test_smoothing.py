@@ -3,8 +3,10 @@
 import cv2
 import numpy as np
 import pytest
-from oracle import delta_e
-from scenes import disc, photo, tinted, with_alpha
+from hypothesis import given
+from hypothesis import strategies as st
+from oracle import SPACES, delta_e
+from scenes import differential, disc, photo, tinted, with_alpha
 
 import arcolor
 
@@ -130,3 +132,26 @@ def test_it_follows_real_auto_exposure(make, shared, method):
 def read(capture):
     while (frame := capture.read()[1]) is not None:
         yield frame
+
+
+def junk(rng, channels):
+    """A small frame that is flat, nearly flat, two-toned, random or broken."""
+    shape, base = (24, 32, channels), rng.choice([0, 1, rng.random()], channels)
+    return [
+        np.broadcast_to(base, shape),
+        base + rng.normal(0, 10 ** rng.uniform(-4, -1.5), shape),
+        rng.integers(0, 2, shape).astype(float),
+        rng.random(shape),
+        np.where(rng.random(shape) < 0.5, rng.choice([np.nan, np.inf, -1e300]), base),
+    ][rng.integers(5)]
+
+
+@pytest.mark.parametrize("method", [*map(arcolor.Transfer, SPACES), "auto", "fit", arcolor.Fit(local=True)], ids=str)
+@given(seed=st.integers(0, 2**32))
+def test_no_frames_poison_later_ones(make, method, seed):
+    rng, inputs = np.random.default_rng(seed), differential((64, 48))
+    expected = make(method).composite(**inputs)
+    compositor = make(method)
+    for _ in range(3):
+        compositor.composite(junk(rng, 3), junk(rng, 4), junk(rng, 4))
+    assert delta_e([compositor.composite(**inputs) for _ in range(2)][-1], expected) < 0.3

@@ -8,7 +8,7 @@ from pathlib import Path
 from arcolor.cli import tell
 from arcolor.demo.player import Player
 from arcolor.demo.window import NoWindowError, Window
-from arcolor.errors import MediaError
+from arcolor.errors import ArcolorError, MediaError
 from arcolor.gl.context import create_headless
 from arcolor.media import recording
 from arcolor.media.files import check_writable
@@ -44,7 +44,7 @@ def run(arguments: Namespace) -> None:
         except KeyboardInterrupt:
             if not player.frames_played:
                 raise
-        except MediaError as error:
+        except ArcolorError as error:
             failure = error
 
     if output:

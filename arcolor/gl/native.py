@@ -6,6 +6,8 @@ import sys
 from dataclasses import dataclass
 from typing import Any
 
+_NO_ADDRESS = (None, 0, 1, 2, 3, ctypes.c_void_p(-1).value)  # Windows drivers fail with any of these.
+
 
 @dataclass(frozen=True)
 class Interface:
@@ -18,9 +20,11 @@ class Interface:
 
     def load_opengl_function(self, name: str) -> int:
         """The address of a function, or 0. With `release`, this makes an interface a moderngl loader."""
-        address = _function(self.library, self.resolver, 1)(name.encode()) if self.resolver else None
+        address = _function(self.library, self.resolver, 1)(name.encode()) if self.resolver else 0
+        if address not in _NO_ADDRESS:
+            return int(address)
         exported = getattr(_library(self.library), name, None)  # WGL resolves nothing from OpenGL 1.1.
-        return address or ctypes.cast(exported or 0, ctypes.c_void_p).value or 0
+        return ctypes.cast(exported or 0, ctypes.c_void_p).value or 0
 
     def release(self) -> None:
         """The context is not ours, so there is nothing to free."""

@@ -41,6 +41,7 @@ _TUKEY = 4.0  # Pairs further off than this many scales are left out.
 _LEAST_SCALE = 0.008  # Two levels of 255.
 _STEPS, _LOCAL_STEPS, _WARM_STEPS = 8, 14, 2
 _MOST_REUSES = 3
+_USELESS_SCALE, _CUT = 0.1, 0.03  # After such a fit, or such a jump in the camera's mean, start afresh.
 
 
 class Pairs(NamedTuple):
@@ -57,6 +58,8 @@ class Response(NamedTuple):
     parameters: Array
     scale: float
     """The typical error of a pair, in sRGB."""
+    seen: Array
+    """The mean of the camera's colours."""
     coefficients: Array
     """(9, 4), for shaders/maps/response.glsl."""
     field: Array
@@ -68,7 +71,7 @@ class Response(NamedTuple):
 def fit_response(pairs: Pairs, local: bool, start: Response | None) -> Response:
     """`start` is the last frame's. It saves steps, and is dropped unless it turns out to be nearly right."""
     problem = _Regression(pairs, local)
-    if start is not None:
+    if start is not None and start.scale < _USELESS_SCALE and np.abs(start.seen - problem.seen).max() < _CUT:
         if start.reused < _MOST_REUSES and problem.still_fits(start):
             return start._replace(reused=start.reused + 1)
         parameters = start.parameters
@@ -119,6 +122,7 @@ def _layout(local: bool) -> _Layout:
 class _Regression:
     def __init__(self, pairs: Pairs, local: bool) -> None:
         self._pairs, self._layout = pairs, _layout(local)
+        self.seen = pairs.camera.mean(axis=1)
         self._light = _light(pairs.real)
         self._terms = _quadratic_terms(pairs.real)
         shares = _node_shares(pairs.position, self._layout.nodes)
@@ -169,7 +173,7 @@ class _Regression:
         coefficients[3:, :3] = own[:, _SHAPE : _SHAPE + _TERMS].T
         coefficients[: _SHAPE - _SHOULDER, 3] = parameters[_SHOULDER:_SHAPE]
         field = own[:, _SHAPE + _TERMS :].T
-        return Response(parameters, scale, coefficients, field - self._mean_shares @ field)
+        return Response(parameters, scale, self.seen, coefficients, field - self._mean_shares @ field)
 
     def _weigh(self, error: Array, least_scale: float) -> tuple[Array, float]:
         """Tukey's weights, and the scale that they are for."""

@@ -117,10 +117,18 @@ def _check_array(role: str, given: Array, max_size: int) -> Array:
         array = array * np.uint8(255)
     if array.dtype.type not in _DTYPES:
         raise ArgumentError(f"{role} must be uint8, uint16, or float in 0..1, not {array.dtype}.")
+    if array.dtype.kind == "f" and role not in _DEPTHS and _looks_like_bytes(array):
+        raise ArgumentError(f"{role} is {array.dtype}, so it must be in 0..1, but it seems to be in 0..255.")
     if array.dtype.type is not np.float64:
         return np.ascontiguousarray(array, array.dtype.type)
     with np.errstate(over="ignore"):
         return np.ascontiguousarray(array, np.float32)
+
+
+def _looks_like_bytes(array: Array) -> bool:
+    """Whether most of what is not black is far too bright. A few highlights above 1 are simply clamped."""
+    some = array[:: len(array) // 32 + 1, :: array.shape[1] // 32 + 1]
+    return bool(2 * np.count_nonzero((some > 8) & (some <= 255)) > np.count_nonzero(some))
 
 
 def _x(size: tuple[int, ...]) -> str:

@@ -44,6 +44,10 @@ class Frame:
                 uniforms[role] = self._uploaded[role][1]
         return uniforms
 
+    def textures_exist(self) -> bool:
+        textures = (buffer.pixels for buffer in self.buffers.values() if isinstance(buffer.pixels, Texture))
+        return all(self.device.gl.IsTexture(texture.name) for texture in textures)
+
     def _upload(self, role: str, buffer: Buffer, region: Rect) -> Texture:
         if isinstance(buffer.pixels, Texture):
             return buffer.pixels

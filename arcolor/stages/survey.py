@@ -56,5 +56,8 @@ class Survey:
             self._moments[space] = moments.measure(self.frame.device, self.samples, moments.SPACES[space], panes=2)
         return self._moments[space]
 
+    def has_moments(self, space: str) -> bool:
+        return space in self._moments
+
     def camera_moments(self, space_file: str) -> Pyramid:
         return moments.measure(self.frame.device, self.camera_samples, space_file, panes=1)

@@ -7,7 +7,8 @@ uniform sampler2D tiles;
 
 // Less than TILE along the frame's far edges, and nothing beyond them.
 ivec2 tile_size(ivec2 tile) {
-    return clamp(frame_size - tile * TILE, 0, TILE);
+    ivec2 size = min(frame_size - tile * TILE, TILE);
+    return size.x > 0 && size.y > 0 ? size : ivec2(0);
 }
 
 bool is_covered(ivec2 tile) {
