@@ -151,9 +151,7 @@ class Compositor:
                 raise ArcolorError("There are no statistics yet. Call composite or draw first.")
             survey, space = self._last
             if not survey.has_moments(space) and not survey.frame.textures_exist():
-                raise ArcolorError(
-                    "This method measures statistics when asked, but the frame's textures are gone."
-                )
+                raise ArcolorError("This method measures statistics when asked, but the frame's textures are gone.")
             return moments.read(survey.moments(space))
 
     def reset(self) -> None:

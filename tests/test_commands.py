@@ -68,6 +68,7 @@ def test_a_render_with_no_alpha_gets_a_warning(capsys):
         ("composite missing.png rendered.png -o out.png", "missing.png does not exist"),
         ("composite empty.png rendered.png -o out.png", "empty.png is empty"),
         ("composite camera.png cut.png -o out.png", "cut.png is damaged"),
+        ("composite cut.jpg rendered.png -o out.png", "cut.jpg is damaged"),
         ("composite camera.png small.png -o out.png", "small.png is 20x10 but the camera is 200x130"),
         ("composite camera.png rendered.png -o camera.png", "also an input"),
         ("composite camera.png rendered.png -o out.txt", "must end in one of .png"),
@@ -87,8 +88,13 @@ def test_a_render_with_no_alpha_gets_a_warning(capsys):
 def test_a_mistake_gets_one_line_and_costs_nothing(arguments, message):
     Path("empty.png").touch()
     Path("out.png").write_text("precious")
-    for name in ("cut.png", "cut.mp4"):
-        Path(name).write_bytes(Path("real.png").read_bytes()[: 300 if name == "cut.png" else 3])
+    Image.fromarray(photo("rocket")).save("whole.jpg")
+    for name, whole, length in (
+        ("cut.png", "real.png", 9000),
+        ("cut.jpg", "whole.jpg", 2000),
+        ("cut.mp4", "real.png", 3),
+    ):
+        Path(name).write_bytes(Path(whole).read_bytes()[:length])
     Image.new("RGBA", (20, 10)).save("small.png")
     before = {path: path.read_bytes() for path in Path().iterdir()}
     run = subprocess.run([sys.executable, "-m", "arcolor", *arguments.split()], capture_output=True, text=True)

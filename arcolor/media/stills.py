@@ -1,5 +1,8 @@
 """Reads and writes pictures, as RGB(A) arrays."""
 
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +24,8 @@ def read_still(path: Path) -> Array:
     # Only the first mode keeps alpha, and only the second honours a photograph's EXIF orientation.
     mode = cv2.IMREAD_COLOR if data[:2].tobytes() == b"\xff\xd8" else cv2.IMREAD_UNCHANGED
     try:
-        pixels = cv2.imdecode(data, mode)
+        with _codecs_silenced():
+            pixels = cv2.imdecode(data, mode)
     except cv2.error:
         pixels = None
     if pixels is None:
@@ -47,3 +51,16 @@ def write_still(path: Path, rgb: Array) -> None:
         raise MediaError(f"Cannot write {path}: the format does not take a picture of this size.")
     with replacing(path) as draft:
         draft.write_bytes(data.tobytes())
+
+
+@contextmanager
+def _codecs_silenced() -> Iterator[None]:
+    """libpng and libjpeg write to standard error behind OpenCV's back."""
+    kept = os.dup(2)
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(kept, 2)
+        os.close(kept)

@@ -12,6 +12,7 @@ from arcolor.stages.buffers import ROLES, Buffer, check_buffers
 from arcolor.stages.occlusion import compare_depths
 
 PACK = 4  # Pixels to a texel, when every input is an array of bytes. See shaders/include/input.glsl.
+_DEFINES = [(role, f"{role.upper()}_FORMAT") for role in ROLES]
 
 
 class Frame:
@@ -35,7 +36,10 @@ class Frame:
 
     def upload(self, region: Rect | None = None, roles: Collection[str] = ROLES) -> dict[str, Any]:
         """Return the uniforms for a pass that reads only `region` of `roles`; None is the whole frame."""
-        region = self.whole if region is None or not self.packed else region if region.width else Rect(0, 0, 1, 1)
+        if region is None or not self.packed:
+            region = self.whole
+        elif not region.width:
+            region = Rect(0, 0, 1, 1)  # A pass needs its textures to exist, even if it reads nothing.
         uniforms: dict[str, Any] = {"frame_size": self.size}
         for role, buffer in self.buffers.items():
             if role in roles:
@@ -56,9 +60,6 @@ class Frame:
         x, y, columns, rows = in_texels(region)
         part = Rect(x, self.size[1] - y - rows if buffer.flipped else y, columns, rows)
         return self.device.upload(role, pack(buffer.pixels), part)
-
-
-_DEFINES = [(role, f"{role.upper()}_FORMAT") for role in ROLES]
 
 
 def in_texels(region: Rect) -> Rect:

@@ -15,11 +15,8 @@ class Output:
         """With `layer` the result is not the picture but what to lay over the camera to get it."""
         self._layer = layer
         self._survey, self._frame, self._device = survey, survey.frame, survey.frame.device
-        self._defines = {
-            **self._frame.defines,
-            **(colour_map.defines if colour_map else {"COEFFICIENTS": 0, "FIELD": 0}),
-        }
-        self._defines |= {"LAYER": layer, "STRAIGHT": False}
+        mapping = colour_map.defines if colour_map else {"COEFFICIENTS": 0, "FIELD": 0}
+        self._defines = {**self._frame.defines, **mapping, "LAYER": layer, "STRAIGHT": False}
         self._uniforms = {"strength": strength, "coefficients": colour_map and colour_map.coefficients}
 
     def draw(self, target: HostTarget) -> None:
