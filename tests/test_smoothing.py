@@ -30,7 +30,7 @@ def player(request, ctx):
             if scene is not None:
                 real = with_alpha(scene, 255)
                 real[:150] = 0
-                inputs |= {"rendered": np.where(INSIDE[..., None], thing, real), "real": real}
+                inputs |= {"rendered": np.where(INSIDE[..., None], thing, real), "real": real, "mask": INSIDE}
             if request.param == "composite":
                 return compositor.composite(**inputs)[INSIDE][::20]
             compositor.draw(**inputs, target=target)
