@@ -5,7 +5,9 @@ from arcolor.errors import ArcolorError
 from arcolor.inputs import Depths, GLTexture, Input
 from arcolor.methods.auto import Auto
 from arcolor.methods.blend import Blend
+from arcolor.methods.cdf import Cdf
 from arcolor.methods.fit import Fit
+from arcolor.methods.mkl import Mkl
 from arcolor.methods.transfer import Transfer
 from arcolor.stages.moments import Moments, Statistics
 
@@ -14,11 +16,13 @@ __all__ = [
     "ArcolorError",
     "Auto",
     "Blend",
+    "Cdf",
     "Compositor",
     "Depths",
     "Fit",
     "GLTexture",
     "Input",
+    "Mkl",
     "Moments",
     "Statistics",
     "Transfer",

@@ -128,7 +128,7 @@ class Compositor:
         named = dict(zip(ROLES, images, strict=True))
         frame = Frame(self._device, named, accept_textures=isinstance(self._context, HostContext))
         memory = self._memory if self._smoothing else {}
-        survey = Survey(frame, self._stride, memory, may_wait=waiting or not memory)
+        survey = Survey(frame, self._stride, self._resolved._density, memory, may_wait=waiting or not memory)
         self._last = survey, self._resolved.space
         problem = self._resolved._pose(survey)
         self._device.gl.Flush()  # The GPU measures while we upload what the last pass needs.

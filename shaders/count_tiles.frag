@@ -2,7 +2,9 @@
 #include "include/frame.glsl"
 #include "include/tiles.glsl"
 
-out vec4 counts;
+layout(location = 0) out vec4 counts;
+// If the source covers any of the tile: how far that reaches from the frame's right, top, left and bottom edges.
+layout(location = 1) out vec4 reach;
 
 void main() {
     ivec2 tile = ivec2(gl_FragCoord.xy), size = tile_size(tile);
@@ -14,4 +16,5 @@ void main() {
         }
     }
     counts = vec4(sum, 0.0, 0.0);
+    reach = sum.x > 0.0 ? vec4(frame_size - tile * TILE, tile * TILE + size) : vec4(0.0);
 }

@@ -2,13 +2,10 @@
 // reads as `held`. Each vertex does all the sums and writes one chunk, since a vertex may write only so much.
 #include MAP
 #include SOLVER
+#include "include/disagreement.glsl"
 #include "include/signature.glsl"
 #include "include/smoothing.glsl"
-
-// The state: the coefficients; the field; the signature of the frames that they fit; their subject; and the status,
-// which is (whether they are known, their footing, an alarm that still stands, frames since it).
-const int SIGNED = COEFFICIENTS + FIELD, SUBJECT = SIGNED + SIGNATURE, STATUS = SUBJECT + 1;
-const int CHUNK = 8, STATE = (STATUS / CHUNK + 1) * CHUNK;
+#include "include/state.glsl"
 
 layout(std140) uniform held {
     vec4 last[STATE];
@@ -39,6 +36,7 @@ void move_from_last(Solution fresh) {
     float rate = fresh.known ? smoothing_rate(apart, alarm, abs(fresh.footing - last[STATUS].y)) : 0.0;
     for (int i = 0; i <= STATUS; i++) state[i] = mix(last[i], state[i], rate);
     state[STATUS].zw = since < age ? vec2(alarm, since) : vec2(0.0);
+    state[PACE].y = alarm;
 }
 
 void main() {
@@ -50,6 +48,7 @@ void main() {
 #endif
     state[SUBJECT] = fresh.subject;
     state[STATUS].xy = vec2(fresh.known, fresh.footing);
+    state[PACE].xy = vec2(fresh.known, CUT);
 
 #if SMOOTHING
     vec4 signature[SIGNATURE] = camera_signature();

@@ -12,10 +12,12 @@ LMS = np.array([[0.3897, 0.689, -0.0787], [-0.2298, 1.1834, 0.0464], [0, 0, 1]])
 AXES = np.diag(np.array([3, 6, 2]) ** -0.5) @ np.array([[1, 1, 1], [1, 1, -2], [1, -1, 0]])
 OPPONENT = np.array([[0.3475, 0.8231, 0.5559], [0.2162, 0.4316, -0.6411], [0.1304, -0.1033, -0.0269]])
 TO_LAB = np.array([[0, 116, 0], [500, -500, 0], [0, 200, -200]])
-SPACES = ("lab-e", "lab", "lalphabeta", "opponent")
+SPACES = ("lab-e", "lab", "lalphabeta", "opponent", "rgb")
 
 
 def to_space(rgb, space):
+    if space == "rgb":
+        return rgb
     if space == "lab":
         return color.rgb2lab(rgb)
     if space == "opponent":
@@ -27,6 +29,8 @@ def to_space(rgb, space):
 
 
 def from_space(values, space):
+    if space == "rgb":
+        return values
     if space == "opponent":
         return values @ np.linalg.inv(OPPONENT).T
     if space == "lalphabeta":

@@ -9,7 +9,7 @@ from arcolor.media.stills import read_still
 from arcolor.resources import ASSETS
 
 SIZE = 200, 130
-METHODS = ("none", "blend", "transfer", "fit", "auto")
+METHODS = ("none", "blend", "transfer", "cdf", "mkl", "fit", "auto")
 
 
 @functools.cache

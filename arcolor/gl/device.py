@@ -50,6 +50,11 @@ class Device:
         self._targets[key] = layout, target
         return target
 
+    def other_target(self, key: str, size: Size, last: Target | None) -> Target:
+        """Whichever of a pair of targets is not `last`, so that a pass can read the one and write the other."""
+        first, second = self.target(key, size), self.target(f"other {key}", size)
+        return second if last is first else first
+
     def vectors(self, key: str, count: int) -> moderngl.Buffer:
         """The buffer of `count` vec4s kept under `key`."""
         if (key, count) not in self._buffers:
@@ -97,10 +102,13 @@ class Device:
         *,
         vertex_shader: str = "viewport.vert",
         quads: int = 1,
+        area: Rect | None = None,
         **uniforms: Any,
     ) -> None:
-        """Run a fragment shader over `target`, or over the quads that `vertex_shader` places."""
+        """Run a fragment shader over `target`, over an `area` of it, or over the quads that `vertex_shader` places."""
         self._bind_target(target)
+        if area:
+            self.gl.Viewport(*area)
         program = self._prepare(vertex_shader, shader, defines or {}, uniforms)
         program.vertices.render(moderngl.TRIANGLES, vertices=6 * quads)
 

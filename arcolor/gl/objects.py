@@ -20,6 +20,11 @@ class Rect(NamedTuple):
     def slices(self) -> tuple[slice, slice]:
         return slice(self.y, self.y + self.height), slice(self.x, self.x + self.width)
 
+    def grown(self, margin: int, within: Size) -> "Rect":
+        x, y = max(self.x - margin, 0), max(self.y - margin, 0)
+        right, bottom = min(self.x + self.width + margin, within[0]), min(self.y + self.height + margin, within[1])
+        return Rect(x, y, right - x, bottom - y)
+
     def contains(self, other: "Rect") -> bool:
         return (
             self.x <= other.x <= self.x + self.width - other.width
@@ -48,6 +53,10 @@ class Target:
     @property
     def texture(self) -> Texture:
         return self.textures[0]
+
+    def as_uniforms(self, prefix: str, *, linear: bool = False) -> dict[str, Texture]:
+        """For samplers that are numbered from 0."""
+        return {f"{prefix}{index}": Texture(each.name, linear) for index, each in enumerate(self.textures)}
 
     def read(self, output: int = 0) -> Array:
         """Wait for the GPU, and return the texels of one output as (height, width, 4) floats."""

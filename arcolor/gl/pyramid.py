@@ -36,14 +36,13 @@ class Pyramid:
         return self._level
 
     def _step(self) -> dict[str, Any]:
-        finer = {f"finer{index}": texture for index, texture in enumerate(self._level.textures)}
-        return finer | {"block": _block(self._padded), "block_filled": _block(self._filled)}
+        return {**self._level.as_uniforms("finer"), "block": _block(self._padded), "block_filled": _block(self._filled)}
 
     def _climb(self) -> None:
         step = self._step()
         self._padded, self._filled, self._depth = _parent(self._padded), _parent(self._filled), self._depth + 1
         self._level = self._allocate()
-        self._device.run(self._shader, self._level, **step)
+        self._device.run(self._shader, self._level, {"OUTPUTS": self._outputs}, **step)
 
     def _allocate(self) -> Target:
         size = self._padded[0] * self._panes, self._padded[1]

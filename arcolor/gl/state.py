@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 
 from arcolor.gl import raw
 
-TEXTURE_UNITS = 8  # Passes bind units from 0 up, and uploads go through the last of these.
+TEXTURE_UNITS = 10  # Passes bind units from 0 up, and uploads go through the last of these.
 DRAW_BUFFERS = 8  # What OpenGL 3.3 guarantees.
 
 _MUST_BE_OFF = (

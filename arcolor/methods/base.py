@@ -13,6 +13,8 @@ class Method(ABC):
     space: str = "lab-e"
     """The colour space of `Compositor.statistics()`."""
     needs_real: ClassVar[bool] = False
+    _density: ClassVar[float] = 1.0
+    """Scales how many samples are taken when `stride` is None."""
 
     @abstractmethod
     def _pose(self, survey: Survey) -> Problem | None:

@@ -18,7 +18,7 @@ class Blend(Method):
     d: float = 1.0
     """How far the mean goes, from 0 to 1."""
     space: str = "opponent"
-    """`lab-e`, `lab`, `lalphabeta` or `opponent`."""
+    """`lab-e`, `lab`, `lalphabeta`, `opponent` or `rgb`."""
 
     def __post_init__(self) -> None:
         check_number("s", self.s, 0, 1)

@@ -15,7 +15,7 @@ class Transfer(Method):
     """Gives the source the camera's mean and deviation on each axis."""
 
     space: str = "lab-e"
-    """`lab-e`, `lab`, `lalphabeta` or `opponent`."""
+    """`lab-e`, `lab`, `lalphabeta`, `opponent` or `rgb`."""
 
     def __post_init__(self) -> None:
         check_choice("space", self.space, SPACES)

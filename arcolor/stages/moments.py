@@ -8,7 +8,8 @@ from arcolor.gl.device import Device
 from arcolor.gl.pyramid import Pyramid
 from arcolor.stages.sampling import Samples
 
-SPACES = {name: f"spaces/{name.replace('-', '_')}.glsl" for name in ("lab-e", "lab", "lalphabeta", "opponent")}
+SPACES = {name: f"spaces/{name.replace('-', '_')}.glsl" for name in ("lab-e", "lab", "lalphabeta", "opponent", "rgb")}
+PLAIN, DETAILED = 2, 5  # A pyramid's outputs. The details are covariances and extremes.
 
 
 @dataclass(frozen=True)
@@ -39,9 +40,10 @@ def read(pyramid: Pyramid) -> Statistics:
     return Statistics(source, target)
 
 
-def measure(device: Device, samples: Samples, space_file: str, panes: int) -> Pyramid:
+def measure(device: Device, samples: Samples, space_file: str, panes: int, outputs: int = PLAIN) -> Pyramid:
     """Fill the base of a pyramid for shaders/include/moments.glsl: the camera's pane, and with two the source's."""
-    pyramid = Pyramid(device, "reduce_moments.frag", f"moments in {panes}", samples.grid, panes=panes, outputs=2)
-    defines = {**samples.defines, "SPACE": space_file, "PANES": panes}
+    key = f"{outputs} moments in {panes}"
+    pyramid = Pyramid(device, "reduce_moments.frag", key, samples.grid, panes=panes, outputs=outputs)
+    defines = {**samples.defines, "SPACE": space_file, "PANES": panes, "OUTPUTS": outputs}
     device.run("measure.frag", pyramid.base, defines, pane_width=pyramid.pane_size[0], **samples.uniforms)
     return pyramid

@@ -17,7 +17,7 @@ class Output:
         self._survey, self._frame, self._device = survey, survey.frame, survey.frame.device
         mapping = colour_map.defines if colour_map else {"COEFFICIENTS": 0, "FIELD": 0}
         self._defines = {**self._frame.defines, **mapping, "LAYER": layer, "STRAIGHT": False}
-        self._uniforms = {"strength": strength, "coefficients": colour_map and colour_map.coefficients}
+        self._uniforms = {"strength": strength, **(colour_map.uniforms if colour_map else {})}
 
     def draw(self, target: HostTarget) -> None:
         if min(target.viewport[2:]) <= 0:

@@ -21,7 +21,8 @@ from arcolor.stages.tiles import TILE, Tiles, tile_grid
 
 PITCH = TILE + 1
 PERIODS = (1, 5, 7, 13, 19, 23, 29, 41, 53, 79, 109, 151, 211, 281)
-# At least this many pixels are measured. Fewer strayed past 0.5 CIEDE2000 on photographs with small bright lights.
+# At a density of 1, at least this many pixels are measured. Fewer strayed past 0.5 CIEDE2000 on photographs with
+# small bright lights.
 CAMERA_SAMPLES, SOURCE_SAMPLES = 14_000, 8_000
 
 _LIST_GRID = 8, 8  # The fragments that share a list of samples; each takes a column of its texture.
@@ -33,33 +34,37 @@ class Samples(NamedTuple):
     """Of cells, each with its share of the samples."""
     defines: Defines
     uniforms: dict[str, Any]
+    most: int
+    """That there can be of either image in a frame of this size."""
 
     def plus(self, uniforms: dict[str, Any]) -> "Samples":
-        return Samples(self.grid, self.defines, self.uniforms | uniforms)
+        return Samples(self.grid, self.defines, self.uniforms | uniforms, self.most)
 
 
 def on_grid(frame: Frame, stride: int) -> Samples:
     """Every `stride`-th pixel each way."""
-    return Samples(
-        tile_grid(frame), frame.defines | {"SAMPLES": "samples/grid.glsl"}, frame.upload() | {"stride": stride}
-    )
+    defines: Defines = {**frame.defines, "SAMPLES": "samples/grid.glsl"}
+    count = -(-frame.size[0] // stride) * -(-frame.size[1] // stride)
+    return Samples(tile_grid(frame), defines, frame.upload() | {"stride": stride}, count)
 
 
-def camera_on_lattice(frame: Frame) -> Samples:
+def camera_on_lattice(frame: Frame, density: float) -> Samples:
     """The lattice, picked by the GPU from the whole frame."""
     defines: Defines = {**frame.defines, "SAMPLES": "samples/lattice.glsl", "PERIODS": len(PERIODS)}
-    period = _period(frame.size[0] * frame.size[1], CAMERA_SAMPLES)
-    return Samples(tile_grid(frame), defines, frame.upload() | {"camera_period": period})
+    period = _period(frame.size[0] * frame.size[1], density * CAMERA_SAMPLES)
+    most = _most_samples(frame)
+    return Samples(tile_grid(frame), defines, frame.upload() | {"camera_period": period, "most_samples": most}, most)
 
 
-def source_on_lattice(tiles: Tiles) -> dict[str, Any]:
-    return {"tiles": tiles.counts, "total": tiles.total, "periods": list(PERIODS), "source_samples": SOURCE_SAMPLES}
+def source_on_lattice(tiles: Tiles, density: float) -> dict[str, Any]:
+    totals = tiles.total.as_uniforms("total")
+    return {"tiles": tiles.counts, **totals, "periods": list(PERIODS), "source_samples": density * SOURCE_SAMPLES}
 
 
-def camera_listed(frame: Frame) -> Samples:
+def camera_listed(frame: Frame, density: float) -> Samples:
     """The same lattice, picked from the array so that the rest of it need not be uploaded."""
     camera = frame.buffers["camera"]
-    period = _period(frame.size[0] * frame.size[1], CAMERA_SAMPLES)
+    period = _period(frame.size[0] * frame.size[1], density * CAMERA_SAMPLES)
     picked = camera.stored.take(_camera_bytes(frame.size, camera.channels, camera.flipped, period))
     uniforms = {
         "camera": _upload(frame, "camera", picked),
@@ -67,18 +72,24 @@ def camera_listed(frame: Frame) -> Samples:
         "list_columns": frame.size[0] // period,
         "frame_size": frame.size,
     }
-    return Samples(_LIST_GRID, frame.defines | {"SAMPLES": "samples/list.glsl", "LISTED": True}, uniforms)
+    defines: Defines = {**frame.defines, "SAMPLES": "samples/list.glsl", "LISTED": True}
+    return Samples(_LIST_GRID, defines, uniforms, _most_samples(frame))
 
 
-def source_listed(frame: Frame, bounds: Bounds) -> dict[str, Any]:
-    period = _period(bounds.covered_count, SOURCE_SAMPLES)
+def source_listed(frame: Frame, bounds: Bounds, density: float) -> dict[str, Any]:
+    period = _period(bounds.covered_count, density * SOURCE_SAMPLES)
     picked = {role: _pick(frame.buffers[role], bounds.covered, period) for role in bounds.source}
     covered = is_covered(*picked.values())
     textures = {role: _upload(frame, role, words.compress(covered)) for role, words in picked.items()}
     return {**textures, "source_list": (int(np.count_nonzero(covered)), period)}
 
 
-def _period(pixels: int, samples: int) -> int:
+def _most_samples(frame: Frame) -> int:
+    area = frame.size[0] * frame.size[1]
+    return max(min(area, 2 * PERIODS[1] * CAMERA_SAMPLES), 2 * area // PERIODS[-1])
+
+
+def _period(pixels: int, samples: float) -> int:
     """The longest that still takes `samples` of `pixels`."""
     return PERIODS[max(bisect.bisect_right(PERIODS, pixels // samples) - 1, 0)]
 
@@ -108,6 +119,5 @@ def _upload(frame: Frame, role: str, pixels: Array) -> Texture:
     texels = np.zeros((len(pixels) // _LIST_ROW + 1, _LIST_ROW // PACK, frame.buffers[role].channels), np.uint32)
     np.ndarray(pixels.shape, pixels.dtype, texels)[...] = pixels
     # Room for the longest list that a frame of this size can give, so that the texture is never made anew.
-    area = frame.size[0] * frame.size[1]
-    longest = max(min(area, 2 * PERIODS[1] * CAMERA_SAMPLES), 2 * area // PERIODS[-1], len(pixels))
+    longest = max(_most_samples(frame), len(pixels))
     return frame.device.upload(f"{role} samples", texels, height=longest // _LIST_ROW + 1)

@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 
 import moderngl
 
+from arcolor.gl.objects import Texture
 from arcolor.gl.source import Defines
 from arcolor.stages.survey import Survey
 
-# As in shaders/solve.vert: the vec4s that it keeps after the map's, and how many each of its vertices writes.
-_BOOKKEEPING, _CHUNK = 6, 8
+# As in shaders/include/state.glsl: the vec4s that follow the map's, and how many each vertex of solve.vert writes.
+_BOOKKEEPING, _CHUNK = 7, 8
+TABLE = 1024, 3  # As in shaders/include/table.glsl: nodes, by axes.
 
 
 class Problem(NamedTuple):
@@ -28,13 +30,15 @@ class Problem(NamedTuple):
     """How many nodes the uniform `field` has, if the map varies over the frame; see shaders/include/field.glsl."""
     age: int = 0
     """Frames since the one that was measured."""
+    table: Texture | None = None
+    """Curves for maps/table.glsl, which then takes the place of `map`. The coefficients only judge how much changed."""
 
 
 class ColourMap(NamedTuple):
     """A function of sRGB colours, whose coefficients stay on the GPU."""
 
     defines: Defines
-    coefficients: moderngl.Buffer
+    uniforms: dict[str, Any]
 
 
 def solve(survey: Survey, problem: Problem, smoothing: float) -> ColourMap:
@@ -61,4 +65,24 @@ def solve(survey: Survey, problem: Problem, smoothing: float) -> ColourMap:
         **{**samples.uniforms, **problem.uniforms},
     )
     survey.memory["map"] = solved
-    return ColourMap(defines, solved)
+    if not problem.table:
+        return ColourMap(defines, {"coefficients": solved})
+    table = _smooth_table(survey, problem.table, defines, solved, smoothing)
+    return ColourMap(defines | {"MAP": "maps/table.glsl"}, {"coefficients": solved, "table": table})
+
+
+def _smooth_table(
+    survey: Survey, fresh: Texture, defines: Defines, state: moderngl.Buffer, smoothing: float
+) -> Texture:
+    device, held = survey.frame.device, survey.memory.get("table")
+    table = survey.memory["table"] = device.other_target("table", TABLE, held)
+    device.run(
+        "smooth_table.frag",
+        table,
+        defines,
+        fresh=fresh,
+        held=held.texture if held else fresh,
+        solved=state,
+        time_constant=smoothing,
+    )
+    return table.texture

@@ -11,9 +11,9 @@ from arcolor.stages.tiles import Tiles, count_tiles
 
 
 class Survey:
-    def __init__(self, frame: Frame, stride: int | None, memory: dict[str, Any], may_wait: bool) -> None:
+    def __init__(self, frame: Frame, stride: int | None, density: float, memory: dict[str, Any], may_wait: bool) -> None:
         self.frame = frame
-        self.stride = stride
+        self.stride, self._density = stride, density
         self.memory = memory
         """Whatever the method noted in the last frame. Empty if frames are to be independent."""
         self.may_wait = may_wait
@@ -34,7 +34,7 @@ class Survey:
     def camera_samples(self) -> sampling.Samples:
         if self.stride:
             return sampling.on_grid(self.frame, self.stride)
-        return sampling.camera_listed(self.frame) if self.bounds else sampling.camera_on_lattice(self.frame)
+        return (sampling.camera_listed if self.bounds else sampling.camera_on_lattice)(self.frame, self._density)
 
     @cached_property
     def samples(self) -> sampling.Samples:
@@ -42,18 +42,18 @@ class Survey:
         if self.stride:
             return self.camera_samples
         if self.bounds:
-            return self.camera_samples.plus(sampling.source_listed(self.frame, self.bounds))
-        return self.camera_samples.plus(sampling.source_on_lattice(self.tiles))
+            return self.camera_samples.plus(sampling.source_listed(self.frame, self.bounds, self._density))
+        return self.camera_samples.plus(sampling.source_on_lattice(self.tiles, self._density))
 
     def work_ahead(self) -> None:
         """Start the GPU on what it has been given, and meanwhile do what the CPU would have to do later."""
         self.frame.device.gl.Flush()
         _ = self.camera_samples, self.bounds and self.bounds.touched
 
-    def moments(self, space: str) -> Pyramid:
+    def moments(self, space: str, outputs: int = moments.PLAIN) -> Pyramid:
         """Of the source and the camera, in one of `moments.SPACES`."""
         if space not in self._moments:
-            self._moments[space] = moments.measure(self.frame.device, self.samples, moments.SPACES[space], panes=2)
+            self._moments[space] = moments.measure(self.frame.device, self.samples, moments.SPACES[space], 2, outputs)
         return self._moments[space]
 
     def has_moments(self, space: str) -> bool:

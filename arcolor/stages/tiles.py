@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from arcolor.gl.objects import Size, Texture
+from arcolor.gl.objects import Size, Target, Texture
 from arcolor.gl.pyramid import Pyramid
 from arcolor.stages.frame import Frame
 
@@ -12,8 +12,8 @@ TILE = 32  # Pixels a side, as in shaders/include/tiles.glsl.
 class Tiles(NamedTuple):
     counts: Texture
     """A texel a tile: how many of its pixels the source covers, and how many the virtual objects affect."""
-    total: Texture
-    """One texel, with the same for the whole frame."""
+    total: Target
+    """One texel, with the same for the whole frame, and the box around the source."""
 
 
 def tile_grid(frame: Frame) -> Size:
@@ -21,6 +21,6 @@ def tile_grid(frame: Frame) -> Size:
 
 
 def count_tiles(frame: Frame) -> Tiles:
-    pyramid = Pyramid(frame.device, "reduce_sum.frag", "tiles", tile_grid(frame))
+    pyramid = Pyramid(frame.device, "reduce_sum.frag", "tiles", tile_grid(frame), outputs=2)
     frame.device.run("count_tiles.frag", pyramid.base, frame.defines, **frame.upload())
-    return Tiles(pyramid.base.texture, pyramid.top().texture)
+    return Tiles(pyramid.base.texture, pyramid.top())

@@ -3,8 +3,7 @@
 // Changing a share of the pixels, however violently, moves each point by that share at most, and panning hardly moves
 // any. A new exposure or white balance moves some a lot. So smoothing can tell a blinking light from a cut.
 #include "include/samples.glsl"
-
-const int SIGNATURE = 4;  // vec4s, as in arcolor/stages/solver.py.
+#include "include/state.glsl"
 
 // The distributions rise in soft steps: eight in lightness, and four each in red and blue against green. The steps are
 // wide beside a sensor's noise, and grey is in the middle of one.

@@ -11,3 +11,13 @@ float visit_samples(ivec2 tile, bool of_source) {
     }
     return float(stride * stride);
 }
+
+Numbering number_samples(bool of_source) {
+    ivec2 grid = (frame_size + stride - 1) / stride;
+    return Numbering(grid.x * grid.y, grid.x, stride, ivec4(0, 0, frame_size));
+}
+
+vec4 numbered_sample(Numbering numbering, int four, int lane, bool of_source) {
+    int number = min(4 * four + lane, numbering.count - 1), row = number / numbering.columns;
+    return sample_at(address(ivec2(number - row * numbering.columns, row) * stride), of_source);
+}

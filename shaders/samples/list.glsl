@@ -18,3 +18,11 @@ float visit_samples(ivec2 cell, bool of_source) {
     }
     return float(list.y);
 }
+
+Numbering number_samples(bool of_source) {
+    return Numbering(of_source ? source_list.x : camera_list.x, 0, 0, ivec4(0));
+}
+
+vec4 numbered_sample(Numbering numbering, int four, int lane, bool of_source) {
+    return sample_at(Address(ivec2(four % (CELLS * CELLS), four / (CELLS * CELLS)), lane), of_source);
+}

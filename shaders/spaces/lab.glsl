@@ -1,5 +1,7 @@
 #include "include/lab.glsl"
 
+// The box around all sRGB colours.
+const vec3 LOWEST = vec3(0.0, -87.0, -108.0), HIGHEST = vec3(100.0, 99.0, 95.0);
 // A deviation below this is rounding.
 const vec3 FLAT = vec3(0.25);
 

@@ -2,6 +2,8 @@
 #include "include/cielab.glsl"
 #include "include/illuminant_e.glsl"
 
+// The box around all sRGB colours.
+const vec3 LOWEST = vec3(0.0, -95.0, -110.0), HIGHEST = vec3(100.0, 94.0, 91.0);
 // A deviation below this is rounding, or the trace of colour that the matrix gives to greys.
 const vec3 FLAT = vec3(0.25);
 

@@ -1,6 +1,8 @@
 // The logarithmic cone-opponent space of Ruderman et al. 1998. Spelitz's thesis, 3.2 to 3.6.
 #include "include/illuminant_e.glsl"
 
+// The box around all sRGB colours.
+const vec3 LOWEST = vec3(-6.93, -0.97, -0.21), HIGHEST = vec3(0.0, 0.87, 0.21);
 // A deviation below this is rounding.
 const vec3 FLAT = vec3(0.002, 0.0005, 0.0001);
 

@@ -1,5 +1,7 @@
 // The linear opponent space of Reinhard et al. 2004, equation 1.
 
+// The box around all sRGB colours.
+const vec3 LOWEST = vec3(0.0, -0.642, -0.131), HIGHEST = vec3(1.7265, 0.648, 0.131);
 // A deviation below this is rounding, or the trace of colour that the matrix gives to greys.
 const vec3 FLAT = vec3(0.004, 0.004, 0.0005);
 

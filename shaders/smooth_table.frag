@@ -1,0 +1,24 @@
+// Moves each node of the held table towards this frame's, under the solver's alarm. Rising curves stay rising.
+#include "include/smoothing.glsl"
+#include "include/state.glsl"
+#include "include/table.glsl"
+
+layout(std140) uniform solved {
+    vec4 state[STATE];
+};
+uniform sampler2D fresh, held;
+
+out vec4 pair;
+
+float smoothed(ivec2 node) {
+    float now = texelFetch(fresh, node, 0).x, before = texelFetch(held, node, 0).x;
+    float apart = abs(now - before) * 0.25 / FLAT[node.y];  // FLAT is about a quarter of a Lab unit in any space.
+    float known = state[PACE].x, alarm = state[PACE].y;
+    if (known > 0.0 && alarm >= CUT) return now;
+    return known > 0.0 ? mix(before, now, smoothing_rate(apart, alarm, 0.0)) : before;
+}
+
+void main() {
+    ivec2 node = ivec2(gl_FragCoord.xy);
+    pair = vec4(smoothed(node), smoothed(ivec2(min(node.x + 1, TABLE_NODES - 1), node.y)), 0.0, 0.0);
+}
