@@ -1,5 +1,6 @@
 """A real-time OpenGL compositor that gives rendered objects the colours of a live camera."""
 
+from arcolor.artefacts import Artefacts
 from arcolor.compositor import Compositor
 from arcolor.errors import ArcolorError
 from arcolor.inputs import Depths, GLTexture, Input
@@ -10,10 +11,12 @@ from arcolor.methods.fit import Fit
 from arcolor.methods.mkl import Mkl
 from arcolor.methods.transfer import Transfer
 from arcolor.stages.moments import Moments, Statistics
+from arcolor.tone_map import ToneMap
 
 __version__ = "0.1.0"
 __all__ = [
     "ArcolorError",
+    "Artefacts",
     "Auto",
     "Blend",
     "Cdf",
@@ -25,5 +28,6 @@ __all__ = [
     "Mkl",
     "Moments",
     "Statistics",
+    "ToneMap",
     "Transfer",
 ]

@@ -7,7 +7,8 @@ from typing import Any, Self
 import moderngl
 
 from arcolor import methods
-from arcolor.errors import ArcolorError, ArgumentError, ContextError, check_integer, check_number
+from arcolor.artefacts import Artefacts
+from arcolor.errors import ArcolorError, ArgumentError, ContextError, check_integer, check_number, check_optional
 from arcolor.gl import host
 from arcolor.gl.context import Context, HostContext, OwnContext
 from arcolor.gl.device import Device
@@ -20,6 +21,8 @@ from arcolor.stages.frame import Frame
 from arcolor.stages.moments import Statistics
 from arcolor.stages.output import Output
 from arcolor.stages.survey import Survey
+from arcolor.stages.tone import apply_tone_map
+from arcolor.tone_map import ADAPTIVE_CURVES, ToneMap
 
 _CURRENT = object()
 
@@ -41,10 +44,15 @@ class Compositor:
         strength: float = 1.0,
         stride: int | None = None,
         smoothing: float = 8.0,
+        tone_map: ToneMap | None = None,
+        artefacts: Artefacts | None = None,
     ) -> None:
         self._memory: dict[str, Any] = {}
         self._resolved: Method = methods.resolve(method)
         self.method, self.strength, self.stride, self.smoothing = method, strength, stride, smoothing
+        self._artefacts: Artefacts | None = None
+        self._frame_number = 0
+        self.tone_map, self.artefacts = tone_map, artefacts
         self._context = _open_context(ctx)
         self._thread = threading.current_thread()
         self._released = False
@@ -54,10 +62,18 @@ class Compositor:
 
     @classmethod
     def attach(
-        cls, *, method: str | Method = "auto", strength: float = 1.0, stride: int | None = None, smoothing: float = 8.0
+        cls,
+        *,
+        method: str | Method = "auto",
+        strength: float = 1.0,
+        stride: int | None = None,
+        smoothing: float = 8.0,
+        tone_map: ToneMap | None = None,
+        artefacts: Artefacts | None = None,
     ) -> Self:
         """A compositor in whatever OpenGL context is current, from any toolkit."""
-        return cls(_CURRENT, method=method, strength=strength, stride=stride, smoothing=smoothing)  # type: ignore[arg-type]
+        options: dict[str, Any] = {"strength": strength, "stride": stride, "smoothing": smoothing}
+        return cls(_CURRENT, method=method, tone_map=tone_map, artefacts=artefacts, **options)  # type: ignore[arg-type]
 
     def composite(
         self,
@@ -75,7 +91,7 @@ class Compositor:
         `occlusion` that of the real things in front of them.
         """
         with self._entered():
-            return self._match((camera, rendered, real, mask, occlusion), waiting=True, layer=False).read()
+            return self._match((camera, rendered, real, mask, occlusion), waiting=True).read()
 
     def draw(
         self,
@@ -90,7 +106,7 @@ class Compositor:
         """Draw the composite over the viewport of `target`, or of the bound framebuffer. It stays on the GPU."""
         with self._entered():
             destination = self._destination(target)
-            self._match((camera, rendered, real, mask, occlusion), waiting=False, layer=False).draw(destination)
+            self._match((camera, rendered, real, mask, occlusion), waiting=False).draw(destination)
 
     def layer(
         self,
@@ -106,7 +122,7 @@ class Compositor:
         Laid over the camera frame, it gives what `composite` does.
         """
         with self._entered():
-            return self._match((camera, rendered, real, mask, occlusion), waiting=True, layer=True).read()
+            return self._match((camera, rendered, real, mask, occlusion), waiting=True).as_layer().read()
 
     def draw_layer(
         self,
@@ -121,20 +137,27 @@ class Compositor:
         """As `draw`, but fill the viewport with the `layer`. It is premultiplied, ready to be filtered and blended."""
         with self._entered():
             destination = self._destination(target)
-            self._match((camera, rendered, real, mask, occlusion), waiting=False, layer=True).draw(destination)
+            self._match((camera, rendered, real, mask, occlusion), waiting=False).as_layer().draw(destination)
 
-    def _match(self, images: tuple[object, ...], *, waiting: bool, layer: bool) -> Output:
+    def _match(self, images: tuple[object, ...], *, waiting: bool) -> Output:
         """Everything up to the last pass. `waiting` says that the caller will wait for the GPU in any case."""
         named = dict(zip(ROLES, images, strict=True))
-        frame = Frame(self._device, named, accept_textures=isinstance(self._context, HostContext))
+        hosted = isinstance(self._context, HostContext)
+        frame = Frame(self._device, named, accept_textures=hosted, radiance=self._tone_map is not None)
         memory = self._memory if self._smoothing else {}
         survey = Survey(frame, self._stride, self._resolved._density, memory, may_wait=waiting or not memory)
+        if self._tone_map:
+            apply_tone_map(frame, self._tone_map, memory, self._smoothing)
         self._last = survey, self._resolved.space
         problem = self._resolved._pose(survey)
         self._device.gl.Flush()  # The GPU measures while we upload what the last pass needs.
         frame.upload(survey.bounds.touched if survey.bounds else None)
         colour_map = solver.solve(survey, problem, self._smoothing) if problem else None
-        return Output(survey, colour_map, self._strength, layer=layer)
+        output = Output(survey, colour_map, self._strength)
+        if self._artefacts:
+            output.add(self._artefacts, self._frame_number)
+        self._frame_number += 1
+        return output
 
     def _destination(self, target: object) -> HostTarget:
         if isinstance(self._context, OwnContext):
@@ -157,8 +180,7 @@ class Compositor:
     def reset(self) -> None:
         """Forget earlier frames."""
         self._check_usable()
-        self._memory = {}
-        self._last = None
+        self._memory, self._last, self._frame_number = {}, None, 0
 
     def release(self) -> None:
         """Free everything that this compositor made. Releasing again does nothing."""
@@ -215,6 +237,27 @@ class Compositor:
         self._smoothing = check_number("smoothing", value, 0)
         if not self._smoothing:
             self._memory = {}
+
+    @property
+    def tone_map(self) -> ToneMap | None:
+        """When set, `rendered` and `real` are linear radiance."""
+        return self._tone_map
+
+    @tone_map.setter
+    def tone_map(self, value: ToneMap | None) -> None:
+        self._tone_map = check_optional("tone_map", value, ToneMap)
+        if not (value and value.curve in ADAPTIVE_CURVES):
+            self._memory.pop("log-average", None)
+
+    @property
+    def artefacts(self) -> Artefacts | None:
+        """The camera's grain, softness, vignetting and chromatic aberration, for the virtual objects."""
+        return self._artefacts
+
+    @artefacts.setter
+    def artefacts(self, value: Artefacts | None) -> None:
+        if check_optional("artefacts", value, Artefacts) != self._artefacts:
+            self._artefacts, self._frame_number = value, 0
 
     def _entered(self) -> AbstractContextManager[None]:
         self._check_usable()

@@ -3,8 +3,11 @@
 import math
 from collections.abc import Collection
 from numbers import Integral, Real
+from typing import TypeVar
 
 import numpy as np
+
+T = TypeVar("T")
 
 
 class ArcolorError(Exception):
@@ -48,3 +51,9 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> str:
     if isinstance(value, str) and value in choices:
         return value
     raise ArgumentError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
+
+
+def check_optional(name: str, value: object, kind: type[T]) -> T | None:
+    if value is None or isinstance(value, kind):
+        return value
+    raise ArgumentError(f"{name} must be an arcolor.{kind.__name__} or None, not {value!r}.")

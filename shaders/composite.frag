@@ -1,4 +1,5 @@
 // Maps the rendered colours and composites them: differential rendering, of which an overlay is the case of no model.
+#include "include/artefacts.glsl"
 #include "include/frame.glsl"
 #if COEFFICIENTS
 #include MAP
@@ -62,9 +63,11 @@ vec4 composite(Address pixel) {
 #if OCCLUSION_FORMAT
     colour = seen + (colour - seen) * visibility_at(pixel);
 #endif
+    float coverage = at.mask * visibility_at(pixel);
+    colour = with_artefacts(colour, coverage, pixel_of(pixel));
 #if LAYER
-    vec4 layer = as_layer(colour, seen, at.mask * visibility_at(pixel));
-    return STRAIGHT == 1 ? vec4(unpremultiplied(layer.rgb, layer.a), layer.a) : layer;
+    vec4 layer = as_layer(colour, seen, coverage);
+    return STRAIGHT == 1 ? vec4(unpremultiplied(layer.rgb, layer.a, 0), layer.a) : layer;
 #else
     return vec4(colour, 1.0);
 #endif

@@ -27,6 +27,12 @@ flat out vec4 k[COEFFICIENTS];
 noperspective out vec3 gain;  // The field is smooth enough to be interpolated across a tile.
 #endif
 
+#if GRAIN
+uniform float grain;
+uniform sampler2D measured_grain;
+flat out vec3 deviations;
+#endif
+
 ivec4 rectangle() {
     if (BY_TILE == 0 && FIELD == 0) return region;
     int columns = (frame_size.x + TILE - 1) / TILE;
@@ -43,6 +49,12 @@ void main() {
     amount = strength;
 #if COEFFICIENTS
     k = solved;
+#endif
+#if GRAIN == 1
+    deviations = vec3(grain);
+#elif GRAIN == 2
+    vec4 measured = texelFetch(measured_grain, ivec2(0), 0);
+    deviations = sqrt(measured.xyz / max(measured.w, 1e-30));
 #endif
 #if FIELD
     gain = field_at(nodes, corner / vec2(frame_size));

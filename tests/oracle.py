@@ -3,6 +3,7 @@
 import warnings
 
 import numpy as np
+from scipy import linalg
 from skimage import color
 
 M_E = np.array(
@@ -48,9 +49,7 @@ def unit(image):
 
 def moments(image, space):
     """Mean, deviation and count of an RGB or RGBA image, weighted by coverage."""
-    image = unit(image).reshape(-1, image.shape[2])
-    weight = image[:, 3] if image.shape[1] == 4 else np.ones(len(image))
-    values = to_space(image[:, :3], space)
+    values, weight = weighted(image, space)
     mean = np.average(values, 0, weight)
     return mean, np.sqrt(np.average((values - mean) ** 2, 0, weight)), weight.sum()
 
@@ -68,6 +67,36 @@ def moment_map(camera, source, space, s=1.0, d=1.0):
     (source_mean, source_std, _), (mean, std, _) = moments(source, space), moments(camera, space)
     scale, shift = 1 - s + s * std / source_std, d * (mean - source_mean)
     return lambda rgb: from_space((to_space(rgb, space) - source_mean) * scale + source_mean + shift, space)
+
+
+def weighted(image, space):
+    image = unit(image).reshape(-1, image.shape[2])
+    weight = image[:, 3] if image.shape[1] == 4 else np.ones(len(image))
+    return to_space(image[weight > 0, :3], space), weight[weight > 0]
+
+
+def histogram_map(camera, source, space, bins):
+    def distributions(image):
+        values, weight = weighted(image, space)
+        for counts, edges in (np.histogram(axis, bins, weights=weight) for axis in values.T):
+            yield edges, 0.9999 * np.r_[0, counts.cumsum()] / counts.sum() + np.linspace(0, 0.0001, bins + 1)
+
+    def mapped(rgb):
+        axes = zip(np.moveaxis(to_space(rgb, space), -1, 0), distributions(source), distributions(camera), strict=True)
+        curves = [np.interp(np.interp(x, *ours), *its[::-1]) + x - x.clip(*ours[0][[0, -1]]) for x, ours, its in axes]
+        return from_space(np.stack(curves, -1), space)
+
+    return mapped
+
+
+def covariance_map(camera, source):
+    (mean, spread), (source_mean, source_spread) = (
+        (np.average(values, 0, weight), np.cov(values.T, aweights=weight, bias=True))
+        for values, weight in (weighted(camera, "rgb"), weighted(source, "rgb"))
+    )
+    root = linalg.sqrtm(source_spread)
+    matrix = linalg.inv(root) @ linalg.sqrtm(root @ spread @ root) @ linalg.inv(root)
+    return lambda rgb: (rgb - source_mean) @ matrix + mean
 
 
 def composite(colour_map, camera, rendered, real=None, mask=None, strength=1.0):

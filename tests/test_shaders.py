@@ -14,6 +14,7 @@ from scenes import differential, overlay
 import arcolor
 from arcolor.gl import program
 from arcolor.resources import SHADERS
+from arcolor.tone_map import CORRECTIONS, CURVES
 
 pytestmark = pytest.mark.skipif(
     not shutil.which("glslangValidator") and not os.environ.get("CI"), reason="needs glslangValidator"
@@ -29,7 +30,7 @@ def exercise(ctx):
     """Take every path through the compositor."""
     size = 1100, 8  # Wide enough for a pyramid of several steps.
     target, depth = ctx.simple_framebuffer((9, 9)), np.ones(size[::-1])
-    methods = ["none", "auto", arcolor.Auto(local=True), *map(arcolor.Transfer, SPACES)]
+    methods = ["none", "auto", arcolor.Auto(local=True), "cdf", "mkl", *map(arcolor.Transfer, SPACES)]
     with arcolor.Compositor(ctx) as compositor:
         for index, (method, inputs) in enumerate(itertools.product(methods, (overlay(size), differential(size)))):
             compositor.method, compositor.stride, compositor.smoothing = method, [None, None, 2][index % 3], index % 5
@@ -37,6 +38,10 @@ def exercise(ctx):
             compositor.statistics()
             compositor.draw(**inputs | {"camera": inputs["camera"] / 255}, target=target)
         compositor.layer(**overlay(size), mask=depth, occlusion=arcolor.Depths(depth, depth))
+        compositor.artefacts = arcolor.Artefacts(grain="auto", softness=1, vignette=0.5)
+        for index, curve in enumerate((*CURVES, [(0, 0), (1, 1)])):
+            compositor.tone_map = arcolor.ToneMap(curve, correction=CORRECTIONS[index % 4])
+            compositor.composite(**differential(size))
 
 
 def test_the_passes(ctx, monkeypatch, tmp_path):
@@ -51,7 +56,7 @@ def test_the_passes(ctx, monkeypatch, tmp_path):
 
     assert {path for path in SHADERS.rglob("*.*") if path.parent.name != "demo"} <= files
     for *stages, defines in programs:
-        stages = {tmp_path / name: program.assemble(name, defines) for name in stages if name}
+        stages = {tmp_path / name.replace("/", "-"): program.assemble(name, defines) for name in stages if name}
         for path, text in stages.items():
             path.write_text(text, encoding="utf-8")
         validate(*stages)

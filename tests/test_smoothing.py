@@ -14,7 +14,7 @@ SIZE = 480, 320
 INSIDE = disc(SIZE, (0.5, 0.3), 0.2) > 0
 OBJECT = with_alpha(photo("coffee", SIZE) // 4 * 3 + 30, INSIDE * np.uint8(255))
 CASES = [("blend", False), ("transfer", False), ("transfer", True), ("auto", False), ("auto", True), ("fit", True)]
-CASES += [(arcolor.Fit(local=True), True)]
+CASES += [(arcolor.Fit(local=True), True), ("cdf", False), ("cdf", True), ("mkl", False)]
 
 
 @pytest.fixture(params=["composite", "draw"])
@@ -146,7 +146,9 @@ def junk(rng, channels):
     ][rng.integers(5)]
 
 
-@pytest.mark.parametrize("method", [*map(arcolor.Transfer, SPACES), "auto", "fit", arcolor.Fit(local=True)], ids=str)
+@pytest.mark.parametrize(
+    "method", [*map(arcolor.Transfer, SPACES), "cdf", "mkl", "auto", "fit", arcolor.Fit(local=True)], ids=str
+)
 @given(seed=st.integers(0, 2**32))
 def test_no_frames_poison_later_ones(make, method, seed):
     rng, inputs = np.random.default_rng(seed), differential((64, 48))

@@ -60,7 +60,9 @@ def test_the_source_is_real_when_given(make, method):
     inputs = differential()
     compositor = make(method, stride=1)
     compositor.composite(**inputs)
-    assert_moments(compositor.statistics().source, inputs["real"], "opponent" if method == "blend" else "lab-e")
+    assert_moments(
+        compositor.statistics().source, inputs["real"], {"blend": "opponent", "mkl": "rgb"}.get(method, "lab-e")
+    )
 
 
 def test_opaque_black_counts_but_black_without_alpha_does_not(make):

@@ -35,13 +35,13 @@ class Device:
         )
         self.max_size = self.gl.integer(raw.MAX_TEXTURE_SIZE)
 
-    def target(self, key: str, size: Size, *, outputs: int = 1, dtype: str = "f4") -> Target:
-        """The RGBA target kept under `key`. It is made anew when another argument changes."""
-        layout = size, outputs, dtype
+    def target(self, key: str, size: Size, *, outputs: int = 1, dtype: str = "f4", channels: int = 4) -> Target:
+        """The target kept under `key`. It is made anew when another argument changes."""
+        layout = size, outputs, dtype, channels
         kept = self._targets.get(key)
         if kept and kept[0] == layout:
             return kept[1]
-        textures = [self._mgl.texture(size, 4, dtype=dtype) for _ in range(outputs)]
+        textures = [self._mgl.texture(size, channels, dtype=dtype) for _ in range(outputs)]
         framebuffer = self._mgl.framebuffer(textures)
         framebuffer.use()  # moderngl rebinds the last one used, so that must never be one that we delete.
         if kept:
@@ -50,9 +50,9 @@ class Device:
         self._targets[key] = layout, target
         return target
 
-    def other_target(self, key: str, size: Size, last: Target | None) -> Target:
+    def other_target(self, key: str, size: Size, last: Target | None, channels: int = 4) -> Target:
         """Whichever of a pair of targets is not `last`, so that a pass can read the one and write the other."""
-        first, second = self.target(key, size), self.target(f"other {key}", size)
+        first, second = (self.target(name, size, channels=channels) for name in (key, f"other {key}"))
         return second if last is first else first
 
     def vectors(self, key: str, count: int) -> moderngl.Buffer:

@@ -51,10 +51,14 @@ class Target:
         return self.framebuffer.size
 
     @property
+    def dtype(self) -> str:
+        return self.framebuffer.color_attachments[0].dtype
+
+    @property
     def texture(self) -> Texture:
         return self.textures[0]
 
-    def as_uniforms(self, prefix: str, *, linear: bool = False) -> dict[str, Texture]:
+    def as_uniforms(self, prefix: str, *, linear: bool = False) -> dict[str, Any]:
         """For samplers that are numbered from 0."""
         return {f"{prefix}{index}": Texture(each.name, linear) for index, each in enumerate(self.textures)}
 

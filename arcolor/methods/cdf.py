@@ -16,7 +16,9 @@ from arcolor.stages.survey import Survey
 class Cdf(Method):
     """Gives the source the camera's whole distribution on each axis."""
 
-    _density: ClassVar[float] = 0.5  # A sample costs more here, and a few bright ones count for less than in a variance.
+    _density: ClassVar[float] = (
+        0.5  # A sample costs more here, and a few bright ones count for less than in a variance.
+    )
 
     bins: int = 50
     """From 5 to 1024, over each image's own range. Fewer give smoother gradients; more, a closer match."""

@@ -32,12 +32,14 @@ class Buffer(NamedTuple):
     floating: bool = False
     decoded: bool = False
     """It is an sRGB texture, which OpenGL makes linear as it is fetched."""
+    radiance: bool = False
+    """It is linear, and has no upper limit."""
 
     @property
     def format(self) -> int:
         """As shaders/include/input.glsl reads it."""
         flags = self.bgr | self.premultiplied << 1 | self.flipped << 2 | self.floating << 3 | self.decoded << 4
-        return self.channels | flags << 3
+        return self.channels | flags << 3 | self.radiance << 8
 
     @property
     def is_bytes(self) -> bool:
@@ -54,9 +56,11 @@ class Buffer(NamedTuple):
         return self.stored[::-1] if self.flipped else self.stored
 
 
-def check_buffers(device: Device, images: Mapping[str, object], accept_textures: bool) -> dict[str, Buffer]:
+def check_buffers(
+    device: Device, images: Mapping[str, object], accept_textures: bool, radiance: bool
+) -> dict[str, Buffer]:
     buffers = {
-        role: _check(device, role, image, accept_textures)
+        role: _check(device, role, image, accept_textures, radiance and role in ("rendered", "real"))
         for role, image in images.items()
         if image is not None or role in _REQUIRED
     }
@@ -67,13 +71,13 @@ def check_buffers(device: Device, images: Mapping[str, object], accept_textures:
     return buffers
 
 
-def _check(device: Device, role: str, image: object, accept_textures: bool) -> Buffer:
+def _check(device: Device, role: str, image: object, accept_textures: bool, radiance: bool) -> Buffer:
     bgr = premultiplied = flipped = False
     if isinstance(image, Input):
         image, bgr, premultiplied, flipped = image.pixels, *map(bool, (image.bgr, image.premultiplied, image.flipped))
     pixels: Array | Texture
     if isinstance(image, np.ndarray):
-        pixels = _check_array(role, image, device.max_size)
+        pixels = _check_array(role, image, device.max_size, bounded=not radiance and role not in _DEPTHS)
         found = host.TextureFormat(pixels.shape[1::-1], pixels.shape[2], floating=pixels.dtype.kind == "f", srgb=False)
     elif not isinstance(image, moderngl.Texture | GLTexture):
         raise ArgumentError(
@@ -87,7 +91,7 @@ def _check(device: Device, role: str, image: object, accept_textures: bool) -> B
             "Use Compositor(ctx) or Compositor.attach()."
         )
     bgr = bgr and found.channels > 1
-    return Buffer(pixels, found.size, found.channels, bgr, premultiplied, flipped, found.floating, found.srgb)
+    return Buffer(pixels, found.size, found.channels, bgr, premultiplied, flipped, found.floating, found.srgb, radiance)
 
 
 def _check_texture(
@@ -104,7 +108,7 @@ def _check_texture(
     return Texture(name), found
 
 
-def _check_array(role: str, given: Array, max_size: int) -> Array:
+def _check_array(role: str, given: Array, max_size: int, bounded: bool) -> Array:
     channels, accepted = _ACCEPTED[role]
     array = given[..., None] if given.ndim == 2 else given
     if array.ndim != 3 or array.shape[2] not in channels:
@@ -117,8 +121,9 @@ def _check_array(role: str, given: Array, max_size: int) -> Array:
         array = array * np.uint8(255)
     if array.dtype.type not in _DTYPES:
         raise ArgumentError(f"{role} must be uint8, uint16, or float in 0..1, not {array.dtype}.")
-    if array.dtype.kind == "f" and role not in _DEPTHS and _looks_like_bytes(array):
-        raise ArgumentError(f"{role} is {array.dtype}, so it must be in 0..1, but it seems to be in 0..255.")
+    if array.dtype.kind == "f" and bounded and _looks_like_bytes(array):
+        hint = " For linear radiance, set tone_map." if role in ("rendered", "real") else ""
+        raise ArgumentError(f"{role} is {array.dtype}, so it must be in 0..1, but it seems to be in 0..255.{hint}")
     if array.dtype.type is not np.float64:
         return np.ascontiguousarray(array, array.dtype.type)
     with np.errstate(over="ignore"):

@@ -18,21 +18,26 @@ _DEFINES = [(role, f"{role.upper()}_FORMAT") for role in ROLES]
 class Frame:
     """Gives the defines and uniforms by which shaders/include/frame.glsl reads the inputs."""
 
-    def __init__(self, device: Device, images: Mapping[str, object], *, accept_textures: bool) -> None:
+    def __init__(self, device: Device, images: Mapping[str, object], *, accept_textures: bool, radiance: bool) -> None:
         self.device = device
         if isinstance(depths := images.get("occlusion"), Depths):
             images = {**images, "occlusion": None, "real depth": depths.real, "virtual depth": depths.virtual}
-        self.buffers = check_buffers(device, images, accept_textures)
+        self.buffers = check_buffers(device, images, accept_textures, radiance)
         if isinstance(depths, Depths):
             real, virtual = self.buffers.pop("real depth"), self.buffers.pop("virtual depth")
             self.buffers["occlusion"] = compare_depths(device, real, virtual, depths.softness)
         self.size = self.buffers["camera"].size
         self.whole = Rect(0, 0, *self.size)
         self.differential = "real" in self.buffers
-        self.packed = all(buffer.is_bytes for buffer in self.buffers.values())
-        formats = {define: self.buffers[role].format if role in self.buffers else 0 for role, define in _DEFINES}
-        self.defines = {**formats, "PACKED": self.packed}
+        self.packed = not radiance and all(buffer.is_bytes for buffer in self.buffers.values())
+        self.defines = self._describe()
         self._uploaded: dict[str, tuple[Rect, Texture]] = {}
+
+    def replace(self, buffers: Mapping[str, Buffer]) -> None:
+        """From now on, read these textures of ours in place of the caller's."""
+        self.buffers |= buffers
+        self.defines = self._describe()
+        self._uploaded = {role: kept for role, kept in self._uploaded.items() if role not in buffers}
 
     def upload(self, region: Rect | None = None, roles: Collection[str] = ROLES) -> dict[str, Any]:
         """Return the uniforms for a pass that reads only `region` of `roles`; None is the whole frame."""
@@ -51,6 +56,10 @@ class Frame:
     def textures_exist(self) -> bool:
         textures = (buffer.pixels for buffer in self.buffers.values() if isinstance(buffer.pixels, Texture))
         return all(self.device.gl.IsTexture(texture.name) for texture in textures)
+
+    def _describe(self) -> dict[str, int]:
+        formats = {define: self.buffers[role].format if role in self.buffers else 0 for role, define in _DEFINES}
+        return {**formats, "PACKED": self.packed}
 
     def _upload(self, role: str, buffer: Buffer, region: Rect) -> Texture:
         if isinstance(buffer.pixels, Texture):

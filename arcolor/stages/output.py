@@ -1,23 +1,47 @@
 """The last pass: maps the render's colours and composites them, into a framebuffer or an array."""
 
+import math
+from typing import Self
+
 import numpy as np
 
+from arcolor.artefacts import Artefacts
 from arcolor.gl.objects import Array, HostTarget, Rect, Target, Texture
+from arcolor.stages.blur import blur, reach
 from arcolor.stages.buffers import Buffer
 from arcolor.stages.frame import PACK, in_texels, pack
+from arcolor.stages.grain import measure_grain
 from arcolor.stages.solver import ColourMap
 from arcolor.stages.survey import Survey
 from arcolor.stages.tiles import tile_grid
 
+_FLAWLESS = {"GRAIN": 0, "VIGNETTE": 0, "LENS": 0}
+_SET_GRAIN, _MEASURED_GRAIN = 1, 2  # As in shaders/composite.vert.
+
 
 class Output:
-    def __init__(self, survey: Survey, colour_map: ColourMap | None, strength: float, *, layer: bool) -> None:
-        """With `layer` the result is not the picture but what to lay over the camera to get it."""
-        self._layer = layer
+    def __init__(self, survey: Survey, colour_map: ColourMap | None, strength: float) -> None:
         self._survey, self._frame, self._device = survey, survey.frame, survey.frame.device
         mapping = colour_map.defines if colour_map else {"COEFFICIENTS": 0, "FIELD": 0}
-        self._defines = {**self._frame.defines, **mapping, "LAYER": layer, "STRAIGHT": False}
+        self._defines = {**self._frame.defines, **mapping, **_FLAWLESS, "LAYER": False, "STRAIGHT": False}
         self._uniforms = {"strength": strength, **(colour_map.uniforms if colour_map else {})}
+
+    def add(self, artefacts: Artefacts, frame_number: int) -> None:
+        if artefacts.softness or artefacts.aberration:
+            self._uniforms |= {"picture": self._plain_picture(artefacts), "aberration": artefacts.aberration}
+            self._defines["LENS"] = True
+        if artefacts.vignette:
+            self._uniforms["vignette"], self._defines["VIGNETTE"] = artefacts.vignette, True
+        if artefacts.grain == "auto":
+            self._uniforms["measured_grain"], self._defines["GRAIN"] = measure_grain(self._frame), _MEASURED_GRAIN
+        elif artefacts.grain:
+            self._uniforms["grain"], self._defines["GRAIN"] = artefacts.grain, _SET_GRAIN
+        self._uniforms["seed"] = (artefacts.seed + frame_number) % 2**32
+
+    def as_layer(self) -> Self:
+        """Make the result not the picture, but what to lay over the camera to get it."""
+        self._defines["LAYER"] = True
+        return self
 
     def draw(self, target: HostTarget) -> None:
         if min(target.viewport[2:]) <= 0:
@@ -30,14 +54,26 @@ class Output:
         self._device.run("scale.frag", target, image=Texture(full_size.texture.name, linear=True))
 
     def read(self) -> Array:
-        if self._survey.bounds and not self._layer:
+        if self._survey.bounds and not self._defines["LAYER"]:
             return self._patch_camera(self._survey.bounds.touched)
         target = self._device.target("output", self._frame.size, dtype="f1")
         self._defines["STRAIGHT"] = True
         self._draw(target)
-        result = np.empty((*self._frame.size[::-1], 4 if self._layer else 3), np.uint8)
+        result = np.empty((*self._frame.size[::-1], 4 if self._defines["LAYER"] else 3), np.uint8)
         self._device.download(target, result, self._frame.whole)
         return result
+
+    def _plain_picture(self, artefacts: Artefacts) -> Texture:
+        """The composite so far, blurred, wherever the lens may look."""
+        region, bounds = self._frame.whole, self._survey.bounds
+        if bounds:
+            margin = reach(artefacts.softness) + math.ceil(abs(artefacts.aberration)) + 1
+            region = bounds.touched.grown(margin, self._frame.size)
+        picture = self._device.target("plain picture", self._frame.size, dtype="f2")
+        self._shade("composite.frag", picture, region)
+        if artefacts.softness:
+            blur(self._device, picture, "plain picture", max(artefacts.softness, 0.01), area=region)
+        return Texture(picture.texture.name, linear=True)
 
     def _patch_camera(self, touched: Rect) -> Array:
         """Upload, shade and read back only what the virtual objects touch. The rest is the camera's array."""
@@ -59,7 +95,7 @@ class Output:
 
     def _draw(self, target: Target | HostTarget) -> None:
         # Finding the touched tiles takes longer than shading the others, so they are used only if they are known.
-        if self._layer or not self._survey.tiles_counted:
+        if self._defines["LAYER"] or not self._survey.tiles_counted:
             self._shade("composite.frag", target, self._frame.whole)
             return
         self._shade("camera.frag", target, self._frame.whole)

@@ -75,7 +75,7 @@ def _smooth_table(
     survey: Survey, fresh: Texture, defines: Defines, state: moderngl.Buffer, smoothing: float
 ) -> Texture:
     device, held = survey.frame.device, survey.memory.get("table")
-    table = survey.memory["table"] = device.other_target("table", TABLE, held)
+    table = survey.memory["table"] = device.other_target("table", TABLE, held, channels=2)
     device.run(
         "smooth_table.frag",
         table,

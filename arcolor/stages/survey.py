@@ -11,7 +11,9 @@ from arcolor.stages.tiles import Tiles, count_tiles
 
 
 class Survey:
-    def __init__(self, frame: Frame, stride: int | None, density: float, memory: dict[str, Any], may_wait: bool) -> None:
+    def __init__(
+        self, frame: Frame, stride: int | None, density: float, memory: dict[str, Any], may_wait: bool
+    ) -> None:
         self.frame = frame
         self.stride, self._density = stride, density
         self.memory = memory

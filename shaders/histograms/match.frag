@@ -5,7 +5,7 @@
 #include "include/table.glsl"
 
 uniform sampler2D cumulative;
-uniform float least_slope;  // Towards the ends of the axis, so that colours beyond the source's keep room to differ.
+uniform float headroom;
 
 out vec4 node;
 
@@ -43,10 +43,20 @@ float inverse_distribution(int pane, float share) {
     return (float(edges.x) + clamp((share - shares.x) / max(shares.y - shares.x, 1e-12), 0.0, 1.0)) / float(bins);
 }
 
+// On an axis that runs from black to white, keeps `headroom` of the way to either end, so that colours beyond the
+// source's range are not all clipped where the target's range reaches black or white.
+float with_headroom(float mapped, float value) {
+    vec3 black = srgb_to_space(vec3(0.0)), white = srgb_to_space(vec3(1.0)), grey = srgb_to_space(vec3(0.5));
+    if (white[axis] - black[axis] < 0.5 * (HIGHEST - LOWEST)[axis]) return mapped;
+    grey[axis] = value;
+    vec3 level = vec3(space_to_srgb(grey)[axis]);
+    return clamp(mapped, srgb_to_space(headroom * level)[axis], srgb_to_space(1.0 - headroom * (1.0 - level))[axis]);
+}
+
 void main() {
     axis = int(gl_FragCoord.y);
     Moments source = moments_at(SOURCE), target = moments_at(TARGET);
-    float value = LOWEST[axis] + floor(gl_FragCoord.x) * NODE_SPACING[axis], mapped = value;
+    float value = value_at_node(int(gl_FragCoord.x))[axis], mapped = value;
     if (source.weight > 0.0 && target.weight > 0.0) {
         float low = source.lowest[axis], high = source.highest[axis], inside = clamp(value, low, high);
         float share = distribution(SOURCE.x, (inside - low) / max(high - low, 1e-9));
@@ -54,7 +64,7 @@ void main() {
         mapped += value - inside;
         // A flat source has no distribution to reshape, so it is only shifted.
         if (sqrt(source.variance[axis]) < FLAT[axis]) mapped = value - source.mean[axis] + target.mean[axis];
-        mapped = clamp(mapped, mix(LOWEST[axis], value, least_slope), mix(HIGHEST[axis], value, least_slope));
+        mapped = with_headroom(mapped, value);
     }
     node = vec4(mapped);
 }

@@ -69,7 +69,7 @@ Layers layers_at(Address pixel) {
     // Both say how much the object covers, so a product would count a soft edge twice.
     object.a = min(object.a, fetch(mask, MASK_FORMAT, pixel, false).r);
     if (has(RENDERED_FORMAT, PREMULTIPLIED) && !has_alpha(RENDERED_FORMAT)) {
-        object.rgb = unpremultiplied(object.rgb, object.a);
+        object.rgb = unpremultiplied(object.rgb, object.a, RENDERED_FORMAT);
     }
 #endif
     return Layers(object, vec4(0.0), object.a);

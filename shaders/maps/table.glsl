@@ -4,8 +4,7 @@
 uniform sampler2D table;  // Each texel holds its node's value and the next one's.
 
 vec3 map_colour(vec3 srgb, vec4 k[COEFFICIENTS]) {
-    vec3 place = clamp((srgb_to_space(srgb) - LOWEST) * (1.0 / NODE_SPACING), 0.0, float(TABLE_NODES - 1));
-    vec3 mapped;
+    vec3 place = place_in_table(srgb_to_space(srgb)), mapped;
     for (int axis = 0; axis < 3; axis++) {
         vec2 pair = texelFetch(table, ivec2(place[axis], axis), 0).xy;
         mapped[axis] = mix(pair.x, pair.y, fract(place[axis]));

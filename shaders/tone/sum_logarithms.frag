@@ -1,0 +1,21 @@
+// For each tile: the weighted sum of the model's log luminances and its weight, and then the same of the render.
+#include "include/frame.glsl"
+#include "include/tiles.glsl"
+#include "tone/luminance.glsl"
+
+out vec4 sums;
+
+vec2 term(vec4 layer) {
+    return influence(layer) * vec2(log_luminance(layer.rgb), 1.0);
+}
+
+void main() {
+    ivec2 tile = ivec2(gl_FragCoord.xy), size = tile_size(tile);
+    sums = vec4(0.0);
+    for (int y = 0; y < size.y; y++) {
+        for (int x = 0; x < size.x; x++) {
+            Layers at = layers_at(address(tile * TILE + ivec2(x, y)));
+            sums += vec4(term(at.real), term(at.rendered));
+        }
+    }
+}
