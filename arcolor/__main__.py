@@ -1,5 +1,3 @@
-import sys
+from arcolor.cli import start
 
-from arcolor.cli import main
-
-sys.exit(main())
+start()

@@ -8,7 +8,15 @@ import moderngl
 
 from arcolor import methods
 from arcolor.artefacts import Artefacts
-from arcolor.errors import ArcolorError, ArgumentError, ContextError, check_integer, check_number, check_optional
+from arcolor.errors import (
+    ArcolorError,
+    ArgumentError,
+    ContextError,
+    check_flag,
+    check_integer,
+    check_number,
+    check_optional,
+)
 from arcolor.gl import host
 from arcolor.gl.context import Context, HostContext, OwnContext
 from arcolor.gl.device import Device
@@ -52,6 +60,8 @@ class Compositor:
         self.method, self.strength, self.stride, self.smoothing = method, strength, stride, smoothing
         self._artefacts: Artefacts | None = None
         self._frame_number = 0
+        self._colour_map: solver.ColourMap | None = None
+        self._locked = False
         self.tone_map, self.artefacts = tone_map, artefacts
         self._context = _open_context(ctx)
         self._thread = threading.current_thread()
@@ -149,11 +159,12 @@ class Compositor:
         if self._tone_map:
             apply_tone_map(frame, self._tone_map, memory, self._smoothing)
         self._last = survey, self._resolved.space
-        problem = self._resolved._pose(survey)
+        kept = self._colour_map if self._locked else None
+        problem = None if kept else self._resolved._pose(survey)
         self._device.gl.Flush()  # The GPU measures while we upload what the last pass needs.
         frame.upload(survey.bounds.touched if survey.bounds else None)
-        colour_map = solver.solve(survey, problem, self._smoothing) if problem else None
-        output = Output(survey, colour_map, self._strength)
+        self._colour_map = solver.solve(survey, problem, self._smoothing) if problem else kept
+        output = Output(survey, self._colour_map, self._strength)
         if self._artefacts:
             output.add(self._artefacts, self._frame_number)
         self._frame_number += 1
@@ -180,7 +191,7 @@ class Compositor:
     def reset(self) -> None:
         """Forget earlier frames."""
         self._check_usable()
-        self._memory, self._last, self._frame_number = {}, None, 0
+        self._memory, self._colour_map, self._last, self._frame_number = {}, None, None, 0
 
     def release(self) -> None:
         """Free everything that this compositor made. Releasing again does nothing."""
@@ -206,7 +217,7 @@ class Compositor:
     def method(self, value: str | Method) -> None:
         resolved = methods.resolve(value)
         if resolved != self._resolved:
-            self._memory = {}
+            self._memory, self._colour_map = {}, None
         self._resolved, self._method = resolved, value
 
     @property
@@ -237,6 +248,15 @@ class Compositor:
         self._smoothing = check_number("smoothing", value, 0)
         if not self._smoothing:
             self._memory = {}
+
+    @property
+    def locked(self) -> bool:
+        """While this is set, the last frame's match is kept and nothing is measured."""
+        return self._locked
+
+    @locked.setter
+    def locked(self, value: bool) -> None:
+        self._locked = check_flag("locked", value)
 
     @property
     def tone_map(self) -> ToneMap | None:

@@ -57,6 +57,12 @@ def make(_shared_compositor):
 
 
 @pytest.fixture
+def elsewhere(tmp_path, monkeypatch):
+    """Work in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
 def ctx():
     """A host's context."""
     context = create_headless()

@@ -9,8 +9,10 @@ import cv2
 import numpy as np
 import pytest
 from conftest import ROOT
+from media_files import refusal
 from PIL import Image
-from scenes import METHODS, differential, photo, tinted
+from scenes import METHODS, differential, levels_apart, photo, tinted
+from tone_oracle import decode
 
 import arcolor
 from arcolor.cli import main
@@ -19,8 +21,7 @@ DIFFERENTIAL = ["camera.png", "rendered.png", "--real", "real.png", "--mask", "m
 
 
 @pytest.fixture(autouse=True)
-def _pictures(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def _pictures(elsewhere):
     for role, pixels in differential().items():
         Image.fromarray(pixels).save(f"{role}.png")
 
@@ -39,6 +40,23 @@ def test_composite_is_the_librarys(make, method):
 def test_local(make):
     assert main(["composite", *DIFFERENTIAL, "-o", "out.png", "--local"]) == 0
     np.testing.assert_array_equal(load("out.png"), make(arcolor.Auto(local=True)).composite(**differential()))
+
+
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        ("--method cdf --bins 9 --space lab", {"method": arcolor.Cdf(9, "lab")}),
+        ("--grain 0.05 --seed 3 --softness 1", {"artefacts": arcolor.Artefacts(grain=0.05, seed=3, softness=1)}),
+        ("--tone-map power --contrast 0.5", {"tone_map": arcolor.ToneMap("power", contrast=0.5)}),
+        ("--tone-map 0:0,1:0.5 --saturation 0.2", {"tone_map": arcolor.ToneMap([(0, 0), (1, 0.5)], saturation=0.2)}),
+    ],
+)
+def test_flags_are_the_librarys_options(make, flags, options):
+    inputs = differential()
+    for role in ("rendered", "real") if "tone_map" in options else ():
+        inputs[role] = np.dstack([decode(inputs[role][..., :3] / 255), inputs[role][..., 3] / 255])
+    assert main(["composite", *DIFFERENTIAL, "-o", "out.png", *flags.split()]) == 0
+    assert levels_apart(load("out.png"), make(**options).composite(**inputs)) <= 1
 
 
 def test_sixteen_bits_and_a_mask_in_alpha(make):
@@ -69,7 +87,7 @@ def test_a_render_with_no_alpha_gets_a_warning(capsys):
         ("composite empty.png rendered.png -o out.png", "empty.png is empty"),
         ("composite camera.png cut.png -o out.png", "cut.png is damaged"),
         ("composite cut.jpg rendered.png -o out.png", "cut.jpg is damaged"),
-        ("composite camera.png small.png -o out.png", "small.png is 20x10 but the camera is 200x130"),
+        ("composite camera.png small.png -o out.png", "small.png is 20x10 but the camera is 200x130. Pass --resize"),
         ("composite camera.png rendered.png -o camera.png", "also an input"),
         ("composite camera.png rendered.png -o out.txt", "must end in one of .png"),
         ("composite camera.png rendered.png -o nowhere/out.png", "folder nowhere does not exist"),
@@ -77,6 +95,14 @@ def test_a_render_with_no_alpha_gets_a_warning(capsys):
         ("composite camera.png rendered.png -o out.png --method fit", "needs --real"),
         ("composite camera.png rendered.png -o out.png --method blend --local", "--local works with"),
         ("compare camera.png rendered.png --real real.png -o out.png --strength 3", "strength must be a number"),
+        ("composite camera.png rendered.png -o out.png --bins 9", "--bins works with cdf, not with auto"),
+        ("composite camera.png rendered.png -o out.png --key 0.3", "--key needs --tone-map"),
+        ("composite camera.png rendered.png -o out.jpg --matched-only", "To hold alpha"),
+        ("composite camera.png rendered.png -o out.png --exr-layer diffuse", "not an EXR file"),
+        ("composite camera.png rendered.png -o out.png --frames 3", "is one picture, but there are 3 frames"),
+        ("composite camera.png rendered.png -o out.png --frames 3:3", "holds no frames"),
+        ("grade camera.png --reference real.png -o out.png --per-frame --lut a.cube", "holds one"),
+        ("grade camera.png --reference real.png -o real.png", "also an input"),
         ("bench --size big", "WIDTHxHEIGHT"),
         ("bench --size 99999x9", "at most"),
         ("demo --headless --source empty.png", "empty.png is empty"),
@@ -85,7 +111,7 @@ def test_a_render_with_no_alpha_gets_a_warning(capsys):
         ("demo --frames 0", "1 or more"),
     ],
 )
-def test_a_mistake_gets_one_line_and_costs_nothing(arguments, message):
+def test_a_mistake_gets_one_line_and_costs_nothing(capfd, arguments, message):
     Path("empty.png").touch()
     Path("out.png").write_text("precious")
     Image.fromarray(photo("rocket")).save("whole.jpg")
@@ -96,13 +122,7 @@ def test_a_mistake_gets_one_line_and_costs_nothing(arguments, message):
     ):
         Path(name).write_bytes(Path(whole).read_bytes()[:length])
     Image.new("RGBA", (20, 10)).save("small.png")
-    before = {path: path.read_bytes() for path in Path().iterdir()}
-    run = subprocess.run([sys.executable, "-m", "arcolor", *arguments.split()], capture_output=True, text=True)
-    assert run.returncode != 0
-    assert run.stderr.startswith("arcolor: error: ")
-    assert run.stderr.count("\n") == 1
-    assert message in run.stderr
-    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+    assert message in refusal(capfd, *arguments.split())
 
 
 @pytest.mark.parametrize("modelled", [True, False])

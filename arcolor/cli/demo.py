@@ -5,7 +5,7 @@ from argparse import Namespace
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from arcolor.cli import tell
+from arcolor.cli.messages import tell
 from arcolor.demo.player import Player
 from arcolor.demo.window import NoWindowError, Window
 from arcolor.errors import ArcolorError, MediaError

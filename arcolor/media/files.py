@@ -1,11 +1,15 @@
 """Checks on the files that we read, and a way to write that cannot damage an existing one."""
 
 import os
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+import tempfile
+import threading
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, redirect_stdout
 from pathlib import Path
 
 from arcolor.errors import MediaError
+
+_silencing = threading.Lock()
 
 
 def check_readable(path: Path) -> None:
@@ -15,28 +19,74 @@ def check_readable(path: Path) -> None:
         raise MediaError(f"{path} is not a file.")
     if not path.stat().st_size:
         raise MediaError(f"{path} is empty.")
+    if not os.access(path, os.R_OK):
+        raise MediaError(f"{path} may not be read.")
 
 
-def check_writable(path: Path, suffixes: Iterable[str], inputs: Iterable[Path]) -> None:
+def check_writable(path: Path, suffixes: Collection[str], inputs: Iterable[Path] = ()) -> None:
     """Refuse an output before any work is done for it."""
     if path.suffix.lower() not in suffixes:
         raise MediaError(f"{path} must end in one of {', '.join(suffixes)}.")
     if not path.parent.is_dir():
         raise MediaError(f"Cannot write {path}: the folder {path.parent} does not exist.")
-    if path.is_dir():
-        raise MediaError(f"Cannot write {path}: it is a folder.")
-    if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
-        raise MediaError(f"{path} is also an input. Choose another name for the output.")
+    check_replaceable([path], inputs)
+
+
+def check_replaceable(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
+    read = {_identity(path) for path in inputs if path.exists()}
+    for path in filter(Path.exists, outputs):
+        if not path.is_file():
+            raise MediaError(f"Cannot write {path}: it is a folder or a device.")
+        if _identity(path) in read:
+            raise MediaError(f"{path} is also an input. Choose another name for the output.")
+
+
+def _identity(path: Path) -> object:
+    """The same for every name of a file. Some network drives have no inode numbers."""
+    status = path.stat()
+    return (status.st_dev, status.st_ino) if status.st_ino else path.resolve()
+
+
+@contextmanager
+def drafts(folder: Path, name: Path) -> Iterator[Path]:
+    """Yield a hidden folder whose files move into `folder` only if the block ends well. `name` is for errors."""
+    with writing(name):
+        scratch = tempfile.TemporaryDirectory(".part", ".arcolor-", folder if folder.is_dir() else folder.parent)
+    with scratch:
+        yield Path(scratch.name)
+        with writing(name):
+            finished = sorted(Path(scratch.name).iterdir())
+            for draft in finished:
+                with draft.open("r+b") as file:
+                    os.fsync(file.fileno())  # A full disk may not show until now.
+            folder.mkdir(exist_ok=True)
+            for draft in finished:
+                draft.replace(folder / draft.name)
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a name beside `path`, which takes its place only if the block ends well."""
-    draft = path.with_name(f".{path.stem}.{os.getpid()}.part{path.suffix}")
+    """Yield a name whose file takes the place of `path` only if the block ends well."""
+    with drafts(path.parent, path) as folder:
+        yield folder / path.name
+
+
+@contextmanager
+def writing(path: Path, *errors: type[Exception]) -> Iterator[None]:
+    """Reports the system's errors, and `errors`, as a failure to write `path`."""
+    caught: tuple[type[Exception], ...] = OSError, *errors
     try:
-        yield draft
-        draft.replace(path)
-    except OSError as error:
-        raise MediaError(f"Cannot write {path}: {error.strerror}.") from error
-    finally:
-        draft.unlink(missing_ok=True)
+        yield
+    except caught as error:
+        raise MediaError(f"Cannot write {path}: {getattr(error, 'strerror', None) or error}.") from error
+
+
+@contextmanager
+def codecs_silenced() -> Iterator[None]:
+    """libpng, libtiff and OpenEXR print their own complaints. We report what goes wrong in one line."""
+    with _silencing, Path(os.devnull).open("w") as nowhere, ExitStack() as undo:
+        undo.enter_context(redirect_stdout(nowhere))
+        undo.callback(os.close, kept := os.dup(2))
+        undo.callback(os.dup2, kept, 2)
+        os.dup2(nowhere.fileno(), 2)
+        yield

@@ -9,7 +9,7 @@ import cv2
 from arcolor.errors import MediaError
 from arcolor.media import stills
 from arcolor.media.files import replacing
-from arcolor.media.stills import Array
+from arcolor.media.picture import Array
 
 _CODECS = {".mp4": "mp4v", ".mov": "mp4v", ".mkv": "mp4v", ".avi": "MJPG"}  # Those that every OpenCV wheel has.
 SUFFIXES = (*_CODECS, *stills.SUFFIXES)

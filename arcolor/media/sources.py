@@ -9,7 +9,7 @@ import numpy as np
 from arcolor.errors import MediaError
 from arcolor.media import stills
 from arcolor.media.files import check_readable
-from arcolor.media.stills import Array
+from arcolor.media.picture import Array
 
 _USUAL_RATE = 30.0
 

@@ -1,66 +1,132 @@
-"""Reads and writes pictures, as RGB(A) arrays."""
+"""Reads and writes pictures. Pillow reads headers and all that is 8 bits deep; OpenCV decodes what is deeper."""
 
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+import io
+import re
+import struct
+import warnings
+from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
 
 import cv2
 import numpy as np
+from PIL import ExifTags, Image, ImageOps, TiffImagePlugin
 
 from arcolor.errors import MediaError
-from arcolor.media.files import check_readable, replacing
+from arcolor.media import exr, profiles
+from arcolor.media.files import check_readable, codecs_silenced, replacing, writing
+from arcolor.media.picture import Array, Picture, Reading, as_integers, white
 
-Array = np.ndarray[Any, Any]
+WRITTEN = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp")
+SUFFIXES = (*WRITTEN, ".exr", ".hdr")
+DEEP = (".png", ".tif", ".tiff")
+WITH_ALPHA = (*DEEP, ".webp")
 
-SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp")
+_FORMATS = ["PNG", "JPEG", "WEBP", "TIFF", "BMP"]
+_TAGS = ExifTags.Base
+_ASSOCIATED_ALPHA = (1,)
+_RADIANCE_SIZE = re.compile(rb"\n\n-Y (\d+) \+X (\d+)\n")
+_USUAL = Reading()
+
+Image.MAX_IMAGE_PIXELS = None  # We have a limit of our own.
+warnings.filterwarnings("ignore", module=r"PIL\.")  # Of flaws in metadata that it reads past.
 
 
 def read_still(path: Path) -> Array:
-    """(height, width, 3 or 4), upright, at the file's own depth of 8 or 16 bits."""
+    return read_picture(path).pixels
+
+
+def read_picture(path: Path, reading: Reading = _USUAL) -> Picture:
+    """At the file's own depth. The contents decide the format, not the name."""
     check_readable(path)
-    data = np.fromfile(path, np.uint8)
-    # Only the first mode keeps alpha, and only the second honours a photograph's EXIF orientation.
-    mode = cv2.IMREAD_COLOR if data[:2].tobytes() == b"\xff\xd8" else cv2.IMREAD_UNCHANGED
+    with path.open("rb") as file:
+        head = file.read(4096)
+    if head.startswith(exr.MAGIC):
+        return exr.read_exr(path, reading)
+    if reading.layer:
+        raise MediaError(f"{path} is not an EXR file, so it has no layer {reading.layer}.")
     try:
-        with _codecs_silenced():
-            pixels = cv2.imdecode(data, mode)
-    except cv2.error:
-        pixels = None
+        if head.startswith(b"#?") and (size := _RADIANCE_SIZE.search(head)):
+            reading.check_size(path, int(size[2]), int(size[1]))
+            return Picture(_decode_deep(path))
+        if head.startswith(tuple(TiffImagePlugin.PREFIXES)) and (deep := _read_deep_tiff(path, head, reading)):
+            return deep
+        with Image.open(path, formats=_FORMATS) as image:
+            reading.check_size(path, *image.size)
+            return Picture(_read_image(path, image, head[24] if image.format == "PNG" else 8, reading))
+    except (OSError, SyntaxError, ValueError, KeyError, struct.error, cv2.error) as error:
+        raise MediaError(f"{path} is damaged or cut short, or is not a picture ({', '.join(SUFFIXES)}).") from error
+
+
+def _read_image(path: Path, image: Image.Image, depth: int, reading: Reading) -> Array:
+    profile = None if reading.matte else image.info.get("icc_profile")
+    # Pillow and OpenCV each miss the transparent level of some grey PNGs.
+    key = image.info.pop("transparency", None) if image.mode in ("1", "L", "I", "I;16") else None
+    if depth == 16:
+        pixels = profiles.deep_to_srgb(path, _keyed(_decode_deep(path), key, depth), profile)
+        return _upright(pixels, image.getexif().get(_TAGS.Orientation, 1))
+    with codecs_silenced() if image.format == "TIFF" else nullcontext():
+        ImageOps.exif_transpose(image, in_place=True)
+    pixels = _keyed(np.asarray(image.convert("RGBA" if image.has_transparency_data else "RGB")), key, depth)
+    if not profile:
+        return pixels
+    return np.dstack([profiles.to_srgb(path, image, profile), pixels[..., 3:]])
+
+
+def _keyed(pixels: Array, key: int | None, depth: int) -> Array:
+    if key is None:
+        return pixels
+    top = white(pixels)
+    level = min(key, 2**depth - 1) * top // (2**depth - 1)
+    return np.dstack([pixels[..., :3], np.where(pixels[..., 0] == level, 0, top).astype(pixels.dtype)])
+
+
+def _upright(pixels: Array, orientation: int) -> Array:
+    """EXIF numbers the four flips, and then the same four of the transposed picture."""
+    if orientation not in range(2, 9):
+        return pixels
+    turned = pixels.swapaxes(0, 1) if orientation > 4 else pixels
+    return turned[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]
+
+
+def _read_deep_tiff(path: Path, head: bytes, reading: Reading) -> Picture | None:
+    tags = TiffImagePlugin.ImageFileDirectory_v2(head[: 16 if b"+" in head[2:4] else 8])
+    with path.open("rb") as file:
+        file.seek(tags.next)
+        tags.load(file)
+    if max(tags.get(_TAGS.BitsPerSample, (1,))) <= 8:
+        return None
+    reading.check_size(path, tags[_TAGS.ImageWidth], tags[_TAGS.ImageLength])
+    pixels = _decode_deep(path)  # Upright already.
+    if pixels.dtype not in (np.uint16, np.float32, np.float64):
+        raise MediaError(f"{path} holds {pixels.dtype} values, but only unsigned 16-bit and float ones can be read.")
+    if pixels.dtype == np.uint16 and not reading.matte:
+        pixels = profiles.deep_to_srgb(path, pixels, tags.get(_TAGS.InterColorProfile))
+    return Picture(pixels, premultiplied=tags.get(_TAGS.ExtraSamples) == _ASSOCIATED_ALPHA)
+
+
+def _decode_deep(path: Path) -> Array:
+    with codecs_silenced():
+        pixels = cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_UNCHANGED)
     if pixels is None:
-        raise MediaError(f"{path} is damaged, or is not a picture ({', '.join(SUFFIXES)}).")
-    if pixels.dtype not in (np.uint8, np.uint16):
-        raise MediaError(f"{path} holds {pixels.dtype} values, but only pictures of 8 or 16 bits can be read.")
-    if pixels.ndim == 2:
-        return cv2.cvtColor(pixels, cv2.COLOR_GRAY2RGB)
-    return cv2.cvtColor(pixels, cv2.COLOR_BGRA2RGBA if pixels.shape[2] == 4 else cv2.COLOR_BGR2RGB)
+        raise ValueError("OpenCV cannot decode it")
+    pixels = np.atleast_3d(pixels)
+    return pixels.take({1: [0, 0, 0], 2: [0, 0, 0, 1], 3: [2, 1, 0], 4: [2, 1, 0, 3]}[pixels.shape[2]], axis=2)
 
 
-def read_matte(path: Path) -> Array:
-    """(height, width): a picture's alpha if any of it is transparent, and else its grey."""
-    pixels = read_still(path)
-    if pixels.shape[2] == 4 and pixels[..., 3].min() < np.iinfo(pixels.dtype).max:
-        return pixels[..., 3]
-    return cv2.cvtColor(pixels[..., :3], cv2.COLOR_RGB2GRAY)
-
-
-def write_still(path: Path, rgb: Array) -> None:
-    encoded, data = cv2.imencode(path.suffix.lower(), cv2.cvtColor(rgb, cv2.COLOR_RGB2BGR))
+def encode(pixels: Array, suffix: str) -> bytes:
+    """RGB, or RGBA with straight alpha. 16 bits are kept where the format has them."""
+    suffix = suffix.lower()
+    if suffix in (".tif", ".tiff") and pixels.dtype == np.uint8:  # Only Pillow marks a fourth channel as alpha.
+        Image.fromarray(pixels).save(file := io.BytesIO(), "TIFF", compression="tiff_adobe_deflate")
+        return file.getvalue()
+    pixels = pixels if suffix in DEEP else as_integers(pixels, np.uint8)
+    bgr = cv2.cvtColor(pixels, cv2.COLOR_RGBA2BGRA if pixels.shape[2] == 4 else cv2.COLOR_RGB2BGR)
+    encoded, data = cv2.imencode(suffix, bgr)
     if not encoded:
-        raise MediaError(f"Cannot write {path}: the format does not take a picture of this size.")
-    with replacing(path) as draft:
-        draft.write_bytes(data.tobytes())
+        raise OSError("the format does not take a picture of this size")
+    return data.tobytes()
 
 
-@contextmanager
-def _codecs_silenced() -> Iterator[None]:
-    """libpng and libjpeg write to standard error behind OpenCV's back."""
-    kept = os.dup(2)
-    try:
-        with Path(os.devnull).open("wb") as nowhere:
-            os.dup2(nowhere.fileno(), 2)
-        yield
-    finally:
-        os.dup2(kept, 2)
-        os.close(kept)
+def write_still(path: Path, pixels: Array) -> None:
+    with replacing(path) as draft, writing(path):
+        draft.write_bytes(encode(pixels, path.suffix))

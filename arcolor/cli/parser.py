@@ -1,0 +1,118 @@
+"""Every command's arguments."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+import arcolor
+from arcolor.cli import options, values
+from arcolor.cli.messages import tell
+from arcolor.methods import METHODS
+
+GRADES = ("blend", "transfer", "cdf", "mkl")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        tell(f"error: {message}")
+        sys.exit(2)
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="arcolor", description=arcolor.__doc__, allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"arcolor {arcolor.__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, describe in (
+        ("demo", _demo),
+        ("composite", _composite),
+        ("grade", _grade),
+        ("compare", _compare),
+        ("bench", _bench),
+    ):
+        describe(commands.add_parser(name, help=describe.__doc__, description=describe.__doc__, allow_abbrev=False))
+    return parser
+
+
+def _demo(parser: argparse.ArgumentParser) -> None:
+    """Stand a virtual object on a real desk, live."""
+    add = parser.add_argument
+    add("--source", help="a webcam's index, a video or a picture (default: webcam 0, or a bundled picture)")
+    add("-o", "--output", type=Path, metavar="FILE", help="record a video, or the last frame as a picture")
+    add("--frames", type=values.count, metavar="N", help="stop after N frames")
+    add("--headless", action="store_true", help="open no window, and record")
+    options.add_matching(parser, list(METHODS), "auto")
+    options.add_tone_map(parser)
+    options.add_artefacts(parser)
+
+
+def _composite(parser: argparse.ArgumentParser) -> None:
+    """Composite a render over camera footage. Each input is a picture, a sequence or a video."""
+    _add_layers(parser)
+    parser.add_argument("--matched-only", action="store_true", help="write the objects and shadows alone, with alpha")
+    _add_job(parser)
+    options.add_matching(parser, list(METHODS), "auto")
+    options.add_tone_map(parser)
+    options.add_artefacts(parser)
+
+
+def _grade(parser: argparse.ArgumentParser) -> None:
+    """Match the colours of a whole shot to another's."""
+    add = parser.add_argument
+    add("input", type=Path, help="a picture, a sequence or a video")
+    add("--reference", type=Path, required=True, metavar="REF", help="the shot to match, of any size and length")
+    add("-o", "--output", required=True, metavar="OUT")
+    add("--per-frame", action="store_true", help="find a map for each frame, and not one for the clip")
+    _add_exr_layer(parser)
+    _add_job(parser)
+    options.add_matching(parser, GRADES, "mkl")
+
+
+def _compare(parser: argparse.ArgumentParser) -> None:
+    """Write a labelled sheet of what every method makes of the same frame."""
+    _add_layers(parser)
+    parser.add_argument("--frame", type=values.index, default=0, metavar="N", help="of a clip (default: 0, the first)")
+    options.add_matching(parser, (), None)
+    options.add_tone_map(parser)
+    options.add_artefacts(parser)
+
+
+def _bench(parser: argparse.ArgumentParser) -> None:
+    """Time every method on this machine."""
+    add = parser.add_argument
+    add("--size", type=values.size, default=(720, 480), metavar="WxH", help="default: 720x480")
+    add("--frames", type=values.count, default=100, metavar="N", help="frames to time (default: 100)")
+    add("--json", action="store_true", help="print JSON instead of a table")
+    options.add_matching(parser, (), None)
+    options.add_tone_map(parser)
+    options.add_artefacts(parser)
+
+
+def _add_layers(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("camera", type=Path, help="what the camera saw")
+    add("rendered", type=Path, help="the render with the virtual objects; alpha is coverage")
+    add("-o", "--output", required=True, metavar="OUT")
+    add("--real", type=Path, metavar="FILE", help="the same view with only the models of real things")
+    add("--mask", type=Path, metavar="FILE", help="the coverage of the virtual objects")
+    add("--resize", action="store_true", help="scale the other inputs to the camera's size")
+    add("--premultiplied", action="store_true", help="the renders' colours are multiplied by alpha; EXR's always are")
+    _add_exr_layer(parser)
+
+
+def _add_exr_layer(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--exr-layer",
+        action="append",
+        default=[],
+        metavar="[INPUT=]NAME",
+        help="a layer, part or channel of an EXR file, such as diffuse or mask=matte.A",
+    )
+
+
+def _add_job(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--frames", type=values.span, metavar="N|A:B", help="the first N frames, or from A up to B, counting from 0")
+    add("--fps", type=values.rate, help="the frame rate of sequences (default: that of the video beside them, or 24)")
+    add("--lut", type=Path, metavar="OUT.cube", help="also write the map as a look-up table")
+    add("--smoothing", type=float, metavar="FRAMES", help="the match's time constant (default: 8)")

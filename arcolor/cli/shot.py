@@ -1,0 +1,96 @@
+"""The inputs of `composite` and `compare`, paired frame by frame."""
+
+from argparse import Namespace
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from arcolor.cli import options
+from arcolor.cli.darkroom import Darkroom, as_input, display_transform
+from arcolor.cli.messages import tell
+from arcolor.errors import ArgumentError
+from arcolor.media.clip import Clip, Timing
+from arcolor.media.opening import open_clip
+from arcolor.media.picture import Picture, Reading
+from arcolor.media.threads import read_ahead
+
+_RENDERS = ("rendered", "real")
+
+
+def open_clips(arguments: Namespace, roles: Sequence[str], main: str, largest: int) -> dict[str, Clip]:
+    """The inputs named `roles`. An --exr-layer that names none of them is for `main`."""
+    paths: dict[str, Path] = {role: path for role in roles if (path := getattr(arguments, role))}
+    layers = {}
+    for given in arguments.exr_layer:
+        role, _, name = given.partition("=") if "=" in given else (main, "", given)
+        if role not in paths:
+            raise ArgumentError(f"--exr-layer {given} must name one of the inputs: {', '.join(paths)}.")
+        layers[role] = name
+    clips = {role: open_clip(path, Reading(largest, layers.get(role), role == "mask")) for role, path in paths.items()}
+    if rate := getattr(arguments, "fps", None):
+        if all(clip.timing or clip.is_still for clip in clips.values()) and any(c.timing for c in clips.values()):
+            raise ArgumentError("--fps is for sequences. A video keeps its own timing.")
+        for clip in clips.values():
+            clip.timing = clip.timing or (None if clip.is_still else Timing.steady(clip.count, rate))
+    return clips
+
+
+class Shot:
+    def __init__(self, arguments: Namespace, darkroom: Darkroom) -> None:
+        self._darkroom, self._premultiplied = darkroom, arguments.premultiplied
+        self.clips = open_clips(arguments, ("camera", *_RENDERS, "mask"), "rendered", darkroom.largest)
+        camera, rendered, mask = self.clips["camera"], self.clips["rendered"], self.clips.get("mask")
+        self.size = camera.first.size
+        self.lead = next((clip for clip in self.clips.values() if not clip.is_still), camera)
+        """The clip that sets the length and the timing."""
+        self.files = [file for clip in self.clips.values() for file in clip.files]
+
+        renders = [self.clips[role] for role in _RENDERS if role in self.clips]
+        usual = display_transform([clip.first for clip in renders], all(clip.is_still for clip in renders))
+        self.tone_map = options.tone_map(arguments, usual)
+        self._camera_tone_map = display_transform([camera.first], camera.is_still)
+        self._mask_by_alpha = bool(mask and not mask.first.is_opaque())
+        for clip in self.clips.values():
+            if clip.first.size != self.size and not arguments.resize:
+                sizes = "{}x{} but the camera is {}x{}".format(*clip.first.size, *self.size)
+                raise ArgumentError(f"{clip.path} is {sizes}. Pass --resize to scale it.")
+        self._hides_all = not rendered.first.has_alpha and len(self.clips) == 2
+
+    def warn(self, frames: range) -> None:
+        if self._hides_all:
+            tell(f"warning: {self.clips['rendered'].path} has no alpha, so it hides the whole camera. Pass --mask.")
+        for clip in self.clips.values():
+            if short := np.count_nonzero(clip.paired_with(self.lead, frames) == clip.count):
+                tell(f"warning: {clip.path} ends {short} frame(s) before {self.lead.path}, so its last is held.")
+
+    @contextmanager
+    def inputs(self, frames: range) -> Iterator[Iterator[dict[str, Any]]]:
+        """For each of `frames`, the arguments of `Compositor.composite`."""
+        with ExitStack() as stack:
+            streams = [stack.enter_context(read_ahead(self._read(role, frames))) for role in self.clips]
+            yield (self._finish(dict(zip(self.clips, each, strict=True))) for each in zip(*streams, strict=True))
+
+    def _read(self, role: str, frames: range) -> Iterator[Picture]:
+        clip, last, prepared = self.clips[role], None, self.clips[role].first
+        for picture in clip.read(map(int, np.minimum(clip.paired_with(self.lead, frames), clip.count - 1))):
+            if picture is not last:
+                last, prepared = picture, self._prepare(role, picture)
+            yield prepared
+
+    def _prepare(self, role: str, picture: Picture) -> Picture:
+        if role == "mask":
+            by_alpha = self._mask_by_alpha or not picture.is_opaque()
+            picture = Picture(picture.matte(by_alpha)[..., None])
+        elif role == "camera":
+            return Picture(picture.pixels[..., :3])
+        else:
+            picture = picture._replace(premultiplied=picture.premultiplied or self._premultiplied)
+            picture = picture.linearised() if self.tone_map else picture
+        return picture if picture.size == self.size else picture.resized(self.size)
+
+    def _finish(self, pictures: Mapping[str, Picture]) -> dict[str, Any]:
+        camera = self._darkroom.displayed(pictures["camera"], self._camera_tone_map)
+        return {role: as_input(picture) for role, picture in pictures.items()} | {"camera": camera}

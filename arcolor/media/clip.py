@@ -1,0 +1,58 @@
+"""What stills, sequences and videos have in common, and how their frames are paired."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from arcolor.media.picture import Array, Picture
+
+_ROUNDING = 0.002  # Seconds. Matroska keeps times to the millisecond.
+
+
+class Timing(NamedTuple):
+    ticks: Array
+    """When each frame starts, and then when the last one ends."""
+    tick: Fraction
+    """In seconds."""
+    rate: Fraction
+    """Nominal frames a second."""
+
+    @classmethod
+    def steady(cls, frames: int, rate: Fraction) -> "Timing":
+        return cls(np.arange(frames + 1), 1 / rate, rate)
+
+    def seconds(self) -> Array:
+        """Since the first frame."""
+        since: Array = (self.ticks - self.ticks[0]) * float(self.tick)
+        return since
+
+    def at(self, index: int) -> Fraction:
+        return int(self.ticks[index]) * self.tick
+
+
+class Clip(ABC):
+    path: Path
+    files: Sequence[Path]
+    count: int
+    first: Picture
+    is_still = False
+    timing: Timing | None = None
+    """A sequence has none of its own."""
+    first_number = 0
+
+    @abstractmethod
+    def read(self, indices: Iterable[int]) -> Iterator[Picture]:
+        """`indices` may skip and repeat, but never go back."""
+
+    def paired_with(self, other: "Clip", indices: range) -> Array:
+        """Our frames for those of `other`: by time if both have one, else by number. Past our end, `count`."""
+        if self.is_still:
+            return np.zeros(len(indices), int)
+        if not (self.timing and other.timing):
+            return np.minimum(indices, self.count)
+        moments = other.timing.seconds()[indices.start : indices.stop] + _ROUNDING
+        return np.searchsorted(self.timing.seconds(), moments, "right") - 1

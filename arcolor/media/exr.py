@@ -1,0 +1,143 @@
+"""Reads one layer of an OpenEXR file, as premultiplied linear Rec. 709 over its display window."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import cv2
+import numpy as np
+import OpenEXR
+
+from arcolor.errors import MediaError
+from arcolor.media.files import codecs_silenced
+from arcolor.media.picture import Array, Picture, Reading
+
+MAGIC = b"\x76\x2f\x31\x01"
+
+# x and y of red, green, blue and white.
+_REC_709 = (0.64, 0.33, 0.30, 0.60, 0.15, 0.06, 0.3127, 0.3290)
+_XYZ_PRIMARIES = (1, 0, 0, 1, 0, 0)
+_BRADFORD = np.array([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]])
+_SPELLINGS = {"RED": "R", "GREEN": "G", "BLUE": "B", "ALPHA": "A"}
+_USUAL_NAMES = ("combined", "beauty", "rgba", "rgb")  # What renderers call the finished picture.
+
+
+class Layer(NamedTuple):
+    part: int
+    channels: dict[str, str]
+    """Full names, by their last part in capitals."""
+
+    @property
+    def is_colour(self) -> bool:
+        return bool(self.channels.keys() & {"R", "G", "B"}) or ("Y" in self.channels and "X" not in self.channels)
+
+
+def read_exr(path: Path, reading: Reading) -> Picture:
+    headers = [part.header for part in _open(path, header_only=True).parts]
+    for header in headers:  # The library decodes every part.
+        if header["type"] in (OpenEXR.deepscanline, OpenEXR.deeptile):
+            raise MediaError(f"{path} is a deep image. Flatten it first.")
+        for first, last in (header["dataWindow"], header["displayWindow"]):
+            reading.check_size(path, *(last.astype(np.int64) - first + 1))
+    layer = _choose(path, _layers(headers), reading)
+    file = _open(path, separate_channels=True)
+    if len(file.parts) != len(headers):  # It leaves out the parts that it cannot read.
+        raise MediaError(f"{path} is damaged or cut short.")
+
+    header, channels = headers[layer.part], file.parts[layer.part].channels
+    shape = tuple(header["dataWindow"][1] - header["dataWindow"][0] + 1)[::-1]
+    planes = {short: _plane(channels[name].pixels, shape) for short, name in layer.channels.items()}
+    primaries = header.get("chromaticities", _REC_709)
+    with np.errstate(all="ignore"):  # Infinity and NaN pass through.
+        colours = _colours(planes, _to_xyz(primaries)[1])
+        if not reading.matte and not np.allclose(primaries, _REC_709, atol=1e-4):
+            colours = cv2.transform(colours, _to_rec_709(primaries))
+    return Picture(_in_display_window(colours, planes.get("A"), header, reading.matte), premultiplied=True)
+
+
+def _open(path: Path, **options: bool) -> Any:
+    try:
+        with codecs_silenced():
+            return OpenEXR.File(str(path), **options)
+    except (RuntimeError, ValueError) as error:
+        raise MediaError(f"{path} is damaged or cut short.") from error
+
+
+def _layers(headers: Sequence[Mapping[str, Any]]) -> dict[str, Layer]:
+    """By name: the part's, where the channels have no prefix. Each channel can be named on its own as well."""
+    layers: dict[str, Layer] = {}
+    for part, header in enumerate(headers):
+        for channel in header["channels"]:
+            prefix, _, last = channel.name.rpartition(".")
+            name, short = prefix or header.get("name", ""), _SPELLINGS.get(last.upper(), last.upper())
+            if name in layers and layers[name].part != part:
+                name = f"{header['name']}.{name}"
+            layers.setdefault(name, Layer(part, {})).channels[short] = channel.name
+    return layers
+
+
+def _choose(path: Path, layers: dict[str, Layer], reading: Reading) -> Layer:
+    usable = {name: layer for name, layer in layers.items() if layer.is_colour or len(layer.channels) == 1}
+    choices = f"Its layers: {', '.join(name for name in layers if name) or 'only the main one'}."
+    if reading.layer:
+        if reading.layer in usable:
+            return usable[reading.layer]
+        for layer in layers.values():
+            if reading.layer in layer.channels.values():
+                return Layer(layer.part, {"Y": reading.layer})
+        raise MediaError(f"{path} has no layer of colours, and no channel, named {reading.layer}. {choices}")
+    unprefixed = (each for each in usable.values() if each.is_colour and "." not in "".join(each.channels.values()))
+    usual = (each for name, each in usable.items() if name.lower().rpartition(".")[2] in _USUAL_NAMES)
+    if found := [*usual, *unprefixed] or (list(usable.values()) if len(usable) == 1 else []):
+        return found[0]
+    raise MediaError(f"{path} has no main layer. Choose one with --exr-layer. {choices}")
+
+
+def _plane(pixels: Array, shape: tuple[int, ...]) -> Array:
+    """At full size. A subsampled channel's samples lie on the first pixel of each block."""
+    plane = pixels.astype(np.float32)
+    if plane.shape == shape:
+        return plane
+    scale = np.diag([plane.shape[1] / shape[1], plane.shape[0] / shape[0], 1])[:2]
+    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    return cv2.warpAffine(plane, scale, shape[::-1], flags=flags, borderMode=cv2.BORDER_REPLICATE)
+
+
+def _colours(planes: dict[str, Array], luminance: Array) -> Array:
+    grey = planes.get("Y", next(iter(planes.values())))
+    if {"RY", "BY"} <= planes.keys():
+        red, blue = (planes["RY"] + 1) * grey, (planes["BY"] + 1) * grey
+        green = (grey - red * luminance[0] - blue * luminance[2]) / luminance[1]
+        return np.dstack([red, green, blue]).astype(np.float32)
+    if len(planes) > 1 and planes.keys() & {"R", "G", "B"}:
+        return np.dstack([planes.get(name, np.zeros_like(grey)) for name in "RGB"])
+    return np.dstack([grey] * 3)
+
+
+def _to_xyz(chromaticities: Sequence[float]) -> Array:
+    x, y = np.reshape(chromaticities, (4, 2)).T
+    columns = np.array([x, y, 1 - x - y])
+    scaled: Array = columns[:, :3] * np.linalg.lstsq(columns[:, :3], columns[:, 3] / y[3], rcond=None)[0]
+    return scaled
+
+
+def _to_rec_709(chromaticities: Sequence[float]) -> Array:
+    """White stays white, by Bradford's adaptation. XYZ itself has no white, and is taken as it is."""
+    to_xyz, ours = _to_xyz(chromaticities), _to_xyz(_REC_709)
+    if not np.allclose(chromaticities[:6], _XYZ_PRIMARIES):
+        gains = (_BRADFORD @ ours.sum(axis=1)) / (_BRADFORD @ to_xyz.sum(axis=1))
+        to_xyz = np.linalg.inv(_BRADFORD) @ np.diag(gains) @ _BRADFORD @ to_xyz
+    return np.linalg.solve(ours, to_xyz)
+
+
+def _in_display_window(colours: Array, alpha: Array | None, header: Mapping[str, Any], matte: bool) -> Array:
+    """Outside the data window it is transparent black."""
+    (origin, last), (first, end) = (np.int64(header[name])[:, ::-1] for name in ("displayWindow", "dataWindow"))  # type: ignore[index]
+    if alpha is None and not matte and ((first > origin).any() or (end < last).any()):
+        alpha = np.ones_like(colours[..., 0])
+    data = colours if alpha is None else np.dstack([colours, alpha])
+    display = np.zeros((*(last - origin + 1), data.shape[2]), np.float32)
+    low = np.maximum(first, origin)
+    high = np.maximum(np.minimum(end, last) + 1, low)
+    display[tuple(map(slice, low - origin, high - origin))] = data[tuple(map(slice, low - first, high - first))]
+    return display

@@ -1,0 +1,102 @@
+"""A decoded picture, and the few conversions that bring a file's pixels to what the compositor takes."""
+
+import functools
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import cv2
+import numpy as np
+
+from arcolor.errors import MediaError
+
+Array = np.ndarray[Any, Any]
+Size = tuple[int, int]
+
+LARGEST = 16384
+
+
+class Reading(NamedTuple):
+    """How a file is to be read."""
+
+    largest: int = LARGEST
+    """A picture with a longer side is refused before it is decoded."""
+    layer: str | None = None
+    """Of an EXR file."""
+    matte: bool = False
+    """Its values are coverage, to which no colour profile applies."""
+
+    def check_size(self, path: Path, width: int, height: int) -> None:
+        if max(width, height) > self.largest:
+            raise MediaError(f"{path} is {width}x{height}, but the limit is {self.largest} pixels a side.")
+
+
+class Picture(NamedTuple):
+    pixels: Array
+    """(height, width, 3 or 4), upright, in RGB order. Integers are sRGB, and floats are linear Rec. 709."""
+    premultiplied: bool = False
+
+    @property
+    def size(self) -> Size:
+        return self.pixels.shape[1], self.pixels.shape[0]
+
+    @property
+    def linear(self) -> bool:
+        return bool(self.pixels.dtype.kind == "f")
+
+    @property
+    def has_alpha(self) -> bool:
+        return bool(self.pixels.shape[2] == 4)
+
+    def is_opaque(self) -> bool:
+        return not self.has_alpha or bool(self.pixels[..., 3].min() >= white(self.pixels))
+
+    def matte(self, by_alpha: bool) -> Array:
+        """(height, width): its alpha or its grey."""
+        if by_alpha and self.has_alpha:
+            return self.pixels[..., 3]
+        colours = self.pixels[..., :3]
+        return cv2.cvtColor(colours.astype(np.float32) if self.linear else colours, cv2.COLOR_RGB2GRAY)
+
+    def linearised(self) -> "Picture":
+        if self.linear:
+            return self
+        top = white(self.pixels)
+        straight = self.pixels
+        if self.premultiplied and self.has_alpha:
+            straight = as_integers(_unpremultiplied(straight / np.float32(top)), straight.dtype)
+        linear = _decoding(top)[straight]
+        linear[..., 3:] = straight[..., 3:] / top
+        return Picture(linear)
+
+    def resized(self, size: Size) -> "Picture":
+        """Premultiplied, so that colours under transparent pixels do not bleed out."""
+        pixels = self.pixels.astype(np.float32)
+        if self.has_alpha and not self.premultiplied:
+            pixels[..., :3] *= pixels[..., 3:] / white(self.pixels)
+        shrinking = size[0] <= self.size[0] and size[1] <= self.size[1]
+        filtering = cv2.INTER_AREA if shrinking else cv2.INTER_LINEAR
+        scaled = np.atleast_3d(cv2.resize(pixels, size, interpolation=filtering))
+        return Picture(scaled if self.linear else np.rint(scaled).astype(self.pixels.dtype), self.has_alpha)
+
+
+def white(pixels: Array) -> int:
+    return 1 if pixels.dtype.kind == "f" else int(np.iinfo(pixels.dtype).max)
+
+
+def as_integers(pixels: Array, dtype: Any) -> Array:
+    """The same values, at another depth."""
+    if pixels.dtype == dtype:
+        return pixels
+    top = np.iinfo(dtype).max
+    scaled: Array = np.rint(np.clip(pixels * np.float32(top / white(pixels)), 0, top)).astype(dtype)
+    return scaled
+
+
+def _unpremultiplied(pixels: Array) -> Array:
+    return np.dstack([pixels[..., :3] / np.maximum(pixels[..., 3:], 1e-9), pixels[..., 3]])
+
+
+@functools.cache
+def _decoding(top: int) -> Array:
+    srgb = np.arange(top + 1) / top
+    return np.where(srgb > 0.04045, ((srgb + 0.055) / 1.055) ** 2.4, srgb / 12.92).astype(np.float32)

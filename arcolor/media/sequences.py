@@ -1,0 +1,90 @@
+"""Stills, and numbered runs of them: `render_%04d.png`, `render_####.png`, or a folder."""
+
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from arcolor.errors import MediaError
+from arcolor.media import stills
+from arcolor.media.clip import Clip
+from arcolor.media.picture import Picture, Reading
+
+_PLACEHOLDER = re.compile(r"(.*?)(?:%(\d*)d|(#+))([^#]*)")
+_NUMBERED = re.compile(r"(.*?)([0-9]+)(\D*)")
+
+
+class Pattern(NamedTuple):
+    folder: Path
+    prefix: str
+    digits: int
+    suffix: str
+
+    @classmethod
+    def parse(cls, path: Path) -> "Pattern | None":
+        """None if the name has no place for a number, or is that of a file."""
+        found = _PLACEHOLDER.fullmatch(path.name)
+        if not found or path.exists():
+            return None
+        return cls(path.parent, found[1], len(found[3]) if found[3] else int(found[2] or 1), found[4])
+
+    def file(self, number: int) -> Path:
+        return self.folder / f"{self.prefix}{number:0{self.digits}d}{self.suffix}"
+
+    def existing(self) -> dict[int, Path]:
+        form = re.compile(f"{re.escape(self.prefix)}(-?[0-9]+)(?i:{re.escape(self.suffix)})")
+        names = (form.fullmatch(path.name) for path in self.folder.iterdir()) if self.folder.is_dir() else ()
+        padded = (name for name in names if name and name[1] == f"{int(name[1]):0{self.digits}d}")
+        return {int(name[1]): self.folder / name[0] for name in padded}
+
+
+class Still(Clip):
+    is_still, count = True, 1
+
+    def __init__(self, path: Path, reading: Reading) -> None:
+        self.path, self.files, self.first = path, [path], stills.read_picture(path, reading)
+
+    def read(self, indices: Iterable[int]) -> Iterator[Picture]:
+        return (self.first for _ in indices)
+
+
+class Sequence(Clip):
+    def __init__(self, path: Path, reading: Reading) -> None:
+        pattern = Pattern.parse(path)
+        numbered = pattern.existing() if pattern else _in_folder(path)
+        if not numbered:
+            raise MediaError(f"No picture matches {path}." if pattern else f"{path} holds no numbered pictures.")
+        numbers = sorted(numbered)
+        for number, following in itertools.pairwise(numbers):
+            if following > number + 1:
+                raise MediaError(f"{_successor(numbered[number], number)} is missing: the sequence has a gap there.")
+        self.path, self.files, self._reading = path, [numbered[number] for number in numbers], reading
+        self.count, self.first_number = len(numbers), numbers[0]
+        self.first = stills.read_picture(self.files[0], reading)
+
+    def read(self, indices: Iterable[int]) -> Iterator[Picture]:
+        for index, repeats in itertools.groupby(indices):
+            picture = stills.read_picture(self.files[index], self._reading) if index else self.first
+            if (picture.size, picture.linear) != (self.first.size, self.first.linear):
+                kinds = (f"{each.size[0]}x{each.size[1]}{' HDR' * each.linear}" for each in (picture, self.first))
+                raise MediaError(f"{self.files[index]} is {next(kinds)} but {self.files[0]} is {next(kinds)}.")
+            yield from (picture for _ in repeats)
+
+
+def _in_folder(folder: Path) -> dict[int, Path]:
+    runs: dict[str, dict[int, Path]] = {}
+    for path in sorted(folder.iterdir()):
+        found = _NUMBERED.fullmatch(path.name)
+        if found and path.suffix.lower() in stills.SUFFIXES and not path.name.startswith("."):
+            run = runs.setdefault(f"{found[1]}#{found[3].lower()}", {})
+            if (twin := run.setdefault(int(found[2]), path)) != path:
+                raise MediaError(f"{twin} and {path} have the same number.")
+    if len(runs) > 1:
+        raise MediaError(f"{folder} holds several sequences: {', '.join(runs)}. Name one, with a # for each digit.")
+    return next(iter(runs.values()), {})
+
+
+def _successor(file: Path, number: int) -> Path:
+    last = list(re.finditer(f"0*{abs(number)}", file.name))[-1]
+    return file.with_name(f"{file.name[: last.start()]}{abs(number + 1):0{len(last[0])}d}{file.name[last.end() :]}")

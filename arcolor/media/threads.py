@@ -1,0 +1,50 @@
+"""Lets decoding, compositing and encoding overlap, with only a few frames between them."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import ParamSpec, TypeVar
+
+T = TypeVar("T")
+P = ParamSpec("P")
+_WAITING = 3
+
+
+@contextmanager
+def _worker() -> Iterator[ThreadPoolExecutor]:
+    worker = ThreadPoolExecutor(1)
+    try:
+        yield worker
+    finally:
+        worker.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def read_ahead(items: Iterator[T]) -> Iterator[Iterator[T]]:
+    """The same items, none of which may be None, made on another thread. So are its errors raised, in their turn."""
+
+    def fetched(worker: ThreadPoolExecutor) -> Iterator[T]:
+        coming = deque(worker.submit(next, items, None) for _ in range(_WAITING))
+        while (item := coming.popleft().result()) is not None:
+            coming.append(worker.submit(next, items, None))
+            yield item
+
+    with _worker() as worker:
+        yield fetched(worker)
+
+
+@contextmanager
+def write_behind(write: Callable[P, object]) -> Iterator[Callable[P, None]]:
+    """`write` on another thread. Its errors are raised by a later call, or as the block ends."""
+    pending: deque[Future[object]] = deque()
+
+    def submit(*arguments: P.args, **keywords: P.kwargs) -> None:
+        pending.append(worker.submit(write, *arguments, **keywords))
+        if len(pending) > _WAITING:
+            pending.popleft().result()
+
+    with _worker() as worker:
+        yield submit
+        for future in pending:
+            future.result()

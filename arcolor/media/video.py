@@ -1,0 +1,135 @@
+"""Decodes video to upright RGB(A), at 8 or 16 bits."""
+
+import bisect
+import itertools
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import ExitStack, closing
+from fractions import Fraction
+from pathlib import Path
+from typing import NamedTuple
+
+import av
+import numpy as np
+from av.video.reformatter import ColorTrc, Interpolation, VideoReformatter
+from av.video.stream import VideoStream
+
+from arcolor.errors import MediaError
+from arcolor.media import containers
+from arcolor.media.clip import Clip, Timing
+from arcolor.media.picture import Array, Picture, Reading
+
+ACCURATE = Interpolation.BICUBIC | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT
+# Codes of ITU-T H.273.
+BT_709, UNSPECIFIED, BT_601 = 1, 2, 6
+LIMITED = 1
+_HDR = {ColorTrc.SMPTE2084: "PQ", ColorTrc.ARIB_STD_B67: "HLG"}
+_ALPHA_DECODERS = {"vp9": "libvpx-vp9", "vp8": "libvpx"}  # FFmpeg's own drop it.
+_WORTH_SKIPPING = 16  # Frames. Fewer are quicker to decode than the file is to open again.
+
+
+class Tags(NamedTuple):
+    """How a video says that it is to be shown."""
+
+    matrix: int = BT_709
+    range: int = LIMITED
+    primaries: int = BT_709
+    transfer: int = BT_709
+    pixel_shape: Fraction | None = None
+
+
+def assumed_matrix(matrix: int, width: int, height: int) -> int:
+    """Players take untagged video for BT.709 if it is larger than standard definition."""
+    if matrix != UNSPECIFIED:
+        return matrix
+    return BT_709 if max(width, height) >= 1280 or min(width, height) > 576 else BT_601
+
+
+class Video(Clip):
+    timing: Timing
+
+    def __init__(self, path: Path, reading: Reading) -> None:
+        self.path, self.files, self._reading = path, [path], reading
+        if reading.layer:
+            raise MediaError(f"{path} is not an EXR file, so it has no layer {reading.layer}.")
+        with containers.opened(path) as container:
+            stream = containers.video_stream(path, container)
+            reading.check_size(path, stream.codec_context.width, stream.codec_context.height)
+            self.timing, self._keyframes = containers.list_frames(path, container, stream)
+            pixel_shape = stream.sample_aspect_ratio
+        with closing(self._decode(0)) as frames:
+            frame = next(frames)
+        self._stored_size = frame.width, frame.height
+        self._drop_undecodable_start(frame)
+        self.count = len(self.timing.ticks) - 1
+        if frame.color_trc in _HDR:
+            kind = _HDR[ColorTrc(frame.color_trc)]
+            raise MediaError(f"{path} is {kind} footage, and HDR video is not supported. Convert it to SDR first.")
+        self._turn = _display_matrix(frame)
+        if pixel_shape and not self._turn[0, 0]:
+            pixel_shape = 1 / pixel_shape
+        self.tags = Tags(pixel_shape=pixel_shape)
+        if not (frame.format.is_rgb or frame.format.has_palette):
+            self.tags = Tags(frame.colorspace, frame.color_range, frame.color_primaries, frame.color_trc, pixel_shape)
+        self.first = self._convert(VideoReformatter(), frame)
+
+    def read(self, indices: Iterable[int]) -> Iterator[Picture]:
+        keyframes, reformatter = sorted({0, *self._keyframes}), VideoReformatter()
+        frames: Iterator[av.VideoFrame] | None = None
+        position = 0
+        with ExitStack() as decoding:
+            for index, repeats in itertools.groupby(indices):
+                key = keyframes[bisect.bisect_right(keyframes, index) - 1]
+                if frames is None or key > position + _WORTH_SKIPPING:
+                    decoding.close()
+                    frames, position = decoding.enter_context(closing(self._decode(key))), key
+                picture = self._convert(reformatter, next(itertools.islice(frames, index - position, None)))
+                position = index + 1
+                yield from (picture for _ in repeats)
+
+    def _decode(self, keyframe: int) -> Generator[av.VideoFrame, None, None]:
+        """Frames are counted in the order that they come, since some files' timestamps are in the wrong one."""
+        with containers.opened(self.path) as container:
+            stream = containers.video_stream(self.path, container)
+            decoder = _decoder(stream)
+            packets = (each for each in container.demux(stream) if each.size)
+            wanted = itertools.islice(packets, self._keyframes[keyframe] if keyframe else 0, None)
+            frames = (frame for packet in itertools.chain(wanted, [None]) for frame in decoder.decode(packet))
+            yield from itertools.dropwhile(lambda frame: keyframe and not frame.key_frame, frames)
+        raise MediaError(f"{self.path} is damaged: some of its frames cannot be decoded.")
+
+    def _drop_undecodable_start(self, first: av.VideoFrame) -> None:
+        """A clip that was cut without being encoded again may start with frames that depend on lost ones."""
+        found = np.flatnonzero(self.timing.ticks[:-1] == first.pts)
+        if first.key_frame and len(found) and (lost := int(found[0])) in self._keyframes:
+            self.timing = self.timing._replace(ticks=self.timing.ticks[lost:])
+            self._keyframes = {frame - lost: packet for frame, packet in self._keyframes.items() if frame >= lost}
+
+    def _convert(self, reformatter: VideoReformatter, frame: av.VideoFrame) -> Picture:
+        components = frame.format.components
+        alpha = frame.format.has_palette or any(component.is_alpha for component in components)
+        deep = max(component.bits for component in components) > 8
+        frame.colorspace = assumed_matrix(frame.colorspace, frame.width, frame.height)
+        layout = [["rgb24", "rgba"], ["rgb48le", "rgba64le"]][deep][alpha]
+        pixels = reformatter.reformat(frame, *self._stored_size, layout, interpolation=ACCURATE).to_ndarray()
+        (a, b), (c, d) = self._turn
+        upright = pixels[::d, ::a] if a else pixels.swapaxes(0, 1)[::b, ::c]
+        return Picture(np.ascontiguousarray(upright))
+
+
+def _decoder(stream: VideoStream) -> av.VideoCodecContext:
+    decoder = stream.codec_context
+    flagged = {key.lower(): value for key, value in stream.metadata.items()}.get("alpha_mode") == "1"
+    if flagged and decoder.name in _ALPHA_DECODERS:
+        decoder = av.CodecContext.create(_ALPHA_DECODERS[decoder.name], "r")  # type: ignore[assignment]
+        decoder.colorspace, decoder.color_range = stream.codec_context.colorspace, stream.codec_context.color_range
+    decoder.thread_type = "AUTO"
+    return decoder
+
+
+def _display_matrix(frame: av.VideoFrame) -> Array:
+    """The nearest quarter turn or flip, which takes a stored (x, y), as a row, to a shown one."""
+    stored = frame.side_data.get("DISPLAYMATRIX")
+    matrix = np.frombuffer(bytes(stored), np.int32).reshape(3, 3)[:2, :2] if stored else np.eye(2, dtype=int)
+    signs = np.where(matrix < 0, -1, 1)
+    sideways = abs(matrix[0, 1]) > abs(matrix[0, 0])
+    return np.where(np.eye(2) != sideways, signs, 0)
