@@ -1,7 +1,7 @@
 """Times every method, on real photographs with an object over a fifth of the frame."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
@@ -10,11 +10,13 @@ import moderngl
 import numpy as np
 
 import arcolor
+from arcolor.demo.stopwatch import DemoTiming, time_demo
 from arcolor.errors import ArgumentError
 from arcolor.gl.context import create_headless
 from arcolor.gl.objects import Array, Size
+from arcolor.media.picture import Picture
 from arcolor.media.stills import read_still
-from arcolor.methods import METHODS
+from arcolor.methods.base import Method
 from arcolor.resources import ASSETS
 
 _WARM_UP, _DISTINCT_FRAMES = 5, 4
@@ -47,23 +49,45 @@ class Report:
     size: Size
     frames: int
     results: list[Result]
+    demo: DemoTiming
 
 
-def run(size: Size, frames: int) -> Report:
+@dataclass(frozen=True)
+class Contest:
+    """The methods, and the options that they share."""
+
+    methods: Mapping[str, Method]
+    strength: float
+    tone_map: arcolor.ToneMap | None
+    artefacts: arcolor.Artefacts | None
+
+    def compositor(self, ctx: moderngl.Context | None, name: str) -> arcolor.Compositor:
+        return arcolor.Compositor(
+            ctx, method=self.methods[name], strength=self.strength, tone_map=self.tone_map, artefacts=self.artefacts
+        )
+
+
+def run(size: Size, frames: int, contest: Contest) -> Report:
     ctx = create_headless()
     try:
         if max(size) > (largest := ctx.info["GL_MAX_TEXTURE_SIZE"]):
             raise ArgumentError(f"This OpenGL takes pictures of at most {largest} pixels a side.")
-        results = [result for mode in ("overlay", "differential") for result in _race(ctx, size, frames, mode)]
-        return Report(ctx.info["GL_RENDERER"], ctx.info["GL_VERSION"], size, frames, results)
+        results = [result for mode in ("overlay", "differential") for result in _race(ctx, size, frames, mode, contest)]
+        return Report(
+            ctx.info["GL_RENDERER"], ctx.info["GL_VERSION"], size, frames, results, time_demo(ctx, size, frames)
+        )
     finally:
         ctx.release()
 
 
-def _race(ctx: moderngl.Context, size: Size, frames: int, mode: str) -> list[Result]:
-    names = [name for name, method in METHODS.items() if mode == "differential" or not method.needs_real]
+def _race(ctx: moderngl.Context, size: Size, frames: int, mode: str, contest: Contest) -> list[Result]:
+    names = [name for name, method in contest.methods.items() if mode == "differential" or not method.needs_real]
     arrays = [_inputs(size, step, mode) for step in range(_DISTINCT_FRAMES)]
-    textures = [[ctx.texture(size, array.shape[2], array) for array in frame] for frame in arrays]
+    for frame in arrays if contest.tone_map else ():
+        frame[1:3] = [Picture(each).linearised().pixels.astype(np.float16) for each in frame[1:3]]
+    textures = [
+        [ctx.texture(size, each.shape[2], each, dtype=f"f{each.itemsize}") for each in frame] for frame in arrays
+    ]
     target = ctx.framebuffer([ctx.texture(size, 4)])
 
     def composite(compositor: arcolor.Compositor, step: int) -> None:
@@ -76,7 +100,7 @@ def _race(ctx: moderngl.Context, size: Size, frames: int, mode: str) -> list[Res
     timings = []
     for host, play in ((None, composite), (ctx, draw)):
         with ExitStack() as stack:
-            compositors = {name: stack.enter_context(arcolor.Compositor(host, method=name)) for name in names}
+            compositors = {name: stack.enter_context(contest.compositor(host, name)) for name in names}
             timings.append(_time({name: partial(play, each) for name, each in compositors.items()}, frames))
     return [Result(name, mode, timings[0][name], timings[1][name]) for name in names]
 

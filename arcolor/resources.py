@@ -7,3 +7,4 @@ _ROOT = _PACKAGE if (_PACKAGE / "shaders").is_dir() else _PACKAGE.parent
 
 SHADERS = _ROOT / "shaders"
 ASSETS = _ROOT / "assets"
+DESK = ASSETS / "photos" / "markers.jpg"  # What the demo shows when it has no webcam.

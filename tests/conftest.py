@@ -12,6 +12,7 @@ import arcolor
 from arcolor.gl.context import create_headless
 from arcolor.gl.program import Program
 
+os.environ["OPENCV_LOG_LEVEL"] = "SILENT"  # As the command sets it, since the tests load OpenCV first.
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
 

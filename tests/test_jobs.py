@@ -17,10 +17,10 @@ from media_files import read_video, run, write_video
 from PIL import Image
 from scenes import differential, disc, levels_apart, noise, photo, tinted, with_alpha
 
-from arcolor.resources import ASSETS
+from arcolor.resources import DESK
 
 SIZE = 64, 48
-COMMAND = [sys.executable, "-m", "arcolor", "composite", ASSETS / "box.mp4", "thing.png", "--resize", "-o", "out.mp4"]
+COMMAND = [sys.executable, "-m", "arcolor", "composite", DESK, "thing.png", "--resize", "--grain", "0.1", "--frames", "900", "-o", "out.mp4"]
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, limits and terminals")
 
 

@@ -131,7 +131,8 @@ def test_sound_stays_in_step(source, codec, name, span, start, length):
     (frames, seconds), (samples, moments) = read_video(name), read_sound(name)
     assert numbers(frames) == list(range(round(30 * start), round(30 * (start + length))))
     np.testing.assert_allclose(seconds - seconds[0], np.arange(len(frames)) / 30, atol=0.001)
-    assert moments[np.argmax(samples > 0.2)] - seconds[0] == pytest.approx(0.5 - start, abs=0.012)
+    tolerance = 0.022 if "avi" in name else 0.005  # AVI has no timestamps, so a part starts on a whole packet.
+    assert moments[np.argmax(samples > 0.2)] - seconds[0] == pytest.approx(0.5 - start, abs=tolerance)
     assert moments[-1] == pytest.approx(length, abs=0.05)
 
 

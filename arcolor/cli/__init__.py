@@ -1,6 +1,7 @@
 """The `arcolor` command: arguments and messages."""
 
 import importlib
+import os
 import signal
 import sys
 from collections.abc import Sequence
@@ -12,6 +13,7 @@ from arcolor.cli.parser import make_parser
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = make_parser().parse_args(argv)
+    os.environ.setdefault("OPENCV_LOG_LEVEL", "SILENT")  # We say what goes wrong ourselves, in one line.
     try:
         # Each command is a module with a `run`. They load OpenCV and GLFW, which --help should not wait for.
         importlib.import_module(f"arcolor.cli.{arguments.command}").run(arguments)

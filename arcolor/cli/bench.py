@@ -5,10 +5,14 @@ import json
 from argparse import Namespace
 
 from arcolor import benchmark
+from arcolor.cli import options
 
 
 def run(arguments: Namespace) -> None:
-    report = benchmark.run(arguments.size, arguments.frames)
+    contest = benchmark.Contest(
+        options.methods(arguments), arguments.strength, options.tone_map(arguments), options.artefacts(arguments)
+    )
+    report = benchmark.run(arguments.size, arguments.frames, contest)
     if arguments.json:
         print(json.dumps(dataclasses.asdict(report), indent=2))
         return
@@ -23,3 +27,7 @@ def run(arguments: Namespace) -> None:
         print(f"{result.mode:14}{result.method:9}{figures}")
     print("\ncost: the frame rate that matching loses against plain compositing (none).")
     print("Reinhard et al. 2004 report 28%, at 22 against 30 fps.")
+    print(f"\nThe whole demo, with no window: {report.demo.fps:.1f} fps")
+    for stage, taken in report.demo.stages_ms.items():
+        print(f"  {stage:13}{taken:7.2f} ms")
+    print(f"Moving the light or the object adds {report.demo.relighting_ms:.1f} ms.")

@@ -1,69 +1,102 @@
 """arcolor demo"""
 
-import itertools
+import signal
 from argparse import Namespace
-from contextlib import ExitStack, closing
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
+import arcolor
+from arcolor.cli import options
 from arcolor.cli.messages import tell
+from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.player import Player
-from arcolor.demo.window import NoWindowError, Window
-from arcolor.errors import ArcolorError, MediaError
+from arcolor.demo.scene.objects import OBJECTS
+from arcolor.demo.screen.window import NoWindowError, Window
+from arcolor.demo.settings import TONE_MAPS, Settings
+from arcolor.demo.tracking.detection import check_dictionary
+from arcolor.demo.tracking.lens import Calibration, Lens
+from arcolor.errors import ArgumentError, MediaError
 from arcolor.gl.context import create_headless
 from arcolor.media import recording
 from arcolor.media.files import check_writable
-from arcolor.media.sources import Source, Video, Webcam, open_source
-from arcolor.methods import METHODS
-from arcolor.resources import ASSETS
+from arcolor.media.opening import open_clip
+from arcolor.media.picture import Reading, Size
+from arcolor.media.sources import USUAL_RATE, Playback, Source, Swaying
+from arcolor.media.stills import read_picture
+from arcolor.media.webcam import Webcam
+from arcolor.resources import DESK
 
 _UNATTENDED_SECONDS = 5  # With no window to close, and a source that has no end.
+_USUAL_SIZE = 1280, 720
 
 
 def run(arguments: Namespace) -> None:
     output, frames = arguments.output, arguments.frames
-    if output:
-        check_writable(output, recording.SUFFIXES, [Path(arguments.source)] if arguments.source else [])
-    others = [name for name, method in METHODS.items() if name != arguments.method and not method.needs_real]
-    failure = None
+    dictionary = arguments.dictionary and check_dictionary(arguments.dictionary)
+    calibration = arguments.calibration and Calibration.read(arguments.calibration)
+    choices, settings = _choose(arguments)
 
     with ExitStack() as stack:
-        source = stack.enter_context(closing(_open_source(arguments.source)))
-        first = source.read()
-        size = first.shape[1], first.shape[0]
-        window = None if arguments.headless else _open_window(size)
+        source, files = _open_source(arguments, calibration.size if calibration else None)
+        stack.callback(source.close)
+        if output:
+            check_writable(output, recording.SUFFIXES, files)
+        lens = calibration.lens(source.size) if calibration else Lens.guess(source.size)
+        settings.drifting = isinstance(source, Swaying) if arguments.drift is None else arguments.drift
+        window = None if arguments.headless else _open_window(source.size)
         ctx = window.ctx if window else create_headless()
         stack.callback(window.close if window else ctx.release)
         if not window:
-            output = output or _unused_name()
-            frames = frames or (None if isinstance(source, Video) else round(_UNATTENDED_SECONDS * source.rate))
-        player = stack.enter_context(closing(Player(ctx, source, first, [arguments.method, *others])))
-        record = stack.enter_context(recording.recording(output, size, source.rate)) if output else None
-        # Neither Ctrl-C nor a lost webcam may cost what has been recorded.
+            output = output or recording.unused_name(".mp4")
+            frames = frames or source.length or round(_UNATTENDED_SECONDS * source.rate)
+
+        pipeline = stack.enter_context(closing(Pipeline(ctx, lens, choices, dictionary)))
+        player = Player(source, pipeline, settings, window, tell)
+        stack.enter_context(_stopping_between_frames(player))
+        if output:
+            player.start_recording(output)
+        stack.callback(player.stop_recording)  # A lost webcam must not cost what has been recorded.
+        player.play(frames)
+        if not window:
+            hint = "" if player.frames_tracked else " To print some, run: arcolor marker -o sheet.pdf"
+            tell(f"followed markers in {player.frames_tracked} of {player.frames_played} frames.{hint}")
+
+
+def _choose(arguments: Namespace) -> tuple[Choices, Settings]:
+    options.method(arguments)
+    settings = Settings(arguments.method, arguments.strength, subject=arguments.object, grain=arguments.grain != 0)
+    tone_maps, subjects = dict(TONE_MAPS), dict(OBJECTS)
+    if arguments.tone_map:
+        settings.tone_map = arguments.tone_map if isinstance(arguments.tone_map, str) else "points"
+    tone_maps[settings.tone_map] = options.tone_map(arguments, tone_maps.get(settings.tone_map)) or arcolor.ToneMap()
+    if arguments.model:
+        from arcolor.demo.scene.models import load_model  # trimesh takes a while to load.
+
+        parts = load_model(arguments.model)
+        settings.subject, subjects["model"] = "model", lambda: parts
+    artefacts = options.artefacts(arguments) or arcolor.Artefacts()
+    return Choices(options.methods(arguments), tone_maps, subjects, artefacts), settings
+
+
+def _open_source(arguments: Namespace, calibrated: Size | None) -> tuple[Source, list[Path]]:
+    """With the files that it reads."""
+    name, wishes = arguments.source, (arguments.size or calibrated or _USUAL_SIZE, arguments.fps or USUAL_RATE)
+    if name is None:
         try:
-            player.play(frames, window, record)
-        except KeyboardInterrupt:
-            if not player.frames_played:
-                raise
-        except ArcolorError as error:
-            failure = error
-
-    if output:
-        tell(f"recorded {player.frames_played} frames to {output}.")
-    if failure:
-        raise failure
-
-
-def _open_source(name: str | None) -> Source:
-    if name is not None:
-        return open_source(name)
-    try:
-        return Webcam(0)
-    except MediaError:
-        tell("no webcam found, so playing bundled footage. --source chooses another.")
-        return Video(ASSETS / "box.mp4")
+            return Webcam(0, *wishes), []
+        except MediaError:
+            tell("no webcam found, so showing a bundled picture. --source chooses another, or 0 says what is wrong.")
+            return Swaying(read_picture(DESK), arguments.size), [DESK]
+    if name.isascii() and name.isdigit() and len(name) < 4:
+        return Webcam(int(name), *wishes), []
+    if arguments.size or arguments.fps:
+        raise ArgumentError("--size and --fps are for a webcam. A file keeps its own.")
+    clip = open_clip(Path(name), Reading())
+    return Playback(clip), list(clip.files)
 
 
-def _open_window(size: tuple[int, int]) -> Window | None:
+def _open_window(size: Size) -> Window | None:
     try:
         return Window(size)
     except NoWindowError as error:
@@ -71,6 +104,10 @@ def _open_window(size: tuple[int, int]) -> Window | None:
         return None
 
 
-def _unused_name() -> Path:
-    names = (Path(f"arcolor-demo-{n}.mp4" if n > 1 else "arcolor-demo.mp4") for n in itertools.count(1))
-    return next(name for name in names if not name.exists())
+@contextmanager
+def _stopping_between_frames(player: Player) -> Iterator[None]:
+    """Ctrl-C then cannot tear a recording."""
+    with ExitStack() as undo:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            undo.callback(signal.signal, number, signal.signal(number, lambda *_: setattr(player, "stopped", True)))
+        yield

@@ -66,13 +66,13 @@ def method(arguments: Namespace) -> Method:
 
 
 def tone_map(arguments: Namespace, usual: arcolor.ToneMap | None = None) -> arcolor.ToneMap | None:
-    """`usual` is for when no curve is named."""
+    """`usual` is for when no other curve is named."""
     given = _given(arguments, _TONE)
-    if arguments.tone_map:
-        return arcolor.ToneMap(arguments.tone_map, **given)
-    if given and not usual:
+    if usual and arguments.tone_map in (None, usual.curve):
+        return dataclasses.replace(usual, **given)
+    if given and not arguments.tone_map:
         raise ArgumentError(f"--{next(iter(given))} needs --tone-map.")
-    return usual and dataclasses.replace(usual, **given)
+    return arcolor.ToneMap(arguments.tone_map, **given) if arguments.tone_map else None
 
 
 def artefacts(arguments: Namespace) -> arcolor.Artefacts | None:

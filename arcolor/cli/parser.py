@@ -25,6 +25,7 @@ def make_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     for name, describe in (
         ("demo", _demo),
+        ("marker", _marker),
         ("composite", _composite),
         ("grade", _grade),
         ("compare", _compare),
@@ -41,9 +42,23 @@ def _demo(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", type=Path, metavar="FILE", help="record a video, or the last frame as a picture")
     add("--frames", type=values.count, metavar="N", help="stop after N frames")
     add("--headless", action="store_true", help="open no window, and record")
+    add("--size", type=values.size, metavar="WxH", help="to ask of a webcam (default: 1280x720, or the calibration's)")
+    add("--fps", type=values.rate, help="to ask of a webcam (default: 30)")
+    add("--calibration", type=Path, metavar="FILE", help="the lens, in OpenCV's YAML (default: a guess)")
+    add("--dictionary", metavar="NAME", help="of the markers, such as DICT_ARUCO_ORIGINAL (default: any)")
+    add("--drift", action=argparse.BooleanOptionalAction, help="let a simulated white balance and exposure wander")
+    subject = parser.add_mutually_exclusive_group().add_argument
+    subject("--object", choices=("sphereflake", "chart"), default="sphereflake")
+    subject("--model", type=Path, metavar="FILE", help="an object of your own: glTF, GLB or OBJ")
     options.add_matching(parser, list(METHODS), "auto")
     options.add_tone_map(parser)
     options.add_artefacts(parser)
+
+
+def _marker(parser: argparse.ArgumentParser) -> None:
+    """Make a sheet to print, for the demo to track and to measure colours on."""
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help="a .pdf or a .png")
+    parser.add_argument("--paper", type=str.lower, choices=("a4", "letter"), default="a4", help="default: a4")
 
 
 def _composite(parser: argparse.ArgumentParser) -> None:

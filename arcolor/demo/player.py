@@ -1,72 +1,117 @@
-"""The demo's loop: a camera frame, a render, the composite, and then the window or the recording."""
+"""The demo's loop: a frame, the pipeline, and then the recording and the window."""
 
 import itertools
 import time
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
 
-import moderngl
-import numpy as np
+from arcolor import ArcolorError
+from arcolor.demo import controls
+from arcolor.demo.pipeline import Pipeline
+from arcolor.demo.screen.display import Display
+from arcolor.demo.screen.panels import panels
+from arcolor.demo.screen.window import Window
+from arcolor.demo.settings import Settings
+from arcolor.media.recording import Record, recording, unused_name
+from arcolor.media.sources import Frame, Source
+from arcolor.media.stills import write_still
 
-import arcolor
-from arcolor.demo.scene import Sphereflake
-from arcolor.demo.window import Window
-from arcolor.media.sources import Source
-
-Array = np.ndarray[Any, Any]
+_NOTICE_SECONDS = 3
 
 
 class Player:
-    """`methods` are those that the M key steps through, starting with the first."""
+    """`say` takes what the user should be told."""
 
-    def __init__(self, ctx: moderngl.Context, source: Source, first: Array, methods: Sequence[str]) -> None:
-        self._source, self._first = source, first
-        self._size = first.shape[1], first.shape[0]
-        self._methods = itertools.cycle(methods)
-        self._compositor = arcolor.Compositor(ctx, method=next(self._methods))
-        self._scene = Sphereflake(ctx, self._size)
-        self._picture = ctx.texture(self._size, 4)
-        self._framebuffer = ctx.framebuffer([self._picture])
-        self.frames_played = 0
+    def __init__(
+        self, source: Source, pipeline: Pipeline, settings: Settings, window: Window | None, say: Callable[[str], None]
+    ) -> None:
+        self._source, self._pipeline, self._settings, self._window, self._say = source, pipeline, settings, window, say
+        self._display = Display(window, pipeline) if window else None
+        self._clock = _Clock()
+        self._recording = ExitStack()
+        self._record: tuple[Record, Path] | None = None
+        self._recorded = 0
+        self._notice = "", 0.0
+        self.stopped = False
+        self.frames_played = self.frames_tracked = 0
 
-    def play(self, frames: int | None, window: Window | None, record: Callable[[Array], object] | None) -> None:
-        """Until `frames` are done or the window is closed. With neither, until a video ends."""
-        clock = _Clock(None if self._source.live or not window else self._source.rate)
-        for camera in itertools.islice(self._camera_frames(), frames):
-            if self._source.repeating and not (frames or window):
-                break
-            rendered = self._scene.render(self.frames_played / self._source.rate)
-            # OpenGL's rows run upwards and the camera's downwards.
-            self._compositor.draw(arcolor.Input(camera, bgr=True, flipped=True), rendered, target=self._framebuffer)
-            if record:
-                record(np.frombuffer(self._framebuffer.read(), np.uint8).reshape(camera.shape)[::-1])
+    def play(self, frames: int | None) -> None:
+        """Until `frames` are done, the window is closed, or `stopped` is set."""
+        last, missed = 0.0, 0.0
+        for frame in itertools.islice(self._source.frames(), frames):
+            self._pipeline.track(frame.pixels)
+            self._process(frame)
             self.frames_played += 1
-            if window:
-                title = f"arcolor: {self._compositor.method}, {clock.tick():.0f} fps. M: next method. Esc: quit."
-                for _ in range(window.show(self._picture, title).count("m")):
-                    self._compositor.method = next(self._methods)
-                if window.closed:
-                    break
+            self.frames_tracked += bool(self._pipeline.tracking.board)
+            if self._record:
+                self._record[0](self._pipeline.picture(), frame.seconds - missed)
+                self._recorded += 1
+            self._show(0 if self._source.live else frame.seconds - last)
+            last, paused_at = frame.seconds, time.monotonic()
+            while self._settings.paused and not self.stopped:
+                self._process(frame)
+                self._show(float(1 / self._source.rate))
+            missed += (time.monotonic() - paused_at) * self._source.live
+            if self.stopped:
+                break
 
-    def close(self) -> None:
-        self._compositor.release()
+    def start_recording(self, path: Path) -> None:
+        self._record = self._recording.enter_context(recording(path, self._source.size, self._source.rate)), path
+        self._recorded = 0
 
-    def _camera_frames(self) -> Iterator[Array]:
-        yield self._first
-        while True:
-            yield self._source.read()
+    def stop_recording(self) -> None:
+        record, self._record = self._record, None
+        self._recording.close()
+        if record and self._recorded:
+            self._announce(f"recorded {self._recorded} frames to {record[1]}.")
+
+    def _process(self, frame: Frame) -> None:
+        self._pipeline.render(frame.pixels, frame.seconds, self._settings)
+        self._pipeline.composite(self._settings)
+
+    def _show(self, period: float) -> None:
+        if not (self._window and self._display):
+            return
+        settings, fps = self._settings, self._clock.tick(period)
+        notice = self._notice[0] if time.monotonic() < self._notice[1] else ""
+        self._display.show(settings, panels(settings, self._pipeline.tracking, fps, bool(self._record), notice))
+        events = self._window.present(f"arcolor: {settings.method}")
+        for key in events.keys:
+            try:
+                controls.press(
+                    key, settings, self._pipeline.choices, {"p": self._screenshot, "r": self._switch_recording}
+                )
+            except ArcolorError as error:  # A file that cannot be written is no reason to stop.
+                self._announce(str(error))
+        if events.dragged_to is not None:
+            settings.divider = events.dragged_to
+        controls.move_light(settings, 360 * events.right_drag[0], -120 * events.right_drag[1])
+        self.stopped |= self._window.closed
+
+    def _screenshot(self) -> None:
+        write_still(path := unused_name(".png"), self._pipeline.picture())
+        self._announce(f"saved {path}.")
+
+    def _switch_recording(self) -> None:
+        self.stop_recording() if self._record else self.start_recording(unused_name(".mp4"))
+
+    def _announce(self, message: str) -> None:
+        self._notice = message, time.monotonic() + _NOTICE_SECONDS
+        self._say(message)
 
 
 class _Clock:
-    """Holds a file to its frame rate, and measures the real one."""
+    """Holds a file to its own pace, and measures the frame rate twice a second."""
 
-    def __init__(self, rate: float | None) -> None:
-        self._period = 1 / rate if rate else 0.0
-        self._last = time.perf_counter()
-        self._average = 1 / 30
+    def __init__(self) -> None:
+        self._due = self._since = time.perf_counter()
+        self._frames = self._fps = 0
 
-    def tick(self) -> float:
-        time.sleep(max(self._last + self._period - time.perf_counter(), 0))
-        last, self._last = self._last, time.perf_counter()
-        self._average += 0.1 * (self._last - last - self._average)
-        return 1 / self._average
+    def tick(self, period: float) -> int:
+        self._due = max(self._due + period, time.perf_counter() - period)
+        time.sleep(min(max(self._due - time.perf_counter(), 0), 1))
+        self._frames += 1
+        if (taken := time.perf_counter() - self._since) > 0.5:
+            self._fps, self._frames, self._since = round(self._frames / taken), 0, self._since + taken
+        return self._fps

@@ -1,10 +1,33 @@
-"""Loads the demo's own shaders."""
+"""The demo's own shaders."""
+
+import re
+from typing import Any
 
 import moderngl
+import numpy as np
 
 from arcolor.resources import SHADERS
 
+_INCLUDE = re.compile(r'^#include "(.+)"$', re.MULTILINE)
 
-def load_program(ctx: moderngl.Context, name: str) -> moderngl.Program:
-    vertex, fragment = (SHADERS / "demo" / f"{name}.{stage}" for stage in ("vert", "frag"))
-    return ctx.program(vertex.read_text(encoding="utf-8"), fragment.read_text(encoding="utf-8"))
+
+def source(file: str) -> str:
+    return _INCLUDE.sub(lambda line: source(line[1]), (SHADERS / "demo" / file).read_text(encoding="utf-8"))
+
+
+class Programs(dict[str, moderngl.Program]):
+    """Each is compiled when it is first asked for, from the two files of its name."""
+
+    def __init__(self, ctx: moderngl.Context) -> None:
+        self._ctx = ctx
+
+    def __missing__(self, name: str) -> moderngl.Program:
+        program = self[name] = self._ctx.program(source(f"{name}.vert"), source(f"{name}.frag"))
+        return program
+
+
+def set_uniforms(program: moderngl.Program, **uniforms: Any) -> None:
+    """Those of them that it has. Arrays are matrices."""
+    for name, value in uniforms.items():
+        if program.get(name, None) is not None:
+            program[name] = tuple(value.T.ravel()) if isinstance(value, np.ndarray) else value

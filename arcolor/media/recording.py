@@ -1,41 +1,47 @@
-"""Records RGB frames: all of them to a video, or the last to a picture."""
+"""Records RGB frames as they come: all of them to a video, or the last to a picture."""
 
+import itertools
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from fractions import Fraction
 from pathlib import Path
 
-import cv2
+from arcolor.media import encoding, stills
+from arcolor.media.picture import Array, Size
+from arcolor.media.threads import write_behind
 
-from arcolor.errors import MediaError
-from arcolor.media import stills
-from arcolor.media.files import replacing
-from arcolor.media.picture import Array
+SUFFIXES = (*encoding.OPAQUE, *stills.WRITTEN)
+_TICKS_A_FRAME = 100
 
-_CODECS = {".mp4": "mp4v", ".mov": "mp4v", ".mkv": "mp4v", ".avi": "MJPG"}  # Those that every OpenCV wheel has.
-SUFFIXES = (*_CODECS, *stills.SUFFIXES)
+Record = Callable[[Array, float], None]
+"""Takes a frame, and its time in seconds."""
+
+
+def unused_name(suffix: str) -> Path:
+    names = (Path(f"arcolor-demo{f'-{number}' * (number > 1)}{suffix}") for number in itertools.count(1))
+    return next(name for name in names if not name.exists())
 
 
 @contextmanager
-def recording(path: Path, size: tuple[int, int], rate: float) -> Iterator[Callable[[Array], object]]:
-    """Yield the function that takes each frame. The file appears when the block ends."""
-    if path.suffix.lower() not in _CODECS:
+def recording(path: Path, size: Size, rate: Fraction) -> Iterator[Record]:
+    """The file appears when the block ends, if it was given any frames."""
+    if path.suffix.lower() not in encoding.OPAQUE:
         last: dict[str, Array] = {}
-        yield lambda frame: last.update(frame=frame)
+        yield lambda frame, _: last.update(frame=frame)
         if last:
             stills.write_still(path, last["frame"])
         return
-    with replacing(path) as draft:
-        codec = cv2.VideoWriter.fourcc(*_CODECS[path.suffix.lower()])
-        writer = cv2.VideoWriter(str(draft.resolve()), codec, round(rate, 2), size)
-        try:
-            if not writer.isOpened():
-                raise MediaError(f"Cannot write {path}: the folder is read-only, or the codec refuses this size.")
-            yield lambda frame: writer.write(cv2.cvtColor(frame, cv2.COLOR_RGB2BGR))
-        finally:
-            writer.release()
-        # OpenCV does not report a failed write, such as to a full disk.
-        check = cv2.VideoCapture(str(draft.resolve()))
-        playable = check.grab()
-        check.release()
-        if not playable:
-            raise MediaError(f"Cannot write {path}: no frame reached the disk. Is it full?")
+
+    form = encoding.Format(size, rate, 1 / rate / _TICKS_A_FRAME)
+    begun: list[tuple[encoding.Write, float]] = []
+
+    def record(frame: Array, seconds: float) -> None:
+        if not begun:
+            begun.append(
+                (stack.enter_context(write_behind(stack.enter_context(encoding.video_file(path, form)))), seconds)
+            )
+        write, start = begun[0]
+        write(frame, round((seconds - start) / form.tick), _TICKS_A_FRAME)
+
+    with ExitStack() as stack:
+        yield record

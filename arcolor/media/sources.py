@@ -1,103 +1,79 @@
-"""Where the demo's camera frames come from. Every source gives BGR bytes for as long as it is asked."""
+"""Where the demo's frames come from: a picture, a clip or a webcam."""
 
+import math
 from abc import ABC, abstractmethod
-from pathlib import Path
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import count
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
 from arcolor.errors import MediaError
-from arcolor.media import stills
-from arcolor.media.files import check_readable
-from arcolor.media.picture import Array
+from arcolor.media.clip import Clip, Timing
+from arcolor.media.picture import Array, Picture, Size, as_integers
+from arcolor.media.threads import read_ahead
 
-_USUAL_RATE = 30.0
+USUAL_RATE = Fraction(30)
+_SWAY = 0.025  # Radians.
+
+
+class Frame(NamedTuple):
+    pixels: Array
+    """RGB bytes."""
+    seconds: float
+    """When it was taken, since the first."""
 
 
 class Source(ABC):
-    rate = _USUAL_RATE
-    """Frames a second."""
-    repeating = False
-    """Whether a video has come to its end and begun again."""
+    size: Size
+    rate = USUAL_RATE
+    length: int | None = None
+    """Frames until it starts again, if it does."""
     live = False
-    """Whether `read` waits for the next frame by itself."""
+    """Whether it waits for its next frame by itself."""
 
     @abstractmethod
-    def read(self) -> Array: ...
+    def frames(self) -> Iterator[Frame]:
+        """Without end."""
 
-    def close(self) -> None:  # noqa: B027 (a still has nothing to close)
+    def close(self) -> None:  # noqa: B027 (only a device has anything to close)
         pass
 
 
-class Still(Source):
-    def __init__(self, path: Path) -> None:
-        bgr = stills.read_still(path)[..., 2::-1]
-        self._frame = np.ascontiguousarray(bgr if bgr.dtype == np.uint8 else np.rint(bgr / 257), np.uint8)
+class Playback(Source):
+    def __init__(self, clip: Clip) -> None:
+        if clip.first.linear:
+            raise MediaError(f"{clip.path} is HDR, but the demo takes what a camera gives. Convert it to PNG or JPEG.")
+        self._clip, self.size = clip, clip.first.size
+        self._timing = clip.timing or Timing.steady(clip.count, USUAL_RATE)
+        self.rate, self.length = self._timing.rate, None if clip.is_still else clip.count
 
-    def read(self) -> Array:
-        return self._frame
-
-
-class _Capture(Source):
-    def __init__(self, capture: cv2.VideoCapture, failure: str) -> None:
-        self._capture = capture
-        self._first = self._next()  # A device can open and still give nothing.
-        if self._first is None:
-            capture.release()
-            raise MediaError(failure)
-        rate = capture.get(cv2.CAP_PROP_FPS)
-        self.rate = rate if 1 <= rate <= 240 else _USUAL_RATE
-
-    def read(self) -> Array:
-        frame, self._first = self._first, None
-        if frame is None:
-            frame = self._next()
-        return self._after_the_end() if frame is None else frame
-
-    def close(self) -> None:
-        self._capture.release()
-
-    def _next(self) -> Array | None:
-        delivered, frame = self._capture.read()
-        return frame if delivered else None
-
-    @abstractmethod
-    def _after_the_end(self) -> Array: ...
+    def frames(self) -> Iterator[Frame]:
+        *starts, end = self._timing.seconds().tolist()
+        for lap in count():
+            with read_ahead(map(_as_bytes, self._clip.read(range(self._clip.count)))) as pictures:
+                yield from (Frame(each, lap * end + start) for each, start in zip(pictures, starts, strict=True))
 
 
-class Webcam(_Capture):
-    live = True
+class Swaying(Source):
+    """A picture, as if the camera that took it were turning a little in someone's hand."""
 
-    def __init__(self, index: int) -> None:
-        self._index = index
-        super().__init__(cv2.VideoCapture(index), f"Webcam {index} is missing, busy or not permitted.")
+    def __init__(self, picture: Picture, size: Size | None = None) -> None:
+        self._pixels, self.size = _as_bytes(picture), size or picture.size
 
-    def _after_the_end(self) -> Array:
-        raise MediaError(f"Webcam {self._index} stopped giving frames. Was it unplugged?")
-
-
-class Video(_Capture):
-    def __init__(self, path: Path) -> None:
-        check_readable(path)
-        self._path = path
-        super().__init__(self._open(), f"{path} is damaged, or is neither a video nor a picture.")
-
-    def _open(self) -> cv2.VideoCapture:
-        return cv2.VideoCapture(str(self._path.resolve()))  # An absolute name is never taken for a protocol.
-
-    def _after_the_end(self) -> Array:
-        self._capture.release()
-        self._capture = self._open()  # Not every container can seek.
-        self.repeating = True
-        frame = self._next()
-        if frame is None:
-            raise MediaError(f"{self._path} cannot be read any more.")
-        return frame
+    def frames(self) -> Iterator[Frame]:
+        (height, width), focal = self._pixels.shape[:2], max(self._pixels.shape)
+        zoom = max(self.size[0] / width, self.size[1] / height) * (1 + 3.5 * _SWAY)  # So that no edge comes into view.
+        taken = np.array([[focal, 0, width / 2], [0, focal, height / 2], [0, 0, 1]])
+        shown = np.array([[focal * zoom, 0, self.size[0] / 2], [0, focal * zoom, self.size[1] / 2], [0, 0, 1]])
+        for index in count():
+            seconds = index / float(self.rate)
+            turn = _SWAY * np.array([0.6, 1, 0.8]) * np.sin(2 * math.pi * seconds / np.array([5.3, 7.9, 9.7]))
+            warp = shown @ cv2.Rodrigues(turn)[0] @ np.linalg.inv(taken)
+            yield Frame(cv2.warpPerspective(self._pixels, warp, self.size, borderMode=cv2.BORDER_REPLICATE), seconds)
 
 
-def open_source(name: str) -> Source:
-    """A webcam by its index, or a video or a picture by its path."""
-    if name.isascii() and name.isdigit() and len(name) < 4:
-        return Webcam(int(name))
-    path = Path(name)
-    return Still(path) if path.suffix.lower() in stills.SUFFIXES else Video(path)
+def _as_bytes(picture: Picture) -> Array:
+    return np.ascontiguousarray(as_integers(picture.pixels[..., :3], np.uint8))

@@ -1,11 +1,10 @@
 #version 330 core
-// The finished picture, scaled to the window.
 
 uniform sampler2D picture;
 
 in vec2 uv;
-out vec4 result;
+out vec4 texel;
 
 void main() {
-    result = texture(picture, uv);
+    texel = texture(picture, uv);
 }

@@ -32,12 +32,14 @@ vec4 tone_mapped(vec4 layer) {
 
 void main() {
     Layers at = layers_at(address(ivec2(gl_FragCoord.xy)));
-    vec4 last = tone_mapped(at.rendered);
+    // A software renderer skips a loop, but not an `if`. Equal pixels are mapped once, and so stay equal.
+    vec4 last = vec4(0.0);
+    for (bool more = at.rendered.a > 0.0; more; more = false) last = tone_mapped(at.rendered);
     mapped_rendered = last;
 #if DIFFERENTIAL
-    // Equal pixels are mapped once, and so stay equal. A software renderer skips a loop, but not an `if`.
     last.a = at.real.a;
-    for (bool more = at.real.rgb != at.rendered.rgb && at.real.a > 0.0; more; more = false) last = tone_mapped(at.real);
+    bool differs = at.real.rgb != at.rendered.rgb || at.rendered.a == 0.0;
+    for (bool more = differs && at.real.a > 0.0; more; more = false) last = tone_mapped(at.real);
     mapped_real = last;
 #endif
 }

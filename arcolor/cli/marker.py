@@ -1,0 +1,21 @@
+"""arcolor marker"""
+
+from argparse import Namespace
+
+from PIL import Image, ImageDraw, ImageFont
+
+from arcolor.demo import sheet
+from arcolor.media.files import check_writable, replacing, writing
+
+_DPI = 300
+_CAPTION = "arcolor demo: print in colour on matt paper, at any scale, and lay it flat."
+
+
+def run(arguments: Namespace) -> None:
+    output = arguments.output
+    check_writable(output, (".pdf", ".png"))
+    page = Image.fromarray(sheet.artwork(sheet.PAPERS[arguments.paper], _DPI / 25.4))
+    under_the_artwork = page.width / 2, page.height / 2 + (sheet.AREA[1] / 2 + 3) * _DPI / 25.4
+    ImageDraw.Draw(page).text(under_the_artwork, _CAPTION, "grey", ImageFont.load_default(34), anchor="mm")
+    with replacing(output) as draft, writing(output):
+        page.save(draft, dpi=(_DPI, _DPI), quality=98, subsampling=0)  # A PDF holds a JPEG.

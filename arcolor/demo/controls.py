@@ -1,0 +1,75 @@
+"""What the keys and the mouse do to the settings."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from arcolor.demo.pipeline import Choices
+from arcolor.demo.settings import VIEWS, Settings
+from arcolor.demo.simulation import CameraSettings
+
+HELP = [
+    ("M  T  O  V", "next method, tone map, object, view; with Shift, the last"),
+    ("S", "less strength; with Shift, more"),
+    ("G", "grain on or off"),
+    ("D, drag", "divider between before and after"),
+    ("arrows, right drag", "move the light"),
+    (",  .", "turn the object"),
+    ("W  E  A  C", "less warmth, exposure, saturation, contrast; with Shift, more"),
+    ("X  N", "let the camera drift; make it neutral"),
+    ("F", "take this frame as the model, for a fixed camera"),
+    ("Space  P  R", "pause, screenshot, record"),
+    ("H  Esc", "help, quit"),
+]
+_SWITCHES = {"g": "grain", "x": "drifting", "f": "frozen", " ": "paused", "h": "helping", "?": "helping"}
+# Step, least and most.
+_CAMERA = {
+    "w": ("warmth", 0.15, -1.5, 1.5),
+    "e": ("exposure", 0.25, -3, 3),
+    "a": ("saturation", 0.2, 0, 3),
+    "c": ("contrast", 0.1, 0.4, 2.5),
+}
+_LIGHT = {"left": (-10, 0), "right": (10, 0), "up": (0, 5), "down": (0, -5)}
+_LOWEST, _HIGHEST = 28, 90  # Of the light. Any lower, and shadows would run off the light map.
+
+
+def press(key: str, settings: Settings, choices: Choices, actions: dict[str, Callable[[], None]]) -> None:
+    """`key` is a typed character or an arrow's name. `actions` has those keys that are not settings."""
+    sign, key = 1 if key.isupper() else -1, key.lower()
+    cycles: dict[str, tuple[str, Iterable[str]]] = {
+        "m": ("method", choices.methods),
+        "t": ("tone_map", choices.tone_maps),
+        "o": ("subject", choices.subjects),
+        "v": ("view", VIEWS),
+    }
+    if key in cycles:
+        name, options = cycles[key][0], list(cycles[key][1])
+        setattr(settings, name, options[(options.index(getattr(settings, name)) - sign) % len(options)])
+    elif key in _SWITCHES:
+        setattr(settings, _SWITCHES[key], not getattr(settings, _SWITCHES[key]))
+    elif key in _CAMERA:
+        name, step, least, most = _CAMERA[key]
+        settings.camera = replace(
+            settings.camera, **{name: _within(getattr(settings.camera, name) + sign * step, least, most)}
+        )
+    elif key in _LIGHT:
+        move_light(settings, *_LIGHT[key])
+    elif key in (",", "."):
+        settings.placing = settings.placing._replace(turn=settings.placing.turn + (15 if key == "." else -15))
+    elif key == "s":
+        settings.strength = _within(settings.strength + sign * 0.1, 0, 1)
+    elif key == "d":
+        settings.divider = 0.5 if settings.divider is None else None
+    elif key == "n":
+        settings.camera, settings.drifting = CameraSettings(), False
+    elif key in actions:
+        actions[key]()
+
+
+def move_light(settings: Settings, around: float, upwards: float) -> None:
+    azimuth, elevation, _ = settings.placing
+    elevation = _within(elevation + upwards, _LOWEST, _HIGHEST)
+    settings.placing = settings.placing._replace(azimuth=azimuth + around, elevation=elevation)
+
+
+def _within(value: float, least: float, most: float) -> float:
+    return round(min(max(value, least), most), 6)

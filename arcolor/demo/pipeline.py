@@ -1,0 +1,96 @@
+"""One frame of the demo: track, render, and composite."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import cv2
+import moderngl
+import numpy as np
+
+import arcolor
+from arcolor.demo.programs import Programs
+from arcolor.demo.scene import ground
+from arcolor.demo.scene.lighting import Prop
+from arcolor.demo.scene.mesh import Part
+from arcolor.demo.scene.objects import OBJECTS
+from arcolor.demo.scene.renderer import Renderer
+from arcolor.demo.settings import TONE_MAPS, Settings
+from arcolor.demo.tracking.lens import Lens
+from arcolor.demo.tracking.tracker import Tracker, Tracking
+from arcolor.media.picture import Array
+
+_REDRAW_EVERY = 30  # Frames, for the model of markers whose places are being learnt.
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the settings choose among, by name."""
+
+    methods: Mapping[str, Any]
+    tone_maps: Mapping[str, arcolor.ToneMap] = field(default_factory=lambda: TONE_MAPS)
+    subjects: Mapping[str, Callable[[], list[Part]]] = field(default_factory=lambda: OBJECTS)
+    artefacts: arcolor.Artefacts = field(default_factory=arcolor.Artefacts)
+
+
+class Pipeline:
+    def __init__(self, ctx: moderngl.Context, lens: Lens, choices: Choices, dictionary: str | None = None) -> None:
+        self._ctx, self._lens, self.choices = ctx, lens, choices
+        self.programs = Programs(ctx)
+        self.renderer = Renderer(ctx, self.programs, lens)
+        self._tracker = Tracker(lens, dictionary)
+        self._props: dict[str, Prop] = {}
+        self._compositor, self._plain = arcolor.Compositor(ctx), arcolor.Compositor(ctx, method="none")
+        self.after, self.before = ctx.texture(lens.size, 4), ctx.texture(lens.size, 4)
+        self._after, self._before = ctx.framebuffer([self.after]), ctx.framebuffer([self.before])
+        self._ground, self._modelled, self._frames = ground.NOTHING, object(), 0
+        self.tracking: Tracking
+
+    def track(self, frame: Array) -> None:
+        self.tracking = self._tracker.track(frame)
+        self._frames += 1
+
+    def render(self, frame: Array, seconds: float, settings: Settings) -> None:
+        seen = (settings.camera.drifted(seconds) if settings.drifting else settings.camera).apply(frame)
+        self._model_ground(seen, settings.frozen)
+        if settings.subject not in self._props:
+            self._props[settings.subject] = Prop(self._ctx, self.programs, self.choices.subjects[settings.subject]())
+        rgba = cv2.cvtColor(seen, cv2.COLOR_RGB2RGBA)
+        self.renderer.render(rgba, self.tracking.pose, self._ground, self._props[settings.subject], settings.placing)
+
+    def composite(self, settings: Settings) -> None:
+        choices, compositor, buffers = self.choices, self._compositor, self.renderer.buffers
+        compositor.method, compositor.strength = choices.methods[settings.method], settings.strength
+        compositor.tone_map = self._plain.tone_map = choices.tone_maps[settings.tone_map]
+        compositor.artefacts = replace(
+            choices.artefacts, grain=(choices.artefacts.grain or "auto") if settings.grain else 0
+        )
+        # With no model, the statistical methods measure the object itself.
+        real = buffers.real if self._ground is not ground.NOTHING or settings.method == "fit" else None
+        compositor.draw(buffers.camera, buffers.rendered, real, buffers.mask, self._after)
+        if settings.divider is not None:
+            self._plain.draw(buffers.camera, buffers.rendered, real, buffers.mask, self._before)
+
+    def picture(self) -> Array:
+        """The composite, as RGB bytes."""
+        rgba = np.frombuffer(self._after.read(components=4), np.uint8).reshape(*self._lens.size[::-1], 4)
+        return cv2.cvtColor(rgba, cv2.COLOR_RGBA2RGB)
+
+    def close(self) -> None:
+        self._compositor.release()
+        self._plain.release()
+
+    def _model_ground(self, frame: Array, frozen: bool) -> None:
+        pose, board, _ = self.tracking
+        modelled = (
+            "frame"
+            if frozen
+            else board and (board, len(board.markers), board.is_sheet or self._frames // _REDRAW_EVERY)
+        )
+        if modelled == self._modelled:
+            return
+        self._modelled = modelled
+        if frozen:
+            self._ground = ground.of_frame(frame, self._lens, board, pose)
+        else:
+            self._ground = ground.of_board(board) if board else ground.NOTHING

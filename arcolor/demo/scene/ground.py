@@ -1,0 +1,84 @@
+"""What is known of the real ground's colours: the sheet, some markers, or a frame of the scene itself."""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from arcolor.demo import sheet
+from arcolor.demo.tracking.board import Board
+from arcolor.demo.tracking.lens import Lens, Pose
+from arcolor.media.picture import Array, Picture
+
+_PAPER, _INK = 0.8, 0.03  # Reflectances.
+_SIDE = 512  # Texels.
+_QUIET = 0.6  # Cells of white that a marker can be trusted to have around it.
+_CORNERS = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], np.float32)
+
+
+class Ground(NamedTuple):
+    texels: Array
+    """RGBA bytes: the square root of the reflectance, and whether it is known. The rim is unknown."""
+    mapping: Array
+    """A homography from the ground, or with `from_camera` from the camera's rays, to (u, v)."""
+    exact: bool = True
+    """Whether it lies on the real thing closely enough to be subtracted from it."""
+    from_camera: bool = False
+
+    @property
+    def outline(self) -> Array:
+        """Its corners on the ground."""
+        return np.squeeze(cv2.perspectiveTransform(_CORNERS[None], np.linalg.inv(self.mapping)))
+
+
+NOTHING = Ground(np.zeros((1, 1, 4), np.uint8), np.eye(3))
+
+
+def of_board(board: Board) -> Ground:
+    if board.is_sheet:
+        picture = sheet.artwork(sheet.AREA, _SIDE / sheet.AREA[0])
+        half = np.array(sheet.AREA) / sheet.RADIUS / 2
+        return Ground(_texels(_printed(picture), 255), _spanning(-half, half))
+
+    corners = np.concatenate(list(board.markers.values()))
+    margin = max(np.ptp(each, axis=0).max() for each in board.markers.values()) / 4
+    mapping = _spanning(corners.min(axis=0) - margin, corners.max(axis=0) + margin)
+    picture, known = np.full((_SIDE, _SIDE), 255, np.uint8), np.zeros((_SIDE, _SIDE), np.uint8)
+    for number, places in board.markers.items():
+        cells = sheet.marker_cells(board.dictionary, number)
+        quad = cv2.perspectiveTransform(places[None], mapping)[0] * _SIDE - 0.5
+        centre = quad.mean(axis=0)
+        cv2.fillConvexPoly(known, np.rint(centre + (quad - centre) * (1 + 2 * _QUIET / len(cells))).astype(int), 255)
+        outline = _CORNERS * len(cells) - 0.5
+        warp = cv2.getPerspectiveTransform(outline, quad.astype(np.float32))
+        cv2.warpPerspective(cells, warp, picture.shape, picture, cv2.INTER_NEAREST, cv2.BORDER_TRANSPARENT)
+    return Ground(_texels(_printed(np.dstack([picture] * 3)), known), mapping, exact=False)
+
+
+def of_frame(frame: Array, lens: Lens, board: Board | None, pose: Pose) -> Ground:
+    """For a fixed camera. If markers are in view, their paper says what is white."""
+    light = Picture(frame).linearised().pixels
+    if board:
+        known = np.zeros(frame.shape[:2], np.uint8)
+        cv2.fillPoly(known, list(np.rint(lens.project(pose, np.array(list(board.markers.values())))).astype(int)), 1)
+        if known.any():
+            light = light * _PAPER / np.maximum(np.percentile(light[known > 0], 90, axis=0), 0.02)
+    return Ground(_texels(light, 255), np.eye(3), from_camera=True)
+
+
+def _printed(picture: Array) -> Array:
+    reflectance: Array = _INK + (_PAPER - _INK) * Picture(picture).linearised().pixels
+    return reflectance
+
+
+def _texels(reflectance: Array, known: Array | int) -> Array:
+    texels = np.zeros((*reflectance.shape[:2], 4), np.uint8)
+    texels[..., :3] = np.rint(255 * np.sqrt(np.minimum(reflectance, 1)))
+    texels[1:-1, 1:-1, 3] = np.broadcast_to(known, texels.shape[:2])[1:-1, 1:-1]
+    return texels
+
+
+def _spanning(low: Array, high: Array) -> Array:
+    """v runs down the picture, and so against the ground's y."""
+    width, height = high - low
+    return np.array([[1 / width, 0, -low[0] / width], [0, -1 / height, high[1] / height], [0, 0, 1]])

@@ -1,0 +1,130 @@
+"""An object on the GPU, and what it does to the light on the ground.
+
+The ground is flat, so its light is kept in a map of its own. That does not depend on the camera, and is made again
+only when the light or the object moves.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import cv2
+import moderngl
+import numpy as np
+
+from arcolor.demo.programs import Programs, set_uniforms
+from arcolor.demo.scene.mesh import Part, discs, openness
+from arcolor.media.picture import Array
+
+_REACH = 4.5  # Of the light map, as in shaders/demo/light.glsl.
+_SHADOW_MAP, _BOUNCE_MAP, _LIGHT_MAP = (768, 768), (80, 80), (256, 256)
+_POINT_LIGHTS = 512
+
+
+class Placing(NamedTuple):
+    """In degrees."""
+
+    azimuth: float = -165.0
+    """Of the light, anticlockwise from the right."""
+    elevation: float = 42.0
+    turn: float = 0.0
+    """Of the object."""
+
+
+class Prop:
+    def __init__(self, ctx: moderngl.Context, programs: Programs, parts: list[Part]) -> None:
+        self._ctx = ctx
+        points = np.concatenate([part.positions for part in parts])
+        self.radius, self.height = float(np.hypot(*points[:, :2].T).max()), float(points[:, 2].max())
+        around = 1.09 * self.radius * np.exp(1j * np.arange(8) * np.pi / 4)
+        self.outline = np.array([(each.real, each.imag, z) for each in around for z in (0, self.height)])
+        """Points around it, whichever way it is turned."""
+        surface, lights = discs(parts, 1024), ctx.buffer(discs(parts, _POINT_LIGHTS))
+        self.point_lights = ctx.vertex_array(programs["bounce"], [(lights, "4f 3f 3f/i", "disc", "normal", "albedo")])
+        self._parts = [self._upload(programs, part, openness(part, surface)) for part in parts]
+
+    def draw(self, program: str) -> None:
+        for arrays, texture, closed in self._parts:
+            texture.use(0)
+            self._ctx.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE * (closed and program == "object"))
+            arrays[program].render()
+        self._ctx.enable_only(moderngl.NOTHING)
+
+    def _upload(
+        self, programs: Programs, part: Part, open_share: Array
+    ) -> tuple[dict[str, moderngl.VertexArray], moderngl.Texture, bool]:
+        ctx = self._ctx
+        rows = np.column_stack([part.positions, part.normals, part.colours, open_share, part.uv])
+        vertices, indices = ctx.buffer(rows.astype("f4", order="C")), ctx.buffer(part.triangles.astype("i4", order="C"))
+        layouts = {
+            "object": ("3f 3f 4f 2f", "position", "normal", "colour_and_openness", "texture_place"),
+            "depth": ("3f 36x", "position"),
+        }
+        arrays = {
+            name: ctx.vertex_array(programs[name], [(vertices, *each)], indices) for name, each in layouts.items()
+        }
+        texture = ctx.texture(part.texture.shape[1::-1], 4, np.ascontiguousarray(part.texture))
+        texture.build_mipmaps()
+        texture.filter = (moderngl.NEAREST, moderngl.NEAREST) if texture.size == (1, 1) else texture.filter
+        return arrays, texture, part.closed
+
+
+class Lighting:
+    def __init__(self, ctx: moderngl.Context, programs: Programs) -> None:
+        self._ctx, self._programs = ctx, programs
+        self.shadow_map = ctx.depth_texture(_SHADOW_MAP)
+        self._bounce_map = ctx.texture(_BOUNCE_MAP, 4, dtype="f4")
+        self.light_map = ctx.texture(_LIGHT_MAP, 4)
+        """The ratio of the ground's light with the object to that without."""
+        self._shadows = ctx.framebuffer(depth_attachment=self.shadow_map)
+        self._bounces, self._lights = ctx.framebuffer([self._bounce_map]), ctx.framebuffer([self.light_map])
+        for texture in (self.shadow_map, self._bounce_map, self.light_map):
+            texture.repeat_x = texture.repeat_y = False
+        self._quad = ctx.vertex_array(programs["light_map"], [])
+        self.outline = np.zeros((0, 2))
+        """Points of the ground, around all of it that the object affects."""
+        self._lit: tuple[Prop, Placing] | None = None
+
+    def update(self, prop: Prop, placing: Placing) -> None:
+        if self._lit == (prop, placing):
+            return
+        self._lit = prop, placing
+        uniforms = _uniforms(prop, placing)
+        for name in ("depth", "bounce", "light_map", "object"):
+            set_uniforms(self._programs[name], **uniforms, shadow_map=1, bounce_map=0)
+
+        self._shadows.use()
+        self._shadows.clear()
+        prop.draw("depth")
+        self.shadow_map.use(1)
+
+        self._bounces.use()
+        self._bounces.clear()
+        self._ctx.enable_only(moderngl.BLEND)
+        self._ctx.blend_func = moderngl.ONE, moderngl.ONE
+        prop.point_lights.render(moderngl.TRIANGLE_STRIP, vertices=4, instances=_POINT_LIGHTS)
+        self._ctx.enable_only(moderngl.NOTHING)
+
+        self._lights.use()
+        self._bounce_map.use(0)
+        self.shadow_map.compare_func = ""
+        self.shadow_map.filter = moderngl.NEAREST, moderngl.NEAREST
+        self._quad.render(moderngl.TRIANGLE_STRIP, vertices=4)
+        self.shadow_map.compare_func, self.shadow_map.filter = "<=", (moderngl.LINEAR, moderngl.LINEAR)
+
+        texels = np.frombuffer(self.light_map.read(), np.uint32).reshape(_LIGHT_MAP)
+        affected = cv2.dilate((texels != texels[0, 0]).view(np.uint8), np.ones((3, 3)))
+        hull = cv2.convexHull(cv2.findNonZero(affected)).reshape(-1, 2) if affected.any() else np.zeros((0, 2))
+        self.outline = ((hull + 0.5) / _LIGHT_MAP * 2 - 1) * _REACH
+
+
+def _uniforms(prop: Prop, placing: Placing) -> dict[str, Any]:
+    azimuth, elevation, turn = map(math.radians, placing)
+    towards = np.array(
+        [math.cos(azimuth) * math.cos(elevation), math.sin(azimuth) * math.cos(elevation), math.sin(elevation)]
+    )
+    across = np.array([-math.sin(azimuth), math.cos(azimuth), 0])
+    return {
+        "light_axes": np.array([across, np.cross(towards, across), towards]).T,
+        "bounds": (0, 0, prop.height / 2, math.hypot(prop.radius, prop.height / 2) * 1.05),
+        "turn": np.array([[math.cos(turn), -math.sin(turn), 0], [math.sin(turn), math.cos(turn), 0], [0, 0, 1]]),
+    }

@@ -1,0 +1,72 @@
+"""A virtual object as triangles. It stands on z = 0 and faces -y, within about one unit of the z axis."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from arcolor.media.picture import Array
+
+_GAMMA = 2.2
+_MOST_PAIRS = 2**21  # Of a vertex and a disc, in memory at once.
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """The triangles that share a texture."""
+
+    positions: Array
+    normals: Array
+    triangles: Array
+    colours: Array
+    """Linear RGB for each vertex, which multiplies the texture."""
+    uv: Array
+    """From the texture's top left."""
+    texture: Array = field(default_factory=lambda: np.full((1, 1, 4), 255, np.uint8))
+    """sRGB bytes. Where alpha is under a half there is a hole."""
+    closed: bool = False
+    """Whether the backs of its triangles are never seen."""
+
+
+def stood_up(parts: list[Part], size: float = 1.0) -> list[Part]:
+    """Moved onto the origin, and scaled so that the longest side is twice `size`."""
+    points = np.concatenate([part.positions for part in parts])
+    low, high = points.min(axis=0), points.max(axis=0)
+    foot, scale = np.append((low + high)[:2] / 2, low[2]), 2 * size / (high - low).max()
+    return [replace(part, positions=(part.positions - foot) * scale) for part in parts]
+
+
+def discs(parts: list[Part], count: int) -> Array:
+    """Equal shares of the surface, as rows of position, area, normal and linear colour."""
+    corners = np.concatenate([part.positions[part.triangles] for part in parts])
+    areas = np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1) / 2
+    chosen = np.searchsorted(np.cumsum(areas), (np.arange(count) + 0.5) / count * areas.sum())
+    weights = np.random.default_rng(0).dirichlet(np.ones(3), count)[..., None]
+    firsts, rows = np.cumsum([0] + [len(part.triangles) for part in parts]), []
+    for part, first in zip(parts, firsts, strict=False):
+        its = (chosen >= first) & (chosen < first + len(part.triangles))
+        vertices = part.triangles[chosen[its] - first]
+        position, normal, colour, uv = (
+            (values[vertices] * weights[its]).sum(axis=1)
+            for values in (part.positions, part.normals, part.colours, part.uv)
+        )
+        column, row = (uv % 1 * np.subtract(part.texture.shape[1::-1], 1)).round().astype(int).T
+        colour *= (part.texture[row, column, :3] / 255) ** _GAMMA
+        rows.append(np.column_stack([position, np.full(len(position), areas.sum() / count), normal, colour]))
+    return np.concatenate(rows).astype(np.float32)
+
+
+def openness(part: Part, others: Array) -> Array:
+    """For each vertex, the share of its surroundings that the discs `others` leave in view: Bunnell 2005."""
+    pairs = len(part.positions) * len(others)
+    thinning = -(-pairs // (16 * _MOST_PAIRS))
+    others, area, hidden = others[::thinning], others[0, 3] * thinning, []
+    for chunk in np.array_split(
+        np.hstack([part.positions, part.normals], dtype=np.float32), pairs // thinning // _MOST_PAIRS + 1
+    ):
+        positions, normals, places, facings = chunk[:, :3], chunk[:, 3:], others[:, :3], others[:, 4:7]
+        squared = np.maximum((positions**2).sum(1)[:, None] + (places**2).sum(1) - 2 * positions @ places.T, 1e-6)
+        ahead = np.maximum(normals @ places.T - (normals * positions).sum(1)[:, None], 0)
+        facing = np.maximum(positions @ facings.T - (facings * places).sum(1), 0)
+        hidden.append((area * ahead * facing / (squared * (np.pi * squared + 2 * area))).sum(axis=1))
+    shares: Array = np.exp(-np.concatenate(hidden))
+    return shares

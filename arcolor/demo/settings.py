@@ -1,0 +1,36 @@
+"""Everything that the user can change while the demo runs."""
+
+from dataclasses import dataclass, field
+
+import arcolor
+from arcolor.demo.scene.lighting import Placing
+from arcolor.demo.simulation import CameraSettings
+
+VIEWS = ("composite", "camera", "real", "rendered", "mask", "difference")  # As in shaders/demo/buffer.frag.
+# The lights are scaled so that the ground's radiance is its reflectance, which needs no compressing.
+TONE_MAPS = {
+    "exposure": arcolor.ToneMap("exposure", correction="none"),
+    "reinhard": arcolor.ToneMap("reinhard", key=0.7),
+    "power": arcolor.ToneMap("power"),
+    "bilateral": arcolor.ToneMap("bilateral", key=0.45),
+}
+
+
+@dataclass
+class Settings:
+    method: str = "auto"
+    strength: float = 1.0
+    tone_map: str = "exposure"
+    grain: bool = True
+    subject: str = "sphereflake"
+    placing: Placing = field(default_factory=Placing)
+    camera: CameraSettings = field(default_factory=CameraSettings)
+    drifting: bool = False
+    """Whether the simulated camera wanders by itself."""
+    frozen: bool = False
+    """Whether a frame is the model of the scene."""
+    view: str = "composite"
+    divider: float | None = None
+    """Left of this share of the width, the object is not matched."""
+    paused: bool = False
+    helping: bool = False

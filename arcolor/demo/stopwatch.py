@@ -1,0 +1,58 @@
+"""Times the demo's stages, on its bundled picture."""
+
+import itertools
+import time
+from dataclasses import dataclass
+
+import moderngl
+import numpy as np
+
+from arcolor.demo.pipeline import Choices, Pipeline
+from arcolor.demo.settings import Settings
+from arcolor.demo.tracking.lens import Lens
+from arcolor.media.picture import Size
+from arcolor.media.sources import Swaying
+from arcolor.media.stills import read_picture
+from arcolor.resources import DESK
+
+_WARM_UP = 5
+
+
+@dataclass(frozen=True)
+class DemoTiming:
+    fps: float
+    """From the mean time of whole frames."""
+    stages_ms: dict[str, float]
+    """The mean of each, until the GPU has finished."""
+    relighting_ms: float
+    """What a frame takes on top while the light or the object is being moved."""
+
+
+def time_demo(ctx: moderngl.Context, size: Size, frames: int) -> DemoTiming:
+    pipeline, settings = Pipeline(ctx, Lens.guess(size), Choices({"auto": "auto"})), Settings(drifting=True)
+    source = Swaying(read_picture(DESK), size).frames()
+
+    def frame() -> list[float]:
+        moments = [time.perf_counter()]
+        seen = next(source)
+        for stage in (
+            lambda: None,
+            lambda: pipeline.track(seen.pixels),
+            lambda: pipeline.render(seen.pixels, seen.seconds, settings),
+            lambda: pipeline.composite(settings),
+            pipeline.picture,
+        ):
+            stage()
+            ctx.finish()
+            moments.append(time.perf_counter())
+        return [1e3 * (end - start) for start, end in itertools.pairwise(moments)]
+
+    def relit_frame() -> list[float]:
+        settings.placing = settings.placing._replace(turn=settings.placing.turn + 1)
+        return frame()
+
+    means = np.mean([frame() for _ in range(_WARM_UP + frames)][_WARM_UP:], axis=0)
+    relit = np.mean([relit_frame() for _ in range(_WARM_UP)], axis=0)
+    pipeline.close()
+    stages = dict(zip(("source", "tracking", "rendering", "compositing", "read-back"), means.tolist(), strict=True))
+    return DemoTiming(1e3 / sum(stages.values()), stages, max(float(relit[2]) - stages["rendering"], 0))

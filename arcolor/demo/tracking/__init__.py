@@ -1,0 +1,1 @@
+"""Finds where the camera is, from ArUco markers on a flat surface."""

@@ -1,0 +1,60 @@
+"""Finds ArUco markers in a frame."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from arcolor.errors import ArgumentError
+from arcolor.media.picture import Array
+
+DICTIONARIES = {name.upper(): getattr(cv2.aruco, name) for name in dir(cv2.aruco) if name.startswith("DICT_")}
+# The largest of each kind holds the smaller ones.
+FAMILIES = [name for name in DICTIONARIES if name.endswith("_1000") or "X" not in name]
+_WIDEST = 1280  # A larger frame is searched at this size.
+
+
+class Sighting(NamedTuple):
+    dictionary: str
+    corners: dict[int, Array]
+    """By id: four pixels, clockwise from the marker's top left."""
+
+    @property
+    def evidence(self) -> int:
+        """Chance patterns often pass for a marker with few bits."""
+        return len(self.corners) * (int(dictionary(self.dictionary).markerSize) - 3)
+
+
+def dictionary(name: str) -> cv2.aruco.Dictionary:
+    return cv2.aruco.getPredefinedDictionary(DICTIONARIES[name])
+
+
+def check_dictionary(name: str) -> str:
+    full = f"DICT_{name.upper().removeprefix('DICT_')}"
+    if full not in DICTIONARIES:
+        raise ArgumentError(f"--dictionary must be one of {', '.join(DICTIONARIES)}, not {name!r}.")
+    return full
+
+
+class Detector:
+    def __init__(self, names: Sequence[str]) -> None:
+        parameters = cv2.aruco.DetectorParameters()
+        parameters.cornerRefinementMethod = cv2.aruco.CORNER_REFINE_SUBPIX
+        self._names = names
+        self._detector = cv2.aruco.ArucoDetector(dictionary(names[0]), parameters)
+        self._detector.setDictionaries([dictionary(name) for name in names])
+
+    def detect(self, grey: Array) -> Sighting:
+        """Of the dictionary with the most evidence. An id that is seen twice is left out."""
+        scale = max(max(grey.shape) / _WIDEST, 1)
+        if scale > 1:
+            grey = cv2.resize(grey, None, fx=1 / scale, fy=1 / scale, interpolation=cv2.INTER_AREA)
+        corners, ids, _, kinds = self._detector.detectMarkersMultiDict(grey)
+        keys = [(int(kinds.flat[index]), int(ids.flat[index])) for index in range(len(corners))]
+        sightings, times_seen = [Sighting(name, {}) for name in self._names], Counter(keys)
+        for (kind, number), quad in zip(keys, corners, strict=True):
+            if times_seen[kind, number] == 1:
+                sightings[kind].corners[number] = (quad.reshape(4, 2).astype(float) + 0.5) * scale - 0.5
+        return max(sightings, key=lambda sighting: sighting.evidence)

@@ -1,0 +1,26 @@
+#version 330 core
+// A grid over the frame, whose nodes know the lens's rays.
+
+uniform mat3 ray_to_ground, ground_to_model;
+uniform bool from_camera, exact;
+uniform ivec4 object_box;
+uniform int samples;
+
+in vec2 place;  // From 0 to 1.
+in vec2 lens_ray;
+
+// Both are homogeneous. The last part is positive below the horizon.
+noperspective out vec3 on_ground;
+noperspective out vec3 in_model;
+flat out float looseness;
+flat out ivec4 box;
+flat out int sample_count;
+
+void main() {
+    gl_Position = vec4(place * 2.0 - 1.0, 0.0, 1.0);
+    on_ground = ray_to_ground * vec3(lens_ray, 1.0);
+    in_model = from_camera ? vec3(place, 1.0) : ground_to_model * on_ground;
+    looseness = exact ? 0.0 : 1.0;
+    box = ivec4(object_box.xy, object_box.xy + object_box.zw);
+    sample_count = samples;
+}
