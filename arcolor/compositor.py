@@ -157,7 +157,7 @@ class Compositor:
         memory = self._memory if self._smoothing else {}
         survey = Survey(frame, self._stride, self._resolved._density, memory, may_wait=waiting or not memory)
         if self._tone_map:
-            apply_tone_map(frame, self._tone_map, memory, self._smoothing)
+            apply_tone_map(survey, self._tone_map, self._smoothing)
         self._last = survey, self._resolved.space
         kept = self._colour_map if self._locked else None
         problem = None if kept else self._resolved._pose(survey)

@@ -1,9 +1,15 @@
 // Averages the model and the camera over the covered, unhidden pixels of one block.
 #include "include/frame.glsl"
+#include "include/tiles.glsl"
 
 uniform int side;  // A multiple of 4.
 uniform ivec2 stride;
-uniform ivec4 region;  // The model covers nothing outside this: x, y, width, height.
+// The model covers nothing outside a region, which either the CPU or the GPU has found.
+#if BOXED
+uniform sampler2D reaches;
+#else
+uniform ivec4 region;
+#endif
 uniform sampler2D chosen;  // Which block each fragment is to average.
 
 layout(location = 0) out vec4 real_and_share;
@@ -22,6 +28,9 @@ void main() {
     ivec2 block = ivec2(gl_FragCoord.xy);
 #if CHOSEN
     block = ivec2(texelFetch(chosen, block, 0).xy);
+#endif
+#if BOXED
+    ivec4 region = box_around_source(reaches);
 #endif
     ivec2 corner = block * side;
     ivec2 first = max(corner, ivec2(region.x & ~3, region.y)), end = min(corner + side, region.xy + region.zw);

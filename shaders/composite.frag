@@ -34,7 +34,8 @@ vec3 matched(vec4 layer, Address pixel) {
 
 vec3 merge(Layers at, vec3 seen, Address pixel) {
 #if DIFFERENTIAL
-    // The render, and then the model taken away. Inside an object the model has no weight.
+    // The render, and then the model taken away. Inside an object the model has no weight, and a second turn of a loop
+    // is the one kind of branch that a software renderer skips too.
     vec3 mixed = (1.0 - at.mask) * seen;
     vec4 layer = at.rendered;
     for (bool more = at.mask < 1.0 && is_affected(at); ; more = false) {

@@ -35,10 +35,10 @@ flat out vec3 deviations;
 
 ivec4 rectangle() {
     if (BY_TILE == 0 && FIELD == 0) return region;
-    int columns = (frame_size.x + TILE - 1) / TILE;
-    ivec2 tile = ivec2(quad_index() % columns, quad_index() / columns), corner = tile * TILE;
-    bool in_region = all(lessThan(corner, region.xy + region.zw)) && all(greaterThan(corner + TILE, region.xy));
-    return ivec4(corner, ivec2((BY_TILE == 1 ? is_touched(tile) : in_region) ? TILE : 0));
+    ivec2 tile = nth_tile(quad_index()), corner = tile * TILE;
+    if (BY_TILE == 1) return ivec4(corner, ivec2(is_touched(tile) ? TILE : 0));
+    ivec2 first = max(corner, region.xy);
+    return ivec4(first, max(min(corner + TILE, region.xy + region.zw) - first, 0));
 }
 
 void main() {

@@ -15,7 +15,7 @@ float smoothed(ivec2 node) {
     float apart = abs(now - before) * 0.25 / FLAT[node.y];  // FLAT is about a quarter of a Lab unit in any space.
     float known = state[PACE].x, alarm = state[PACE].y;
     if (known > 0.0 && alarm >= CUT) return now;
-    return known > 0.0 ? mix(before, now, smoothing_rate(apart, alarm, 0.0)) : before;
+    return known > 0.0 ? mix(before, now, smoothing_rate(apart, alarm, 0.0, 0.0)) : before;
 }
 
 void main() {

@@ -33,7 +33,7 @@ void move_from_last(Solution fresh) {
     float since = alarm > 0.0 ? 0.0 : last[STATUS].w + 1.0;
     alarm = max(alarm, last[STATUS].z);
 
-    float rate = fresh.known ? smoothing_rate(apart, alarm, abs(fresh.footing - last[STATUS].y)) : 0.0;
+    float rate = fresh.known ? smoothing_rate(apart, alarm, fresh.footing, abs(fresh.footing - last[STATUS].y)) : 0.0;
     for (int i = 0; i <= STATUS; i++) state[i] = mix(last[i], state[i], rate);
     state[STATUS].zw = since < age ? vec2(alarm, since) : vec2(0.0);
     state[PACE].y = alarm;

@@ -4,92 +4,119 @@ import os
 import signal
 import subprocess
 import sys
+import threading
+from fractions import Fraction
 from pathlib import Path
 
 import cv2
 import numpy as np
 import pytest
+from media_files import read_video, refusal, run, write_video
+from PIL import Image
 from scenes import photo
 from windows import needs_x11, running
 
 from arcolor.cli import main
-from arcolor.resources import ASSETS
+from arcolor.demo import controls
+from arcolor.demo.pipeline import Choices
+from arcolor.demo.settings import Settings
+from arcolor.media import webcam
+from arcolor.methods import METHODS
+from arcolor.resources import ASSETS, DESK
 
 COFFEE = str(ASSETS / "photos" / "coffee.png")
+pytestmark = pytest.mark.usefixtures("elsewhere")
 
 
-@pytest.fixture(autouse=True)
-def _elsewhere(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+class Device:
+    """Like many, it ignores what is asked of it and does not know its rate. None among its frames is a failed read."""
 
+    def __init__(self, frames, opens):
+        self.frames, self.opens, self.asked, self.released = iter(frames), opens, {}, threading.Event()
 
-def frames_of(path):
-    capture, frames = cv2.VideoCapture(str(path)), []
-    while (frame := capture.read()[1]) is not None:
-        frames.append(frame[..., ::-1].astype(int))
-    return frames
+    def isOpened(self):
+        return self.opens
+
+    def set(self, name, value):
+        self.asked[name] = value
+        return False
+
+    def get(self, _):
+        return -1.0
+
+    def read(self):
+        frame = next(self.frames, None)
+        return frame is not None, frame
+
+    def release(self):
+        self.released.set()
 
 
 @pytest.fixture
-def webcam(monkeypatch):
-    """webcam(n) plugs in a device that gives n frames and, like many, does not know its rate."""
-    real_capture = cv2.VideoCapture
+def plug_in(monkeypatch):
+    def plug(frames, opens=True):
+        device = Device(frames, opens)
+        monkeypatch.setattr(cv2, "VideoCapture", lambda _: device)
+        monkeypatch.setattr(webcam, "_BETWEEN_TRIES", 0)
+        return device
 
-    def plug_in(count):
-        frames = iter([photo("rocket")[..., ::-1].copy()] * count)
-
-        class Device:
-            def read(self):
-                frame = next(frames, None)
-                return frame is not None, frame
-
-            def get(self, _):
-                return -1.0
-
-            def release(self):
-                pass
-
-        monkeypatch.setattr(cv2, "VideoCapture", lambda name: Device() if name == 0 else real_capture(name))
-
-    return plug_in
+    return plug
 
 
-def test_a_still_gets_a_turning_matched_sphereflake():
-    pictures = {}
-    for method, frames in (("none", "1"), ("none", "20"), ("auto", "1")):
-        assert (
-            main(["demo", "--headless", "--source", COFFEE, "--method", method, "--frames", frames, "-o", "a.png"]) == 0
-        )
-        pictures[method, frames] = cv2.imread("a.png")[..., ::-1].astype(int)
-    plain, later, matched = pictures.values()
-    np.testing.assert_array_equal(matched[:, :100], photo("coffee", (600, 400))[:, :100])
-    flake = (plain != photo("coffee", (600, 400))).any(axis=2)
-    assert 0.1 < flake.mean() < 0.4
-    assert np.abs(later - plain)[flake].mean() > 10
-    assert (matched - plain)[flake].mean(axis=0) @ (1, 0, -1) > 30
+def test_a_webcam_keeps_only_its_newest_frame_and_its_own_size(plug_in):
+    frames = [np.full((4, 6, 3), (number, 0, 0), np.uint8) for number in range(50)]
+    device = plug_in([None, None, *frames[:20], None, *frames[20:]])
+    camera = webcam.Webcam(0, (1280, 720), Fraction(60))
+    assert device.released.wait(10)
+    assert (camera.size, camera.rate) == ((6, 4), 30)
+    assert [device.asked[each] for each in (cv2.CAP_PROP_FRAME_WIDTH, cv2.CAP_PROP_FPS)] == [1280, 60]
+    assert next(camera.frames()).pixels[0, 0].tolist() == [0, 0, 49]
 
 
-def test_with_no_webcam_it_says_so_and_plays_the_bundled_footage(webcam, capsys):
-    webcam(0)
-    assert main(["demo", "--headless", "--frames", "4", "-o", "out.mp4"]) == 0
-    assert "no webcam" in capsys.readouterr().err
-    recorded, original = frames_of("out.mp4"), cv2.VideoCapture(str(ASSETS / "box.mp4")).read()[1][..., ::-1]
-    assert len(recorded) == 4
-    assert np.abs(recorded[0] - original)[:, :100].mean() < 6
+@pytest.mark.parametrize(("opens", "message"), [(False, "is missing or busy"), (True, "another program may be using")])
+def test_a_missing_or_busy_webcam(plug_in, capfd, opens, message):
+    device = plug_in([], opens)
+    assert message in refusal(capfd, "demo", "--headless", "--source", "2")
+    assert device.released.is_set()
 
 
-def test_an_unplugged_webcam_is_an_error_that_keeps_the_recording(webcam, capsys):
-    webcam(5)
-    assert main(["demo", "--headless", "-o", "out.avi"]) == 1
+def test_an_unplugged_webcam_is_an_error_that_keeps_the_recording(plug_in, capsys):
+    plug_in([photo("rocket")] * 5)
+    assert main(["demo", "--headless", "-o", "out.mp4"]) == 1
     assert "unplugged" in capsys.readouterr().err
-    assert len(frames_of("out.avi")) == 5
+    assert read_video("out.mp4")[0].shape[1:] == (130, 200, 3)
 
 
-def test_a_video_is_recorded_once_or_looped_to_length():
-    main(["demo", "--headless", "--source", COFFEE, "--frames", "3", "-o", "clip.avi"])
-    for extra, count in (([], 3), (["--frames", "8"], 8)):
-        assert main(["demo", "--headless", "--source", "clip.avi", "-o", "out.mp4", *extra]) == 0
-        assert len(frames_of("out.mp4")) == count
+def test_with_no_webcam_the_bundled_picture_drifts_and_the_object_follows(plug_in, capsys):
+    plug_in([], opens=False)
+    for method in ("none", "auto"):
+        run("demo", "--headless", "--frames", "3", "--method", method, "-o", f"{method}.png")
+    assert "no webcam" in (said := capsys.readouterr().err)
+    assert "markers in 3 of 3 frames" in said
+    plain, matched = (np.asarray(Image.open(f"{name}.png"), float) for name in ("none", "auto"))
+    thing = np.abs(plain - matched).max(axis=2) > 8
+    assert 0.04 < thing.mean() < 0.2
+    red, _, blue = matched[thing].sum(axis=0) / plain[thing].sum(axis=0)
+    assert blue < 0.8 * red
+
+
+def test_a_file_drops_no_frame_and_keeps_its_timing(capsys):
+    write_video("clip.mkv", [np.full((48, 64, 3), level, np.uint8) for level in (50, 100, 150)], times=[0, 40, 200])
+    run("demo", "--headless", "--source", "clip.mkv", "-o", "out.mp4")
+    frames, seconds = read_video("out.mp4")
+    np.testing.assert_allclose(frames[:, 0, 0, 0], [50, 100, 150], atol=3)
+    np.testing.assert_allclose(seconds, [0, 0.04, 0.2], atol=0.001)
+    assert "arcolor marker -o" in capsys.readouterr().err
+    run("demo", "--headless", "--source", "clip.mkv", "-o", "out.mp4", "--frames", "8")
+    np.testing.assert_allclose(read_video("out.mp4")[0][:, 0, 0, 0], ([50, 100, 150] * 3)[:8], atol=3)
+
+
+def test_every_key_in_the_help_does_something():
+    letters = [word for keys, _ in controls.HELP for word in keys.replace("D,", "D").split() if len(word) == 1]
+    for key in (*"".join(letters).lower(), " ", "left", "up"):
+        settings, done = Settings(drifting=True), []
+        controls.press(key, settings, Choices(METHODS), dict.fromkeys("pr", lambda done=done: done.append(1)))
+        assert done or settings != Settings(drifting=True), key
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere there is always a screen")
@@ -97,34 +124,62 @@ def test_with_no_screen_it_records_beside_earlier_recordings():
     Path("arcolor-demo.mp4").write_text("precious")
     environment = {key: value for key, value in os.environ.items() if "DISPLAY" not in key and "XDG" not in key}
     command = [sys.executable, "-m", "arcolor", "demo", "--source", COFFEE, "--frames", "2"]
-    run = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
-    assert "no screen" in run.stderr
-    assert "arcolor-demo-2.mp4" in run.stderr
-    assert len(frames_of("arcolor-demo-2.mp4")) == 2
+    demo = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+    assert "no screen" in demo.stderr
+    assert "arcolor-demo-2.mp4" in demo.stderr
+    assert len(read_video("arcolor-demo-2.mp4")[0]) == 2
     assert Path("arcolor-demo.mp4").read_text() == "precious"
 
 
 @needs_x11
-@pytest.mark.parametrize("ending", ["Escape", "Ctrl-C"])
-def test_the_window(screen, tmp_path, ending):
-    camera = photo("coffee", (600, 400)).astype(int)
+def test_the_window(screen, tmp_path):
+    camera, thing, edge = photo("markers", (640, 480)).astype(int), np.s_[130:260, 270:390], np.s_[420:440, :]
+    with running(["-m", "arcolor", "demo", "--source", DESK, "--grain", "0"], screen, tmp_path) as demo:
+        window = demo.window("arcolor: auto")
+
+        def sees(what, condition):
+            demo.until(lambda: condition(demo.picture(window).astype(int)), what)
+
+        def apart(first, second):
+            return np.abs(first - second).mean()
+
+        sees("the desk", lambda shown: apart(shown[edge], camera[edge]) == 0)
+        matched = demo.picture(window)
+        assert apart(matched[thing], camera[thing]) > 30
+        assert apart(matched[12:60, 12:150], camera[12:60, 12:150]) > 30  # The panel.
+        demo.press(window, "v")
+        sees("the camera alone", lambda shown: apart(shown[thing], camera[thing]) == 0)
+        demo.press(window, "v", "v", "v")
+        sees("the mask", lambda shown: not shown[edge].any() and shown[thing].mean() > 128)
+        demo.press(window, "v", "v", "space", *["e"] * 8)
+        sees("a dark scene", lambda shown: 0 < shown[thing].mean() < 0.6 * matched[thing].mean())
+        demo.xdotool(
+            "mousemove", "--window", window, 100, 400, "mousedown", 1, "mousemove", "--window", window, 480, 400
+        )
+        sees(
+            "the divider",
+            lambda shown: shown[edge][:, 480].min() == 255 and shown[thing].mean() > matched[thing].mean() * 0.9,
+        )
+        demo.xdotool("mouseup", 1)
+
+        demo.press(window, "n", "d", "space", "M", "r")
+        demo.window("arcolor: fit")
+        demo.xdotool("windowsize", window, 1000, 480)
+        sees(
+            "bars",
+            lambda shown: not shown[edge][:, :180].any() and np.array_equal(shown[edge][:, 180:820], camera[edge]),
+        )
+        demo.press(window, "p", "Escape")
+        assert demo.process.wait(30) == 0
+    np.testing.assert_array_equal(np.asarray(Image.open("arcolor-demo.png"))[:60], camera[:60])
+    assert read_video("arcolor-demo.mp4")[0].shape[1:] == camera.shape
+
+
+@needs_x11
+@pytest.mark.parametrize("ending", ["closing", "Ctrl-C"])
+def test_any_ending_leaves_a_playable_recording(screen, tmp_path, ending):
     with running(["-m", "arcolor", "demo", "--source", COFFEE, "-o", "out.mp4"], screen, tmp_path) as demo:
         window = demo.window("arcolor: auto")
-        demo.until(lambda: np.abs(demo.picture(window) - camera)[:, :100].max() <= 1, "the photograph")
-        assert np.abs(demo.picture(window) - camera)[100:300, 200:400].mean() > 20
-
-        def letterboxed():
-            picture = demo.picture(window)
-            return (
-                picture.shape[1] == 1000
-                and not picture[:, :200].any()
-                and np.abs(picture[:, 200:300] - camera[:, :100]).max() <= 1
-            )
-
-        demo.xdotool("windowsize", window, 1000, 400)
-        demo.until(letterboxed, "the photograph between bars")
-        demo.press(window, "m")
-        demo.window("arcolor: none")
-        demo.press(window, "Escape") if ending == "Escape" else demo.process.send_signal(signal.SIGINT)
+        demo.ask_to_close(window) if ending == "closing" else demo.process.send_signal(signal.SIGINT)
         assert demo.process.wait(30) == 0
-    assert len(frames_of("out.mp4")) > 2
+    assert np.abs(read_video("out.mp4")[0][0, :60] - photo("coffee", (600, 400))[:60].astype(int)).mean() < 4

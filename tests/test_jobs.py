@@ -20,7 +20,21 @@ from scenes import differential, disc, levels_apart, noise, photo, tinted, with_
 from arcolor.resources import DESK
 
 SIZE = 64, 48
-COMMAND = [sys.executable, "-m", "arcolor", "composite", DESK, "thing.png", "--resize", "--grain", "0.1", "--frames", "900", "-o", "out.mp4"]
+COMMAND = [
+    sys.executable,
+    "-m",
+    "arcolor",
+    "composite",
+    DESK,
+    "thing.png",
+    "--resize",
+    "--grain",
+    "0.1",
+    "--frames",
+    "900",
+    "-o",
+    "out.mp4",
+]
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, limits and terminals")
 
 

@@ -12,6 +12,7 @@ from oracle import SPACES
 from scenes import differential, overlay
 
 import arcolor
+from arcolor.demo import programs
 from arcolor.gl import program
 from arcolor.resources import SHADERS
 from arcolor.tone_map import CORRECTIONS, CURVES
@@ -45,25 +46,30 @@ def exercise(ctx):
 
 
 def test_the_passes(ctx, monkeypatch, tmp_path):
-    files, programs = set(), []
+    files, linked = set(), []
     read_text, link = type(SHADERS).read_text, program.Program.__init__
     monkeypatch.setattr(type(SHADERS), "read_text", lambda path, **k: files.add(path) or read_text(path, **k))
     monkeypatch.setattr(
-        program.Program, "__init__", lambda *arguments: programs.append(arguments[2:]) or link(*arguments)
+        program.Program, "__init__", lambda *arguments: linked.append(arguments[2:]) or link(*arguments)
     )
     exercise(ctx)
     monkeypatch.undo()
 
     assert {path for path in SHADERS.rglob("*.*") if path.parent.name != "demo"} <= files
-    for *stages, defines in programs:
+    for *stages, defines in linked:
         stages = {tmp_path / name.replace("/", "-"): program.assemble(name, defines) for name in stages if name}
         for path, text in stages.items():
             path.write_text(text, encoding="utf-8")
         validate(*stages)
 
 
-@pytest.mark.parametrize(
-    "vertex", [*(SHADERS / "demo").glob("*.vert"), *(ROOT / "examples").glob("*.vert")], ids=lambda path: path.stem
-)
-def test_the_demos_and_examples(vertex):
-    validate(vertex, vertex.with_suffix(".frag"))
+@pytest.mark.parametrize("name", sorted(path.stem for path in (SHADERS / "demo").glob("*.vert")))
+def test_the_demos(tmp_path, name):
+    files = [tmp_path / f"{name}.{stage}" for stage in ("vert", "frag")]
+    for file in files:
+        file.write_text(programs.source(file.name), encoding="utf-8")
+    validate(*files)
+
+
+def test_the_examples():
+    validate(*(ROOT / "examples").glob("ball.*"))

@@ -1,6 +1,7 @@
 """Runs a program in a real window under Xvfb, and looks at it."""
 
 import contextlib
+import ctypes
 import shutil
 import subprocess
 import sys
@@ -22,7 +23,7 @@ class Running:
         return subprocess.run(command, env=self.environment, capture_output=True, text=True, timeout=20).stdout
 
     def until(self, condition, what):
-        deadline = time.monotonic() + 60
+        deadline = time.monotonic() + 40
         while not (result := condition()):
             assert self.process.poll() is None, self.process.communicate()[1]
             assert time.monotonic() < deadline, f"never saw {what}"
@@ -37,8 +38,18 @@ class Running:
         x, y, width, height = (int(place[key]) for key in ("X", "Y", "WIDTH", "HEIGHT"))
         return np.asarray(ImageGrab.grab((x, y, x + width, y + height), xdisplay=self.environment["DISPLAY"]))
 
-    def press(self, window, key):
-        self.xdotool("windowfocus", "--sync", window, "key", key)
+    def press(self, window, *keys):
+        self.xdotool("windowfocus", "--sync", window, "key", *keys)
+
+    def ask_to_close(self, window):
+        """As a window manager does when the close button is clicked. Xvfb has none."""
+        x11 = ctypes.CDLL("libX11.so.6")
+        x11.XOpenDisplay.restype = ctypes.c_void_p
+        display = ctypes.c_void_p(x11.XOpenDisplay(self.environment["DISPLAY"].encode()))
+        protocols, delete = (x11.XInternAtom(display, name, False) for name in (b"WM_PROTOCOLS", b"WM_DELETE_WINDOW"))
+        client_message = (ctypes.c_long * 24)(33, 0, 0, 0, int(window), protocols, 32, delete)
+        x11.XSendEvent(display, ctypes.c_ulong(int(window)), False, ctypes.c_long(0), client_message)
+        x11.XCloseDisplay(display)
 
 
 @contextlib.contextmanager

@@ -11,16 +11,14 @@ import numpy as np
 import arcolor
 from arcolor.demo.programs import Programs
 from arcolor.demo.scene import ground
-from arcolor.demo.scene.lighting import Prop
 from arcolor.demo.scene.mesh import Part
 from arcolor.demo.scene.objects import OBJECTS
+from arcolor.demo.scene.prop import Prop
 from arcolor.demo.scene.renderer import Renderer
 from arcolor.demo.settings import TONE_MAPS, Settings
 from arcolor.demo.tracking.lens import Lens
 from arcolor.demo.tracking.tracker import Tracker, Tracking
 from arcolor.media.picture import Array
-
-_REDRAW_EVERY = 30  # Frames, for the model of markers whose places are being learnt.
 
 
 @dataclass(frozen=True)
@@ -43,12 +41,11 @@ class Pipeline:
         self._compositor, self._plain = arcolor.Compositor(ctx), arcolor.Compositor(ctx, method="none")
         self.after, self.before = ctx.texture(lens.size, 4), ctx.texture(lens.size, 4)
         self._after, self._before = ctx.framebuffer([self.after]), ctx.framebuffer([self.before])
-        self._ground, self._modelled, self._frames = ground.NOTHING, object(), 0
+        self._ground, self._modelled = ground.NOTHING, object()
         self.tracking: Tracking
 
     def track(self, frame: Array) -> None:
         self.tracking = self._tracker.track(frame)
-        self._frames += 1
 
     def render(self, frame: Array, seconds: float, settings: Settings) -> None:
         seen = (settings.camera.drifted(seconds) if settings.drifting else settings.camera).apply(frame)
@@ -82,11 +79,7 @@ class Pipeline:
 
     def _model_ground(self, frame: Array, frozen: bool) -> None:
         pose, board, _ = self.tracking
-        modelled = (
-            "frame"
-            if frozen
-            else board and (board, len(board.markers), board.is_sheet or self._frames // _REDRAW_EVERY)
-        )
+        modelled = "frame" if frozen else board and (board, board.revision)
         if modelled == self._modelled:
             return
         self._modelled = modelled

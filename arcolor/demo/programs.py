@@ -12,7 +12,11 @@ _INCLUDE = re.compile(r'^#include "(.+)"$', re.MULTILINE)
 
 
 def source(file: str) -> str:
-    return _INCLUDE.sub(lambda line: source(line[1]), (SHADERS / "demo" / file).read_text(encoding="utf-8"))
+    def expanded(name: str) -> str:
+        text = (SHADERS / "demo" / name).read_text(encoding="utf-8")
+        return _INCLUDE.sub(lambda line: expanded(line[1]), text)
+
+    return f"#version 330 core\n{expanded(file)}"
 
 
 class Programs(dict[str, moderngl.Program]):

@@ -1,5 +1,6 @@
 """Runs shader passes, and owns every OpenGL object that they need."""
 
+import ctypes
 from collections.abc import Hashable
 from typing import Any
 
@@ -111,6 +112,12 @@ class Device:
             self.gl.Viewport(*area)
         program = self._prepare(vertex_shader, shader, defines or {}, uniforms)
         program.vertices.render(moderngl.TRIANGLES, vertices=6 * quads)
+
+    def clear(self, target: Target) -> None:
+        """To zeros, without touching the clear colour."""
+        self._bind_target(target)
+        for index in range(len(target.textures)):
+            self.gl.ClearBufferfv(raw.COLOR, index, (ctypes.c_float * 4)())
 
     def capture(
         self, shader: str, buffer: moderngl.Buffer, defines: Defines, *, vertices: int, **uniforms: Any

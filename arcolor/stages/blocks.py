@@ -50,10 +50,12 @@ def average_blocks(survey: Survey) -> tuple[Target, Layout]:
         covered, region = bounds.covered_blocks(side, stride[1])
         layout = Layout(layout.grid, _thinned(covered), len(covered))
         uniforms["chosen"] = _upload_places(frame, layout)
+    elif not bounds:
+        uniforms["reaches"] = survey.tiles.total().textures[1]
     uniforms |= frame.upload(region, _ROLES)
     listed = layout.chosen is not None
     target = frame.device.target("chosen blocks" if listed else "blocks", _CHOSEN if listed else layout.grid, outputs=2)
-    defines = frame.defines | {"SKIP_COLUMNS": stride[0] > 1, "CHOSEN": listed}
+    defines = frame.defines | {"SKIP_COLUMNS": stride[0] > 1, "CHOSEN": listed, "BOXED": not bounds}
     frame.device.run("average_blocks.frag", target, defines, region=region, side=side, stride=stride, **uniforms)
     survey.work_ahead()
     return target, layout

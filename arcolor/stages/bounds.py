@@ -15,7 +15,7 @@ def is_covered(words: Array, mask: Array | None = None) -> Array:
 
 
 class Bounds:
-    """Agrees with count_tiles.frag, except that a change of a hidden colour counts as touching a pixel."""
+    """Agrees with count_pixels.frag, except that a change of a hidden colour counts as touching a pixel."""
 
     def __init__(self, frame: Frame) -> None:
         self._words = {

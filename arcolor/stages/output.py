@@ -70,7 +70,7 @@ class Output:
             margin = reach(artefacts.softness) + math.ceil(abs(artefacts.aberration)) + 1
             region = bounds.touched.grown(margin, self._frame.size)
         picture = self._device.target("plain picture", self._frame.size, dtype="f2")
-        self._shade("composite.frag", picture, region)
+        self._shade(picture, region)
         if artefacts.softness:
             blur(self._device, picture, "plain picture", max(artefacts.softness, 0.01), area=region)
         return Texture(picture.texture.name, linear=True)
@@ -83,7 +83,7 @@ class Output:
         texels = in_texels(touched)
         region = Rect(texels.x * PACK, texels.y, texels.width * PACK, texels.height)
         target = self._device.target("packed output", in_texels(self._frame.whole)[2:], dtype="u4")
-        self._shade("composite.frag", target, region, packed=True)
+        self._shade(target, region, packed=True)
         self._device.gl.Flush()  # The GPU works while we copy.
         result = _copy_as_rgb(camera)
         words = pack(result)
@@ -94,18 +94,21 @@ class Output:
         return result
 
     def _draw(self, target: Target | HostTarget) -> None:
-        # Finding the touched tiles takes longer than shading the others, so they are used only if they are known.
-        if self._defines["LAYER"] or not self._survey.tiles_counted:
-            self._shade("composite.frag", target, self._frame.whole)
+        """The background everywhere, and then the real work only where the virtual objects are."""
+        if not self._defines["COEFFICIENTS"]:  # With no map, finding them would take longer.
+            self._shade(target, self._frame.whole)
             return
-        self._shade("camera.frag", target, self._frame.whole)
-        self._shade("composite.frag", target, None)
+        if self._defines["LAYER"]:
+            self._device.run("clear.frag", target)
+        else:
+            self._device.run("camera.frag", target, self._frame.defines, **self._frame.upload(roles=["camera"]))
+        self._shade(target, self._survey.bounds.touched if self._survey.bounds else None)
 
-    def _shade(self, shader: str, target: Target | HostTarget, region: Rect | None, packed: bool = False) -> None:
+    def _shade(self, target: Target | HostTarget, region: Rect | None, packed: bool = False) -> None:
         """Over `region`, or with None over the touched tiles."""
         (columns, rows), (width, height) = tile_grid(self._frame), self._frame.size
         self._device.run(
-            shader,
+            "composite.frag",
             target,
             self._defines | {"BY_TILE": region is None, "PACKED_OUTPUT": packed},
             vertex_shader="composite.vert",

@@ -57,7 +57,7 @@ def camera_on_lattice(frame: Frame, density: float) -> Samples:
 
 
 def source_on_lattice(tiles: Tiles, density: float) -> dict[str, Any]:
-    totals = tiles.total.as_uniforms("total")
+    totals = tiles.total().as_uniforms("total")
     return {"tiles": tiles.counts, **totals, "periods": list(PERIODS), "source_samples": density * SOURCE_SAMPLES}
 
 

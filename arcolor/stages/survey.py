@@ -7,7 +7,7 @@ from arcolor.gl.pyramid import Pyramid
 from arcolor.stages import moments, sampling
 from arcolor.stages.bounds import Bounds
 from arcolor.stages.frame import Frame
-from arcolor.stages.tiles import Tiles, count_tiles
+from arcolor.stages.tiles import Tiles
 
 
 class Survey:
@@ -26,11 +26,7 @@ class Survey:
 
     @cached_property
     def tiles(self) -> Tiles:
-        return count_tiles(self.frame)
-
-    @property
-    def tiles_counted(self) -> bool:
-        return "tiles" in vars(self)
+        return Tiles(self.frame)
 
     @cached_property
     def camera_samples(self) -> sampling.Samples:

@@ -10,6 +10,7 @@ from arcolor.gl.source import Defines
 from arcolor.stages.blur import blur
 from arcolor.stages.buffers import Buffer
 from arcolor.stages.frame import Frame
+from arcolor.stages.survey import Survey
 from arcolor.stages.tiles import tile_grid
 from arcolor.tone_map import ADAPTIVE_CURVES, MOST_POINTS, Points, ToneMap
 
@@ -17,16 +18,18 @@ _CELLS = 50  # Of the bilateral grid, along the frame's longer side: a deviation
 _SLABS = 8  # As in shaders/tone/grid.glsl.
 
 
-def apply_tone_map(frame: Frame, tone_map: ToneMap, memory: dict[str, Any], smoothing: float) -> None:
+def apply_tone_map(survey: Survey, tone_map: ToneMap, smoothing: float) -> None:
+    frame, tiles = survey.frame, survey.tiles
     curve = tone_map.curve if isinstance(tone_map.curve, str) else "points"
     uniforms: dict[str, Any] = frame.upload(roles=("rendered", "real", "mask")) | {
+        "tiles": tiles.counts,
         "key": tone_map.key,
         "exposure": tone_map.exposure,
         "contrast": tone_map.contrast,
         "saturation": tone_map.saturation,
     }
     if curve in ADAPTIVE_CURVES:
-        uniforms["log_average"] = _log_average(frame, memory, smoothing, uniforms)
+        uniforms["log_average"] = _log_average(frame, survey.memory, smoothing, uniforms)
     if curve == "bilateral":
         uniforms |= _bilateral_grid(frame, uniforms)
     if not isinstance(tone_map.curve, str):
@@ -39,7 +42,15 @@ def apply_tone_map(frame: Frame, tone_map: ToneMap, memory: dict[str, Any], smoo
         "CORRECTION": f"tone/corrections/{tone_map.correction}.glsl",
         "FIXED_SATURATION": tone_map.saturation is not None,
     }
-    frame.device.run("tone/map.frag", mapped, {**frame.defines, **defines}, **uniforms)
+    frame.device.clear(mapped)
+    frame.device.run(
+        "tone/map.frag",
+        mapped,
+        {**frame.defines, **defines},
+        vertex_shader="tiles.vert",
+        quads=tiles.number,
+        **uniforms,
+    )
     frame.replace({role: Buffer(each, frame.size, 4) for role, each in zip(roles, mapped.textures, strict=True)})
 
 

@@ -1,4 +1,3 @@
-#version 330 core
 // Adds up the share of the ground's sky that each disc fills, and the light that comes from there instead.
 
 in vec3 to_ground;

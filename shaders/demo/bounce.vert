@@ -1,4 +1,3 @@
-#version 330 core
 // A virtual point light (Keller 1997): a small disc of the object, which passes on the light that falls on it.
 // Each is drawn over the whole map of the ground.
 #include "light.glsl"

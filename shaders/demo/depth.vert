@@ -1,4 +1,3 @@
-#version 330 core
 // The object, as the lamp sees it.
 #include "light.glsl"
 

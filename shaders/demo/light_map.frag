@@ -1,4 +1,3 @@
-#version 330 core
 // The object's soft shadow, the sky that it hides, and the light that it bounces.
 #include "light.glsl"
 #include "ratio.glsl"

@@ -1,5 +1,3 @@
-#version 330 core
-
 out vec2 place;  // From -1 to 1.
 
 void main() {

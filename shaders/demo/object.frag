@@ -1,4 +1,3 @@
-#version 330 core
 // Paint under a clear coat, as linear radiance.
 
 uniform sampler2D paint;
@@ -14,9 +13,12 @@ flat in vec4 lamp;
 out vec4 radiance;
 
 void main() {
+    vec3 albedo = colour_and_ambient.rgb;
+#ifdef TEXTURED
     vec4 texel = texture(paint, uv);
     if (texel.a < 0.5) discard;
-    vec3 albedo = colour_and_ambient.rgb * texel.rgb * texel.rgb * (0.76 + 0.24 * texel.rgb);  // sRGB, nearly.
+    albedo *= texel.rgb * texel.rgb * (0.76 + 0.24 * texel.rgb);  // sRGB, nearly.
+#endif
     vec3 normal = normalize(gl_FrontFacing ? surface : -surface);
 
     float lit = lamp.w * max(dot(normal, lamp.xyz), 0.0) * texture(shadow_map, shadow_place);

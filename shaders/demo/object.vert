@@ -1,4 +1,3 @@
-#version 330 core
 // The object, through the real camera's lens.
 #include "light.glsl"
 
@@ -10,7 +9,9 @@ uniform float widest;         // The squared radius of the frame's corners, beyo
 in vec3 position;
 in vec3 normal;
 in vec4 colour_and_openness;
+#ifdef TEXTURED
 in vec2 texture_place;
+#endif
 
 // Multisampling shades a pixel at its centre, which may lie outside a small triangle.
 centroid out vec3 surface;
@@ -37,6 +38,8 @@ void main() {
     to_eye = normalize(eye - point);
     colour_and_ambient = vec4(colour_and_openness.rgb, colour_and_openness.a * surroundings_on(surface, point));
     shadow_place = in_shadow_map(point + 0.012 * surface + 0.008 * light_axes[2]);
+#ifdef TEXTURED
     uv = texture_place;
+#endif
     lamp = vec4(light_axes[2], lamp_on(light_axes[2]));
 }

@@ -1,4 +1,3 @@
-#version 330 core
 // Over the viewport, with a texture's first row at the top.
 
 out vec2 uv;

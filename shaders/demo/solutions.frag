@@ -1,4 +1,3 @@
-#version 330 core
 // The two solutions of Differential Instant Radiosity (Knecht et al. 2010): the ground alone, and with the object.
 //
 // Their difference can be added to the camera frame only where the ground's colour is known. Elsewhere it is a grey

@@ -1,4 +1,3 @@
-#version 330 core
 // A grid over the frame, whose nodes know the lens's rays.
 
 uniform mat3 ray_to_ground, ground_to_model;

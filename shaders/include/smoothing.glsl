@@ -3,6 +3,8 @@
 // In one time constant, no colour drifts by more Lab units than the first of these while the camera's colours are
 // steady, or than the second while the map changes its footing.
 const float DRIFT = 0.6, FADE = 10.0;
+// A map with a firm footing is not misled by the scene, so what it differs by beyond this is followed unhindered.
+const float DOUBT_OF_A_FIT = 3.0;
 // A change to less of the frame than the first share is something in the scene, or noise. By the second it is the
 // camera, which is followed at up to CHASE Lab units a frame. By the third it is a cut, and is followed at once.
 const vec3 SHARES = vec3(0.021, 0.035, 0.06);
@@ -24,9 +26,10 @@ float alarm_at(float share, float leap) {
 }
 
 // The share of the way to go in this frame.
-float smoothing_rate(float disagreement, float alarm, float change_of_footing) {
+float smoothing_rate(float disagreement, float alarm, float footing, float change_of_footing) {
     float chase = min(alarm, 1.0), cut = max(alarm - 1.0, 0.0);
-    float limit = mix(DRIFT, FADE, smoothstep(0.005, 0.03, change_of_footing)) / time_constant + CHASE * chase * chase;
+    float drift = DRIFT + footing * max(disagreement - DOUBT_OF_A_FIT, 0.0);
+    float limit = mix(drift, FADE, smoothstep(0.005, 0.03, change_of_footing)) / time_constant + CHASE * chase * chase;
     float rate = min(mix(1.0 - exp(-1.0 / time_constant), 1.0, chase), limit / max(disagreement, 1e-6));
     return mix(rate, 1.0, cut);
 }

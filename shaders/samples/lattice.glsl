@@ -33,8 +33,7 @@ Numbering number_samples(bool of_source) {
     ivec4 region = ivec4(0, 0, frame_size);
     int period = camera_period;
     if (of_source) {
-        ivec4 reach = ivec4(texelFetch(total1, ivec2(0), 0));
-        region = ivec4(frame_size - reach.xy, max(reach.xy + reach.zw - frame_size, 0));
+        region = box_around_source(total1);
         period = source_period();
         for (int i = 1; i < PERIODS; i++) {
             if (period < periods[i] && (region.z + period - 1) / period * region.w > most_samples) period = periods[i];

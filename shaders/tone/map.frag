@@ -24,22 +24,27 @@ float saturation_for(float slope) {
     return (1.0 + SIGMOID.x) * raised / (1.0 + SIGMOID.x * raised);
 }
 
-vec4 tone_mapped(vec4 layer) {
-    Toned toned = tone(layer.rgb);
+vec3 tone_mapped(vec3 radiance) {
+    Toned toned = tone(radiance);
     toned.luminance = min(toned.luminance, BRIGHTEST);
-    return vec4(linear_to_srgb(clamp(correct(layer.rgb, toned, saturation_for(toned.slope)), 0.0, 1.0)), layer.a);
+    return linear_to_srgb(clamp(correct(radiance, toned, saturation_for(toned.slope)), 0.0, 1.0));
 }
 
 void main() {
     Layers at = layers_at(address(ivec2(gl_FragCoord.xy)));
-    // A software renderer skips a loop, but not an `if`. Equal pixels are mapped once, and so stay equal.
-    vec4 last = vec4(0.0);
-    for (bool more = at.rendered.a > 0.0; more; more = false) last = tone_mapped(at.rendered);
-    mapped_rendered = last;
 #if DIFFERENTIAL
-    last.a = at.real.a;
-    bool differs = at.real.rgb != at.rendered.rgb || at.rendered.a == 0.0;
-    for (bool more = differs && at.real.a > 0.0; more; more = false) last = tone_mapped(at.real);
-    mapped_real = last;
+    // Equal pixels are mapped once, and so stay equal. A second turn of a loop is the one kind of branch that a
+    // software renderer skips too.
+    vec3 first = at.rendered.a > 0.0 ? at.rendered.rgb : at.real.rgb, radiance = first, mapped[2];
+    for (bool more = at.real.a > 0.0 && at.real.rgb != first; ; more = false) {
+        mapped[1] = tone_mapped(radiance);
+        if (radiance == first) mapped[0] = mapped[1];
+        if (!more) break;
+        radiance = at.real.rgb;
+    }
+    mapped_rendered = vec4(mapped[0], at.rendered.a);
+    mapped_real = vec4(mapped[1], at.real.a);
+#else
+    mapped_rendered = vec4(tone_mapped(at.rendered.rgb), at.rendered.a);
 #endif
 }

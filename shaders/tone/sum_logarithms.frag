@@ -11,6 +11,7 @@ vec2 term(vec4 layer) {
 
 void main() {
     ivec2 tile = ivec2(gl_FragCoord.xy), size = tile_size(tile);
+    if (size.x > 0 && !is_covered(tile) && !is_touched(tile)) size = ivec2(0);
     sums = vec4(0.0);
     for (int y = 0; y < size.y; y++) {
         for (int x = 0; x < size.x; x++) {

@@ -52,7 +52,7 @@ def of_board(board: Board) -> Ground:
         outline = _CORNERS * len(cells) - 0.5
         warp = cv2.getPerspectiveTransform(outline, quad.astype(np.float32))
         cv2.warpPerspective(cells, warp, picture.shape, picture, cv2.INTER_NEAREST, cv2.BORDER_TRANSPARENT)
-    return Ground(_texels(_printed(np.dstack([picture] * 3)), known), mapping, exact=False)
+    return Ground(_texels(_printed(picture), known), mapping, exact=False)
 
 
 def of_frame(frame: Array, lens: Lens, board: Board | None, pose: Pose) -> Ground:
@@ -63,18 +63,23 @@ def of_frame(frame: Array, lens: Lens, board: Board | None, pose: Pose) -> Groun
         cv2.fillPoly(known, list(np.rint(lens.project(pose, np.array(list(board.markers.values())))).astype(int)), 1)
         if known.any():
             light = light * _PAPER / np.maximum(np.percentile(light[known > 0], 90, axis=0), 0.02)
-    return Ground(_texels(light, 255), np.eye(3), from_camera=True)
+    return Ground(_texels(_roots(light), 255), np.eye(3), from_camera=True)
 
 
 def _printed(picture: Array) -> Array:
-    reflectance: Array = _INK + (_PAPER - _INK) * Picture(picture).linearised().pixels
-    return reflectance
+    levels = Picture(np.arange(256, dtype=np.uint8).reshape(1, -1, 1)).linearised().pixels.ravel()
+    return cv2.LUT(picture, _roots(_INK + (_PAPER - _INK) * levels))
 
 
-def _texels(reflectance: Array, known: Array | int) -> Array:
-    texels = np.zeros((*reflectance.shape[:2], 4), np.uint8)
-    texels[..., :3] = np.rint(255 * np.sqrt(np.minimum(reflectance, 1)))
-    texels[1:-1, 1:-1, 3] = np.broadcast_to(known, texels.shape[:2])[1:-1, 1:-1]
+def _roots(reflectance: Array) -> Array:
+    roots: Array = np.rint(255 * np.sqrt(np.minimum(reflectance, 1))).astype(np.uint8)
+    return roots
+
+
+def _texels(roots: Array, known: Array | int) -> Array:
+    texels = cv2.cvtColor(roots, cv2.COLOR_GRAY2RGBA if roots.ndim == 2 else cv2.COLOR_RGB2RGBA)
+    texels[..., 3] = known
+    texels[[0, -1], :, 3] = texels[:, [0, -1], 3] = 0
     return texels
 
 

@@ -1,4 +1,4 @@
-"""An object on the GPU, and what it does to the light on the ground.
+"""What the virtual object does to the light on the ground.
 
 The ground is flat, so its light is kept in a map of its own. That does not depend on the camera, and is made again
 only when the light or the object moves.
@@ -12,12 +12,10 @@ import moderngl
 import numpy as np
 
 from arcolor.demo.programs import Programs, set_uniforms
-from arcolor.demo.scene.mesh import Part, discs, openness
-from arcolor.media.picture import Array
+from arcolor.demo.scene.prop import Prop
 
 _REACH = 4.5  # Of the light map, as in shaders/demo/light.glsl.
 _SHADOW_MAP, _BOUNCE_MAP, _LIGHT_MAP = (768, 768), (80, 80), (256, 256)
-_POINT_LIGHTS = 512
 
 
 class Placing(NamedTuple):
@@ -30,47 +28,8 @@ class Placing(NamedTuple):
     """Of the object."""
 
 
-class Prop:
-    def __init__(self, ctx: moderngl.Context, programs: Programs, parts: list[Part]) -> None:
-        self._ctx = ctx
-        points = np.concatenate([part.positions for part in parts])
-        self.radius, self.height = float(np.hypot(*points[:, :2].T).max()), float(points[:, 2].max())
-        around = 1.09 * self.radius * np.exp(1j * np.arange(8) * np.pi / 4)
-        self.outline = np.array([(each.real, each.imag, z) for each in around for z in (0, self.height)])
-        """Points around it, whichever way it is turned."""
-        surface, lights = discs(parts, 1024), ctx.buffer(discs(parts, _POINT_LIGHTS))
-        self.point_lights = ctx.vertex_array(programs["bounce"], [(lights, "4f 3f 3f/i", "disc", "normal", "albedo")])
-        self._parts = [self._upload(programs, part, openness(part, surface)) for part in parts]
-
-    def draw(self, program: str) -> None:
-        for arrays, texture, closed in self._parts:
-            texture.use(0)
-            self._ctx.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE * (closed and program == "object"))
-            arrays[program].render()
-        self._ctx.enable_only(moderngl.NOTHING)
-
-    def _upload(
-        self, programs: Programs, part: Part, open_share: Array
-    ) -> tuple[dict[str, moderngl.VertexArray], moderngl.Texture, bool]:
-        ctx = self._ctx
-        rows = np.column_stack([part.positions, part.normals, part.colours, open_share, part.uv])
-        vertices, indices = ctx.buffer(rows.astype("f4", order="C")), ctx.buffer(part.triangles.astype("i4", order="C"))
-        layouts = {
-            "object": ("3f 3f 4f 2f", "position", "normal", "colour_and_openness", "texture_place"),
-            "depth": ("3f 36x", "position"),
-        }
-        arrays = {
-            name: ctx.vertex_array(programs[name], [(vertices, *each)], indices) for name, each in layouts.items()
-        }
-        texture = ctx.texture(part.texture.shape[1::-1], 4, np.ascontiguousarray(part.texture))
-        texture.build_mipmaps()
-        texture.filter = (moderngl.NEAREST, moderngl.NEAREST) if texture.size == (1, 1) else texture.filter
-        return arrays, texture, part.closed
-
-
 class Lighting:
     def __init__(self, ctx: moderngl.Context, programs: Programs) -> None:
-        self._ctx, self._programs = ctx, programs
         self.shadow_map = ctx.depth_texture(_SHADOW_MAP)
         self._bounce_map = ctx.texture(_BOUNCE_MAP, 4, dtype="f4")
         self.light_map = ctx.texture(_LIGHT_MAP, 4)
@@ -82,28 +41,26 @@ class Lighting:
         self._quad = ctx.vertex_array(programs["light_map"], [])
         self.outline = np.zeros((0, 2))
         """Points of the ground, around all of it that the object affects."""
+        self.uniforms: dict[str, Any] = {}
+        """For shaders/demo/light.glsl, with the shadow map on texture unit 1."""
         self._lit: tuple[Prop, Placing] | None = None
 
     def update(self, prop: Prop, placing: Placing) -> None:
         if self._lit == (prop, placing):
             return
         self._lit = prop, placing
-        uniforms = _uniforms(prop, placing)
-        for name in ("depth", "bounce", "light_map", "object"):
-            set_uniforms(self._programs[name], **uniforms, shadow_map=1, bounce_map=0)
+        self.uniforms = _uniforms(prop, placing) | {"shadow_map": 1}
 
         self._shadows.use()
         self._shadows.clear()
-        prop.draw("depth")
+        prop.draw_depth(**self.uniforms)
         self.shadow_map.use(1)
 
         self._bounces.use()
         self._bounces.clear()
-        self._ctx.enable_only(moderngl.BLEND)
-        self._ctx.blend_func = moderngl.ONE, moderngl.ONE
-        prop.point_lights.render(moderngl.TRIANGLE_STRIP, vertices=4, instances=_POINT_LIGHTS)
-        self._ctx.enable_only(moderngl.NOTHING)
+        prop.draw_point_lights(**self.uniforms)
 
+        set_uniforms(self._quad.program, **self.uniforms, bounce_map=0)
         self._lights.use()
         self._bounce_map.use(0)
         self.shadow_map.compare_func = ""

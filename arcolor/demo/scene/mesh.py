@@ -1,6 +1,6 @@
 """A virtual object as triangles. It stands on z = 0 and faces -y, within about one unit of the z axis."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,7 +21,7 @@ class Part:
     """Linear RGB for each vertex, which multiplies the texture."""
     uv: Array
     """From the texture's top left."""
-    texture: Array = field(default_factory=lambda: np.full((1, 1, 4), 255, np.uint8))
+    texture: Array | None = None
     """sRGB bytes. Where alpha is under a half there is a hole."""
     closed: bool = False
     """Whether the backs of its triangles are never seen."""
@@ -49,8 +49,9 @@ def discs(parts: list[Part], count: int) -> Array:
             (values[vertices] * weights[its]).sum(axis=1)
             for values in (part.positions, part.normals, part.colours, part.uv)
         )
-        column, row = (uv % 1 * np.subtract(part.texture.shape[1::-1], 1)).round().astype(int).T
-        colour *= (part.texture[row, column, :3] / 255) ** _GAMMA
+        if part.texture is not None:
+            column, row = (uv % 1 * np.subtract(part.texture.shape[1::-1], 1)).round().astype(int).T
+            colour *= (part.texture[row, column, :3] / 255) ** _GAMMA
         rows.append(np.column_stack([position, np.full(len(position), areas.sum() / count), normal, colour]))
     return np.concatenate(rows).astype(np.float32)
 

@@ -44,16 +44,16 @@ def _part(mesh: Any, matrix: Array) -> Part:
     triangles = np.asarray(mesh.faces)[:, :: -1 if np.linalg.det(matrix) < 0 else 1]
     colour, image = _paint(mesh.visual)
     uv, count = getattr(mesh.visual, "uv", None), len(normals)
-    textured = {}
+    texture = None
     if image is not None and uv is not None and len(uv) == count:
         image = image.convert("RGBA")
         image.thumbnail((_LARGEST_TEXTURE, _LARGEST_TEXTURE))
         if getattr(mesh.visual.material, "alphaMode", None) not in ("MASK", "BLEND"):
             image.putalpha(255)
-        textured["texture"] = np.asarray(image)
-    uv = np.asarray(uv) * (1, -1) + (0, 1) if textured else np.zeros((count, 2))
+        texture = np.asarray(image)
+    uv = np.asarray(uv) * (1, -1) + (0, 1) if texture is not None else np.zeros((count, 2))
     positions = mesh.vertices @ matrix[:3, :3].T + matrix[:3, 3]
-    return Part(np.asarray(positions), normals, triangles, np.ones((count, 3)) * colour, uv, **textured)  # type: ignore[arg-type]
+    return Part(np.asarray(positions), normals, triangles, np.ones((count, 3)) * colour, uv, texture)
 
 
 def _paint(visual: Any) -> tuple[Array | float, Any]:

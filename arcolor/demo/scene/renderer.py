@@ -7,7 +7,8 @@ import numpy as np
 
 from arcolor.demo.programs import Programs, set_uniforms
 from arcolor.demo.scene.ground import NOTHING, Ground
-from arcolor.demo.scene.lighting import Lighting, Placing, Prop
+from arcolor.demo.scene.lighting import Lighting, Placing
+from arcolor.demo.scene.prop import Prop
 from arcolor.demo.tracking.lens import Lens, Pose
 from arcolor.media.picture import Array
 
@@ -47,13 +48,12 @@ class Renderer:
             [nodes[:-1, :-1], nodes[1:, :-1], nodes[:-1, 1:], nodes[:-1, 1:], nodes[1:, :-1], nodes[1:, 1:]], 2
         )
         self._grid = ctx.vertex_array(programs["solutions"], ctx.buffer(cells.astype("f4")), "place", "lens_ray")
-        set_uniforms(
-            programs["object"],
-            projection=np.array([[2 / size[0], 0, 1 / size[0] - 1], [0, 2 / size[1], 1 / size[1] - 1], [0, 0, 1]])
-            @ lens.matrix,
-            distortion=lens.distortion.tolist(),
-            widest=self._widest,
-        )
+        to_clip_space = np.array([[2 / size[0], 0, 1 / size[0] - 1], [0, 2 / size[1], 1 / size[1] - 1], [0, 0, 1]])
+        self._optics = {
+            "projection": to_clip_space @ lens.matrix,
+            "distortion": lens.distortion.tolist(),
+            "widest": self._widest,
+        }
 
     def render(self, frame: Array, pose: Pose, ground: Ground, prop: Prop, placing: Placing) -> Buffers:
         """`frame` is RGBA bytes."""
@@ -73,11 +73,13 @@ class Renderer:
         self._object_target.scissor = box
         self._object_target.use()
         self._object_target.clear(viewport=box)
-        eye = tuple(-pose.rotation.T @ pose.position)
-        set_uniforms(self._programs["object"], rotation=pose.rotation, origin=tuple(pose.position), eye=eye)
         self._lighting.shadow_map.use(1)
-        self._ctx.front_face = "cw"  # Rows run downwards.
-        prop.draw("object")
+        view = {
+            "rotation": pose.rotation,
+            "origin": tuple(pose.position),
+            "eye": tuple(-pose.rotation.T @ pose.position),
+        }
+        prop.draw(**view, **self._optics, **self._lighting.uniforms)
 
     def _draw_solutions(self, pose: Pose, prop: Prop, box: tuple[int, int, int, int]) -> None:
         ground = self._ground
@@ -100,6 +102,7 @@ class Renderer:
             samples=self._samples,
         )
         # Elsewhere the camera's frame stays as it is, and the rest is empty.
+        self._solutions.use()  # Or the last target's scissor would apply.
         self._solutions.clear()
         self._target.scissor = 0, 0, *self._lens.size
         if not ground.from_camera:

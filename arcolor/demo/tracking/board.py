@@ -21,6 +21,8 @@ class Board:
     markers: dict[int, Array]
     is_sheet: bool = False
     """Whether it is our own, whose layout is known."""
+    revision: int = 0
+    """Rises when a marker is added, and once more when its place has settled."""
     _places: dict[int, tuple[Array, int]] = field(default_factory=dict)
 
     def learn(self, corners: dict[int, Array], lens: Lens, pose: Pose) -> None:
@@ -35,6 +37,7 @@ class Board:
             if np.abs(_misfit(seen)).max() < _FLAT:
                 self._places[number] = place, count = place + (seen - place) / (count + 1), count + 1
                 if count >= _TRUSTED:
+                    self.revision += number not in self.markers or count == _SETTLED
                     self.markers[number] = place
 
 

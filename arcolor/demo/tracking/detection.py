@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import cv2
-import numpy as np
 
 from arcolor.errors import ArgumentError
 from arcolor.media.picture import Array

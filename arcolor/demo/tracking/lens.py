@@ -1,6 +1,7 @@
 """The camera's lens and pose. Axes are OpenCV's: x right, y down and z ahead. The ground is the world's z = 0."""
 
 import math
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -92,7 +93,9 @@ class Calibration:
         check_readable(path)
         data = path.read_bytes()
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace").strip()
-        text = "\n".join([*([] if text.startswith(("%YAML", "<", "{")) else ["%YAML:1.0"]), *text.splitlines(), ""])
+        text = "\n".join([*text.splitlines(), ""])
+        if not text.startswith(("%YAML", "<", "{")):  # OpenCV wants a header, and lists that are indented.
+            text = "%YAML:1.0\n" + re.sub("(?m)^(?=-? )", "  ", text)
         try:
             file = cv2.FileStorage(text, cv2.FILE_STORAGE_READ | cv2.FILE_STORAGE_MEMORY)
             matrix, distortion, width, height = (_numbers(file, names) for names in (_MATRIX, _DISTORTION, *_SIDES))

@@ -14,7 +14,7 @@ from arcolor.demo.tracking.poses import solve, steadied
 from arcolor.media.picture import Array
 
 _PATIENCE = 20  # Frames that the pose is carried through with no marker in sight.
-_SEARCH_EVERY = 15  # Frames between looks for a better board, while one is being followed.
+_SEARCH_EVERY = 45  # Frames between looks for a better board, while one is being followed.
 _PITCH = math.radians(30)  # With no marker, the camera is taken to look down by this much.
 
 
