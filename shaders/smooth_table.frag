@@ -12,7 +12,7 @@ out vec4 pair;
 
 float smoothed(ivec2 node) {
     float now = texelFetch(fresh, node, 0).x, before = texelFetch(held, node, 0).x;
-    float apart = abs(now - before) * 0.25 / FLAT[node.y];  // FLAT is about a quarter of a Lab unit in any space.
+    float apart = abs(now - before) * 0.5 / FLAT[node.y];  // In Lab units, roughly, if all three axes move alike.
     float known = state[PACE].x, alarm = state[PACE].y;
     if (known > 0.0 && alarm >= CUT) return now;
     return known > 0.0 ? mix(before, now, smoothing_rate(apart, alarm, 0.0, 0.0)) : before;

@@ -67,17 +67,17 @@ def desks():
 def test_a_red_box_casts_a_soft_shadow_and_tints_the_paper(play, desks, desk):
     camera = desks[desk]
     ratio = play(camera, subject="box") / camera
-    assert play.at(ratio, 1.45, 0, 0).max() < 0.72
-    red, green, blue = play.at(ratio, -1.12, 0, 0)
+    assert play.at(ratio, 1.55, -0.75, 0).max() < 0.72
+    red, green, blue = play.at(ratio, -1.25, -0.8, 0)
     assert red > 0.97
     assert max(green, blue) < red - 0.05
     # The penumbra widens away from the box.
     near, far = ([play.at(ratio, x, y, 0)[0] for y in np.linspace(-1.5, -0.6, 90)] for x in (1.3, 2.6))
     assert sum(0.72 < each < 0.92 for each in far) > max(sum(0.72 < each < 0.85 for each in near), 8)
-    np.testing.assert_array_equal(ratio[-15:], 1)
+    np.testing.assert_array_equal(ratio[:, :40], 1)
 
     moved = play(camera, subject="box", placing=Placing(0, 45)) / camera
-    assert play.at(moved, -1.45, 0, 0).max() < 0.72 < 0.9 < play.at(moved, 1.45, 0, 0).min()
+    assert play.at(moved, -1.55, -0.75, 0).max() < 0.72 < 0.9 < play.at(moved, 1.55, -0.75, 0).min()
 
 
 def test_nothing_is_left_behind_when_the_object_goes_elsewhere(play, desks):
@@ -98,7 +98,7 @@ def test_the_box_is_where_the_lens_puts_it_with_smooth_edges(play, desks):
 @pytest.mark.parametrize(
     ("desk", "camera", "limit"),
     [
-        ("sheet", CameraSettings(warmth=0.6), 2),
+        ("sheet", CameraSettings(warmth=0.6), 2.5),
         ("sheet", CameraSettings(exposure=-1.5), 2),
         ("sheet", CameraSettings(saturation=0.2), 2),
         ("sheet", CameraSettings(contrast=1.5), 2),

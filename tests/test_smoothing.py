@@ -100,6 +100,14 @@ def test_another_object_is_a_cut_for_a_method_that_measures_it(player):
     assert delta_e(play(camera, None, other), player("transfer")(camera, None, other)) < 0.1
 
 
+def test_a_new_saturation_is_followed_though_most_of_the_model_is_grey(player):
+    scene = photo("markers", SIZE)[..., [1, 1, 1]]
+    scene[:, :90] = photo("coffee", (90, SIZE[1]))
+    dull, play = tinted(0.3 * scene + 0.7 * scene.mean(axis=2, keepdims=True), 1), player("fit")
+    before, wanted = play(scene, scene), player("fit")(dull, scene)
+    assert delta_e([play(dull, scene) for _ in range(30)][-1], wanted) < 1.5 < 10 < delta_e(before, wanted)
+
+
 def test_auto_fades_as_the_model_comes_and_goes(player):
     scene = photo("markers", SIZE)
     camera, play = tinted(scene, (0.7, 0.75, 0.6)), player("auto")

@@ -85,5 +85,7 @@ class Pipeline:
         self._modelled = modelled
         if frozen:
             self._ground = ground.of_frame(frame, self._lens, board, pose)
+        elif board:
+            self._ground = ground.of_sheet() if board.is_sheet else ground.of_markers(frame, self._lens, board, pose)
         else:
-            self._ground = ground.of_board(board) if board else ground.NOTHING
+            self._ground = ground.NOTHING

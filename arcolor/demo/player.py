@@ -77,6 +77,8 @@ class Player:
         notice = self._notice[0] if time.monotonic() < self._notice[1] else ""
         self._display.show(settings, panels(settings, self._pipeline.tracking, fps, bool(self._record), notice))
         events = self._window.present(f"arcolor: {settings.method}")
+        if events.dragged_to is not None:
+            settings.divider = events.dragged_to
         for key in events.keys:
             try:
                 controls.press(
@@ -84,8 +86,6 @@ class Player:
                 )
             except ArcolorError as error:  # A file that cannot be written is no reason to stop.
                 self._announce(str(error))
-        if events.dragged_to is not None:
-            settings.divider = events.dragged_to
         controls.move_light(settings, 360 * events.right_drag[0], -120 * events.right_drag[1])
         self.stopped |= self._window.closed
 

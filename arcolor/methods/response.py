@@ -42,6 +42,7 @@ _LEAST_SCALE = 0.008  # Two levels of 255.
 _STEPS, _LOCAL_STEPS, _WARM_STEPS = 8, 14, 2
 _MOST_REUSES = 3
 _USELESS_SCALE, _CUT = 0.1, 0.03  # After such a fit, or such a jump in the camera's mean, start afresh.
+_DESERTION = 0.04  # Or when this share of the pairs stops fitting: a new saturation moves only the colourful few.
 
 
 class Pairs(NamedTuple):
@@ -64,6 +65,8 @@ class Response(NamedTuple):
     """(9, 4), for shaders/maps/response.glsl."""
     field: Array
     """(nodes, 3): relative gains in sRGB, about zero."""
+    explained: float
+    """The largest share of the pairs that was not left out, since the last fresh start."""
     reused: int = 0
     """For how many frames it has been good enough."""
 
@@ -77,10 +80,10 @@ def fit_response(pairs: Pairs, local: bool, start: Response | None) -> Response:
         parameters = start.parameters
         for _ in range(_WARM_STEPS):
             parameters, scale, settled = problem.step(parameters, _LEAST_SCALE)
-            if not 0.6 < scale / start.scale < 1.6:
+            if not 0.6 < scale / start.scale < 1.6 or problem.explained < start.explained - _DESERTION:
                 break
             if settled:
-                return problem.response(parameters, scale)
+                return problem.response(parameters, scale, start.explained)
 
     parameters = problem.plain_gains()
     # Nothing is called an outlier until the response has had a chance to explain it. A local fit takes longer, and
@@ -88,7 +91,7 @@ def fit_response(pairs: Pairs, local: bool, start: Response | None) -> Response:
     for step in range(_LOCAL_STEPS if local else _STEPS):
         least_scale = _LEAST_SCALE * (1 + (16 * 0.7**step if local else 4 * 0.5**step))
         parameters, scale, _ = problem.step(parameters, least_scale, stiffness=1 + local * 1e4 * 0.3**step)
-    return problem.response(parameters, scale)
+    return problem.response(parameters, scale, 0)
 
 
 class _Layout(NamedTuple):
@@ -123,6 +126,8 @@ class _Regression:
     def __init__(self, pairs: Pairs, local: bool) -> None:
         self._pairs, self._layout = pairs, _layout(local)
         self.seen = pairs.camera.mean(axis=1)
+        self.explained = 0.0
+        """The share of the pairs that were not left out, when they were last weighed."""
         self._light = _light(pairs.real)
         self._terms = _quadratic_terms(pairs.real)
         shares = _node_shares(pairs.position, self._layout.nodes)
@@ -166,21 +171,24 @@ class _Regression:
         parameters[:_SHAPE] = parameters[:_SHAPE].clip(_LOWEST, _HIGHEST)
         return parameters, scale, bool(change @ information @ change < 3 * worth * 0.25**2)
 
-    def response(self, parameters: Array, scale: float) -> Response:
+    def response(self, parameters: Array, scale: float, explained_before: float) -> Response:
         own = parameters[self._layout.columns]
         coefficients = np.zeros((3 + _TERMS, 4))
         coefficients[:3, :3] = np.exp(parameters[_GAINS])[:, None] * _mixing(parameters)
         coefficients[3:, :3] = own[:, _SHAPE : _SHAPE + _TERMS].T
         coefficients[: _SHAPE - _SHOULDER, 3] = parameters[_SHOULDER:_SHAPE]
         field = own[:, _SHAPE + _TERMS :].T
-        return Response(parameters, scale, self.seen, coefficients, field - self._mean_shares @ field)
+        explained = max(self.explained, explained_before)
+        return Response(parameters, scale, self.seen, coefficients, field - self._mean_shares @ field, explained)
 
     def _weigh(self, error: Array, least_scale: float) -> tuple[Array, float]:
         """Tukey's weights, and the scale that they are for."""
         distance = (error * error).sum(axis=0) / 3
         middle = len(distance) // 2
         scale = max(1.3 * float(np.partition(distance, middle)[middle]) ** 0.5, least_scale)
-        return self._pairs.weight * np.maximum(1 - distance / (_TUKEY * scale) ** 2, 0) ** 2, scale
+        trust = np.maximum(1 - distance / (_TUKEY * scale) ** 2, 0)
+        self.explained = np.count_nonzero(trust) / len(trust)
+        return self._pairs.weight * trust * trust, scale
 
     def _predict(self, parameters: Array, jacobian: Array | None) -> Array:
         """The camera's colours. Their derivatives go into `jacobian`, as (channel, column, pair)."""

@@ -26,7 +26,7 @@ float lamp_in_view(vec3 point) {
     const int SEARCH = 12, FILTER = 32;
     vec2 found = vec2(0.0);
     for (int i = 0; i < SEARCH; i++) {
-        float gap = blocker(point, spiral(i, SEARCH) * LAMP_RADIUS * point.z * 0.7);
+        float gap = blocker(point, spiral(i, SEARCH) * LAMP_RADIUS * point.z);
         found += vec2(gap, gap > 0.0);
     }
     float radius = LAMP_RADIUS * found.x / max(found.y, 1.0), hidden = 0.0;

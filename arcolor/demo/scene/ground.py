@@ -12,7 +12,7 @@ from arcolor.media.picture import Array, Picture
 
 _PAPER, _INK = 0.8, 0.03  # Reflectances.
 _SIDE = 512  # Texels.
-_QUIET = 0.6  # Cells of white that a marker can be trusted to have around it.
+_RIMS = np.linspace(1.15, 2.35, 9)  # Sizes of squares around a marker, with its own as 1. The first is surely white.
 _CORNERS = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], np.float32)
 
 
@@ -34,25 +34,35 @@ class Ground(NamedTuple):
 NOTHING = Ground(np.zeros((1, 1, 4), np.uint8), np.eye(3))
 
 
-def of_board(board: Board) -> Ground:
-    if board.is_sheet:
-        picture = sheet.artwork(sheet.AREA, _SIDE / sheet.AREA[0])
-        half = np.array(sheet.AREA) / sheet.RADIUS / 2
-        return Ground(_texels(_printed(picture), 255), _spanning(-half, half))
+def of_sheet() -> Ground:
+    half = np.array(sheet.AREA) / sheet.RADIUS / 2
+    return Ground(_texels(_printed(sheet.artwork(sheet.AREA, _SIDE / sheet.AREA[0])), 255), _spanning(-half, half))
 
-    corners = np.concatenate(list(board.markers.values()))
-    margin = max(np.ptp(each, axis=0).max() for each in board.markers.values()) / 4
-    mapping = _spanning(corners.min(axis=0) - margin, corners.max(axis=0) + margin)
+
+def of_markers(frame: Array, lens: Lens, board: Board, pose: Pose) -> Ground:
+    """With as much white paper around each as `frame` shows."""
+    rims = [_blank_rim(frame, lens, pose, places) for places in board.markers.values()]
+    mapping = _spanning(np.min(rims, axis=(0, 1)), np.max(rims, axis=(0, 1)))
     picture, known = np.full((_SIDE, _SIDE), 255, np.uint8), np.zeros((_SIDE, _SIDE), np.uint8)
-    for number, places in board.markers.items():
+    for (number, places), rim in zip(board.markers.items(), rims, strict=True):
+        marker, paper = cv2.perspectiveTransform(np.array([places, rim]), mapping) * _SIDE - 0.5
+        cv2.fillConvexPoly(known, np.rint(paper).astype(int), 255)
         cells = sheet.marker_cells(board.dictionary, number)
-        quad = cv2.perspectiveTransform(places[None], mapping)[0] * _SIDE - 0.5
-        centre = quad.mean(axis=0)
-        cv2.fillConvexPoly(known, np.rint(centre + (quad - centre) * (1 + 2 * _QUIET / len(cells))).astype(int), 255)
-        outline = _CORNERS * len(cells) - 0.5
-        warp = cv2.getPerspectiveTransform(outline, quad.astype(np.float32))
+        warp = cv2.getPerspectiveTransform(_CORNERS * len(cells) - 0.5, marker.astype(np.float32))
         cv2.warpPerspective(cells, warp, picture.shape, picture, cv2.INTER_NEAREST, cv2.BORDER_TRANSPARENT)
     return Ground(_texels(_printed(picture), known), mapping, exact=False)
+
+
+def _blank_rim(frame: Array, lens: Lens, pose: Pose, marker: Array) -> Array:
+    """The corners of the largest square around a marker that is as bright as the paper next to it."""
+    centre = marker.mean(axis=0)
+    squares = centre + (marker - centre) * _RIMS[:, None, None]
+    sides = np.linspace(squares, np.roll(squares, 1, axis=1), 8, endpoint=False, axis=1).reshape(len(_RIMS), -1, 2)
+    x, y = np.clip(lens.project(pose, sides), 0, np.subtract(lens.size, 1)).astype(int).T
+    greys = frame[y, x].mean(axis=2)
+    blank = (np.abs(greys / max(np.median(greys[:, 0]), 1) - 1) < 0.15).all(axis=0)
+    rim: Array = squares[np.cumprod(blank[1:]).sum()]
+    return rim
 
 
 def of_frame(frame: Array, lens: Lens, board: Board | None, pose: Pose) -> Ground:
