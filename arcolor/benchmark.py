@@ -82,7 +82,7 @@ def run(size: Size, frames: int, contest: Contest) -> Report:
 
 def _race(ctx: moderngl.Context, size: Size, frames: int, mode: str, contest: Contest) -> list[Result]:
     names = [name for name, method in contest.methods.items() if mode == "differential" or not method.needs_real]
-    arrays = [_inputs(size, step, mode) for step in range(_DISTINCT_FRAMES)]
+    arrays = [sample_inputs(size, step, mode) for step in range(_DISTINCT_FRAMES)]
     for frame in arrays if contest.tone_map else ():
         frame[1:3] = [Picture(each).linearised().pixels.astype(np.float16) for each in frame[1:3]]
     textures = [
@@ -122,7 +122,7 @@ def _time(contenders: dict[str, Callable[[int], None]], frames: int) -> dict[str
     return timings
 
 
-def _inputs(size: Size, step: int, mode: str) -> list[Array]:
+def sample_inputs(size: Size, step: int, mode: str) -> list[Array]:
     """Camera and render, and in differential mode a model of the lower half, with a shadow on it, and a mask."""
     width, height = size
     y, x = np.ogrid[:height, :width]

@@ -51,6 +51,7 @@ def make(_shared_compositor):
         compositor.method, compositor.strength = method, strength
         compositor.stride, compositor.smoothing = stride, smoothing
         compositor.tone_map, compositor.artefacts = tone_map, artefacts
+        compositor.locked = False
         compositor.reset()
         return compositor
 

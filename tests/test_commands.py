@@ -8,6 +8,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 import pytest
+import race
 from conftest import ROOT
 from media_files import refusal
 from PIL import Image
@@ -15,7 +16,9 @@ from scenes import METHODS, differential, levels_apart, photo, tinted
 from tone_oracle import decode
 
 import arcolor
+from arcolor.benchmark import sample_inputs
 from arcolor.cli import main
+from arcolor.gl import program
 
 DIFFERENTIAL = ["camera.png", "rendered.png", "--real", "real.png", "--mask", "mask.png"]
 
@@ -156,3 +159,27 @@ def test_the_quality_benchmark_on_a_folder():
     table = subprocess.check_output([sys.executable, ROOT / "bench" / "quality.py", "pairs"], text=True).splitlines()
     exact = dict(zip(*([cell.strip(" `") for cell in table[row].split("|")] for row in (0, 2)), strict=True))
     assert float(exact["fit"].split()[0]) < 1 < 8 < float(exact["none"].split()[0])
+
+
+def test_the_race(capsys, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["race.py", "96x64", "--rounds", "1"])
+    race.main()
+    assert "| OpenCV, 8-bit Lab |" in capsys.readouterr().out
+    assert load("speed.png").std() > 10
+    camera, rendered = sample_inputs((96, 64), 0, "overlay")
+    for name, rival in race.rivals().items():  # Each really does the job.
+        matched = rival(camera, rendered)[rendered[..., 3] > 0]
+        assert levels_apart(matched.mean(axis=0), camera.mean(axis=(0, 1))) < 6, name
+
+
+def test_the_doctor(capsys, monkeypatch):
+    monkeypatch.setattr(cv2, "VideoCapture", lambda _, real=cv2.VideoCapture: real())  # No webcam is switched on.
+    assert main(["doctor"]) == 0
+    report = capsys.readouterr().out
+    for finding in ("passed: CIELab of red, transfer", "pictures of up to", "Webcam 0 is missing", "writes libvpx-vp9"):
+        assert finding in report
+
+    assemble = program.assemble
+    monkeypatch.setattr(program, "assemble", lambda *arguments: assemble(*arguments).replace("0.7152", "0.7152 * -1.0"))
+    assert main(["doctor"]) == 1
+    assert "This driver gets tone map wrong" in capsys.readouterr().out

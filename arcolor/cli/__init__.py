@@ -14,6 +14,7 @@ from arcolor.cli.parser import make_parser
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = make_parser().parse_args(argv)
     os.environ.setdefault("OPENCV_LOG_LEVEL", "SILENT")  # We say what goes wrong ourselves, in one line.
+    os.environ.setdefault("OPENCV_VIDEOIO_MSMF_ENABLE_HW_TRANSFORMS", "0")  # With them, a webcam may take a minute.
     try:
         # Each command is a module with a `run`. They load OpenCV and GLFW, which --help should not wait for.
         importlib.import_module(f"arcolor.cli.{arguments.command}").run(arguments)

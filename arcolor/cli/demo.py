@@ -24,11 +24,10 @@ from arcolor.media.opening import open_clip
 from arcolor.media.picture import Reading, Size
 from arcolor.media.sources import USUAL_RATE, Playback, Source, Swaying
 from arcolor.media.stills import read_picture
-from arcolor.media.webcam import Webcam
+from arcolor.media.webcam import USUAL_SIZE, Webcam
 from arcolor.resources import DESK
 
 _UNATTENDED_SECONDS = 5  # With no window to close, and a source that has no end.
-_USUAL_SIZE = 1280, 720
 
 
 def run(arguments: Namespace) -> None:
@@ -81,7 +80,7 @@ def _choose(arguments: Namespace) -> tuple[Choices, Settings]:
 
 def _open_source(arguments: Namespace, calibrated: Size | None) -> tuple[Source, list[Path]]:
     """With the files that it reads."""
-    name, wishes = arguments.source, (arguments.size or calibrated or _USUAL_SIZE, arguments.fps or USUAL_RATE)
+    name, wishes = arguments.source, (arguments.size or calibrated or USUAL_SIZE, arguments.fps or USUAL_RATE)
     if name is None:
         try:
             return Webcam(0, *wishes), []

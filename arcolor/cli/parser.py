@@ -30,6 +30,7 @@ def make_parser() -> argparse.ArgumentParser:
         ("grade", _grade),
         ("compare", _compare),
         ("bench", _bench),
+        ("doctor", _doctor),
     ):
         describe(commands.add_parser(name, help=describe.__doc__, description=describe.__doc__, allow_abbrev=False))
     return parser
@@ -101,6 +102,10 @@ def _bench(parser: argparse.ArgumentParser) -> None:
     options.add_matching(parser, (), None)
     options.add_tone_map(parser)
     options.add_artefacts(parser)
+
+
+def _doctor(_: argparse.ArgumentParser) -> None:
+    """Check OpenGL, the cameras and the codecs, and say how to mend what is missing."""
 
 
 def _add_layers(parser: argparse.ArgumentParser) -> None:

@@ -67,32 +67,29 @@ class Device:
             self._readbacks[key] = Readback(self._mgl, self.gl)
         return self._readbacks[key]
 
-    def upload(self, key: str, pixels: Array, part: Rect | None = None, *, height: int | None = None) -> Texture:
-        """Copy contiguous (rows, columns, channels) `pixels`, or a part of them, into the texture kept under `key`.
+    def upload(self, key: str, pixels: Array, size: Size | None = None, corner: Size = (0, 0)) -> Texture:
+        """Copy (rows, columns, channels) `pixels` to `corner` of the texture kept under `key`.
 
-        It has their size, unless `height` keeps room for more rows.
+        They are contiguous, or a rectangle of an array that is. By default the texture has their size.
         """
         rows, columns, channels = pixels.shape
-        layout = (columns, height or rows), channels, _FORMATS[pixels.dtype.type]
+        layout = size or (columns, rows), channels, _FORMATS[pixels.dtype.type]
         texture = self._uploads.get(key)
         if texture is None or (texture.size, texture.components, texture.dtype) != layout:
             if texture is not None:
                 texture.release()
             texture = self._uploads[key] = self._mgl.texture(layout[0], channels, dtype=layout[2])
-        x, y, width, rows = part = part or Rect(0, 0, columns, rows)
-        # moderngl wants exactly as many texels as it writes; the row length spaces them out over the array.
-        first = y * columns + x
-        self.gl.PixelStorei(raw.UNPACK_ROW_LENGTH, columns)
-        texture.write(pixels.reshape(-1, channels)[first : first + width * rows], part)
+        texels, row_length = _as_run(pixels)
+        self.gl.PixelStorei(raw.UNPACK_ROW_LENGTH, row_length)
+        texture.write(texels, (*corner, columns, rows))
         self.gl.PixelStorei(raw.UNPACK_ROW_LENGTH, 0)
         return Texture(texture.glo)
 
-    def download(self, target: Target, pixels: Array, part: Rect) -> None:
-        """Wait for the GPU, and copy a part of `target` to the same place in an array of its size and type."""
-        _, columns, channels = pixels.shape
-        offset = (part.y * columns + part.x) * channels * pixels.itemsize
-        self.gl.PixelStorei(raw.PACK_ROW_LENGTH, columns)
-        target.framebuffer.read_into(pixels, part, channels, dtype=_FORMATS[pixels.dtype.type], write_offset=offset)
+    def download(self, target: Target, pixels: Array, corner: Size = (0, 0)) -> None:
+        """Wait for the GPU, and fill `pixels` from `corner` of `target`. They are as for `upload`."""
+        (rows, columns, channels), (texels, row_length) = pixels.shape, _as_run(pixels)
+        self.gl.PixelStorei(raw.PACK_ROW_LENGTH, row_length)
+        target.framebuffer.read_into(texels, (*corner, columns, rows), channels, dtype=_FORMATS[pixels.dtype.type])
         self.gl.PixelStorei(raw.PACK_ROW_LENGTH, 0)
 
     def run(
@@ -160,6 +157,14 @@ class Device:
         self.gl.ActiveTexture(raw.TEXTURE0 + unit)
         self.gl.BindTexture(raw.TEXTURE_2D, texture.name)
         (self._linear if texture.linear else self._nearest).use(unit)
+
+
+def _as_run(pixels: Array) -> tuple[Array, int]:
+    """moderngl wants one run of exactly as many texels as it copies. OpenGL's row length spaces them out again."""
+    if pixels.flags.c_contiguous:
+        return pixels, 0
+    run = np.lib.stride_tricks.as_strided(pixels, (pixels.size,), (pixels.itemsize,))
+    return run, pixels.strides[0] // (pixels.shape[2] * pixels.itemsize)
 
 
 def _release_target(target: Target) -> None:

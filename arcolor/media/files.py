@@ -1,7 +1,8 @@
 """Checks on the files that we read, and a way to write that cannot damage an existing one."""
 
 import os
-import tempfile
+import secrets
+import shutil
 import threading
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
@@ -50,12 +51,15 @@ def _identity(path: Path) -> object:
 @contextmanager
 def drafts(folder: Path, name: Path) -> Iterator[Path]:
     """Yield a hidden folder whose files move into `folder` only if the block ends well. `name` is for errors."""
-    with writing(name):
-        scratch = tempfile.TemporaryDirectory(".part", ".arcolor-", folder if folder.is_dir() else folder.parent)
-    with scratch:
-        yield Path(scratch.name)
+    # Not tempfile's: on Windows, what is made in its folders keeps their private permissions after a move.
+    scratch = (folder if folder.is_dir() else folder.parent) / f".arcolor-{secrets.token_hex(4)}.part"
+    with ExitStack() as stack:
+        stack.callback(shutil.rmtree, scratch, ignore_errors=True)
         with writing(name):
-            finished = sorted(Path(scratch.name).iterdir())
+            scratch.mkdir()
+        yield scratch
+        with writing(name):
+            finished = sorted(scratch.iterdir())
             for draft in finished:
                 with draft.open("r+b") as file:
                     os.fsync(file.fileno())  # A full disk may not show until now.

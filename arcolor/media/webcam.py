@@ -12,6 +12,7 @@ from arcolor.errors import MediaError
 from arcolor.media.picture import Array, Size
 from arcolor.media.sources import USUAL_RATE, Frame, Source
 
+USUAL_SIZE = 1280, 720
 _TRIES, _BETWEEN_TRIES = 10, 0.05  # Many devices fail a read or two, as they start or refocus.
 _SILENCE = 10.0  # Seconds. A read can also block for good.
 _PERMISSION = {

@@ -26,4 +26,7 @@ class Auto(Method):
         fitted = latest_fit(survey, self.local)
         trust = min(max((fitted.share**0.5 - _NO_TRUST) / (_FULL_TRUST - _NO_TRUST), 0.0), 1.0)
         light = survey.camera_moments("spaces/squares.glsl").last_step() if trust < 1 else {}
-        return response_problem(fitted, trust, self.local, light)
+        problem = response_problem(fitted, trust, self.local, light)
+        if survey.frame.differential:
+            survey.memory["modelled"] = True
+        return problem if "modelled" in survey.memory else problem._replace(map="gains.glsl")

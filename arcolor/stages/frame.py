@@ -43,13 +43,13 @@ class Frame:
         """Return the uniforms for a pass that reads only `region` of `roles`; None is the whole frame."""
         if region is None or not self.packed:
             region = self.whole
-        elif not region.width:
-            region = Rect(0, 0, 1, 1)  # A pass needs its textures to exist, even if it reads nothing.
+        # A pass needs its textures to exist, even if it reads nothing.
+        texels = in_texels(region if region.width else Rect(0, 0, 1, 1))
         uniforms: dict[str, Any] = {"frame_size": self.size}
         for role, buffer in self.buffers.items():
             if role in roles:
-                if role not in self._uploaded or not self._uploaded[role][0].contains(region):
-                    self._uploaded[role] = region, self._upload(role, buffer, region)
+                if role not in self._uploaded or not self._uploaded[role][0].contains(texels):
+                    self._uploaded[role] = texels, self._upload(role, buffer, texels)
                 uniforms[role] = self._uploaded[role][1]
         return uniforms
 
@@ -61,14 +61,14 @@ class Frame:
         formats = {define: self.buffers[role].format if role in self.buffers else 0 for role, define in _DEFINES}
         return {**formats, "PACKED": self.packed}
 
-    def _upload(self, role: str, buffer: Buffer, region: Rect) -> Texture:
+    def _upload(self, role: str, buffer: Buffer, texels: Rect) -> Texture:
         if isinstance(buffer.pixels, Texture):
             return buffer.pixels
         if not self.packed:
             return self.device.upload(role, buffer.pixels)
-        x, y, columns, rows = in_texels(region)
-        part = Rect(x, self.size[1] - y - rows if buffer.flipped else y, columns, rows)
-        return self.device.upload(role, pack(buffer.pixels), part)
+        if buffer.flipped:
+            texels = texels._replace(y=self.size[1] - texels.y - texels.height)
+        return self.device.upload(role, pack(buffer.pixels, texels), in_texels(self.whole)[2:], texels[:2])
 
 
 def in_texels(region: Rect) -> Rect:
@@ -77,9 +77,19 @@ def in_texels(region: Rect) -> Rect:
     return Rect(left, region.y, right - left, region.height)
 
 
-def pack(pixels: Array) -> Array:
+def in_pixels(texels: Rect) -> Rect:
+    return Rect(texels.x * PACK, texels.y, texels.width * PACK, texels.height)
+
+
+def pack(pixels: Array, texels: Rect) -> Array:
     """Every four pixels of n bytes as one texel of n words: a view of contiguous `pixels`, if the width allows."""
     height, width, channels = pixels.shape
-    if width % PACK:
-        pixels = np.concatenate([pixels, np.zeros((height, -width % PACK, channels), np.uint8)], axis=1)
-    return np.ndarray((height, pixels.shape[1] // PACK, channels), np.uint32, pixels)
+    if width % PACK == 0:
+        return np.ndarray((height, width // PACK, channels), np.uint32, pixels)[texels.slices]
+    words, part = np.zeros((texels.height, texels.width, channels), np.uint32), pixels[in_pixels(texels).slices]
+    unpack(words)[:, : part.shape[1]] = part
+    return words
+
+
+def unpack(words: Array) -> Array:
+    return words.view(np.uint8).reshape(len(words), -1, words.shape[2])

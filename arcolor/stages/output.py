@@ -9,7 +9,7 @@ from arcolor.artefacts import Artefacts
 from arcolor.gl.objects import Array, HostTarget, Rect, Target, Texture
 from arcolor.stages.blur import blur, reach
 from arcolor.stages.buffers import Buffer
-from arcolor.stages.frame import PACK, in_texels, pack
+from arcolor.stages.frame import PACK, in_pixels, in_texels, pack, unpack
 from arcolor.stages.grain import measure_grain
 from arcolor.stages.solver import ColourMap
 from arcolor.stages.survey import Survey
@@ -60,7 +60,7 @@ class Output:
         self._defines["STRAIGHT"] = True
         self._draw(target)
         result = np.empty((*self._frame.size[::-1], 4 if self._defines["LAYER"] else 3), np.uint8)
-        self._device.download(target, result, self._frame.whole)
+        self._device.download(target, result)
         return result
 
     def _plain_picture(self, artefacts: Artefacts) -> Texture:
@@ -81,16 +81,16 @@ class Output:
         if not touched.width:
             return _copy_as_rgb(camera)
         texels = in_texels(touched)
-        region = Rect(texels.x * PACK, texels.y, texels.width * PACK, texels.height)
+        region = in_pixels(texels)
         target = self._device.target("packed output", in_texels(self._frame.whole)[2:], dtype="u4")
         self._shade(target, region, packed=True)
         self._device.gl.Flush()  # The GPU works while we copy.
         result = _copy_as_rgb(camera)
-        words = pack(result)
-        self._device.download(target, words, texels)
-        if result.shape[1] % PACK:  # Then the words are a padded copy.
+        words = pack(result, texels)
+        self._device.download(target, words, texels[:2])
+        if result.shape[1] % PACK:  # Then the words are a copy.
             patch = result[region.slices]
-            patch[...] = words.view(np.uint8).reshape(len(words), -1, 3)[region.slices][:, : patch.shape[1]]
+            patch[...] = unpack(words)[:, : patch.shape[1]]
         return result
 
     def _draw(self, target: Target | HostTarget) -> None:

@@ -120,4 +120,4 @@ def _upload(frame: Frame, role: str, pixels: Array) -> Texture:
     np.ndarray(pixels.shape, pixels.dtype, texels)[...] = pixels
     # Room for the longest list that a frame of this size can give, so that the texture is never made anew.
     longest = max(_most_samples(frame), len(pixels))
-    return frame.device.upload(f"{role} samples", texels, height=longest // _LIST_ROW + 1)
+    return frame.device.upload(f"{role} samples", texels, (_LIST_ROW // PACK, longest // _LIST_ROW + 1))

@@ -1,17 +1,14 @@
 // A camera's response; see arcolor/methods/response.py. The xyz of the coefficients are three rows of a matrix and six
 // quadratic terms, and their w the parameters named below.
-
-const float TOE = 0.08;
-const vec3 LUMA = vec3(0.299, 0.587, 0.114);
+#include "include/response.glsl"
 
 vec3 map_colour(vec3 srgb, vec4 k[COEFFICIENTS]) {
     float shoulder = k[0].w, contrast = k[1].w, lift = k[2].w, saturation = k[3].w, black = k[4].w, white = k[5].w;
 
-    vec3 light = srgb * (srgb + TOE) * (1.0 / (1.0 + TOE));
+    vec3 light = to_light(srgb);
     vec3 scene = light / (1.0 - shoulder * light);
     vec3 exposed = max(scene * mat3(k[0].xyz, k[1].xyz, k[2].xyz), 0.0);
-    vec3 shown = min(exposed / (1.0 + shoulder * exposed), 1.0);
-    vec3 encoded = sqrt(shown * (1.0 + TOE) + TOE * TOE / 4.0) - TOE / 2.0;
+    vec3 encoded = from_light(exposed / (1.0 + shoulder * exposed));
     vec3 toned = encoded + encoded * (1.0 - encoded) * (contrast * (2.0 * encoded - 1.0) + lift);
     vec3 saturated = toned + saturation * (toned - dot(toned, LUMA));
 

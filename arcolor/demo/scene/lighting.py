@@ -34,7 +34,8 @@ class Lighting:
         self._bounce_map = ctx.texture(_BOUNCE_MAP, 4, dtype="f4")
         self.light_map = ctx.texture(_LIGHT_MAP, 4)
         """The ratio of the ground's light with the object to that without."""
-        self._shadows = ctx.framebuffer(depth_attachment=self.shadow_map)
+        # With no colour at all, moderngl leaves a read buffer set that strict OpenGL 3.3 calls incomplete.
+        self._shadows = ctx.framebuffer([ctx.renderbuffer(_SHADOW_MAP, 1)], self.shadow_map)
         self._bounces, self._lights = ctx.framebuffer([self._bounce_map]), ctx.framebuffer([self.light_map])
         for texture in (self.shadow_map, self._bounce_map, self.light_map):
             texture.repeat_x = texture.repeat_y = False

@@ -27,11 +27,11 @@ class Events(NamedTuple):
 
 
 class Window:
-    def __init__(self, picture_size: Size) -> None:
+    def __init__(self, picture_size: Size, *, visible: bool = True) -> None:
         reports: list[str] = []
         glfw.set_error_callback(lambda _, description: reports.append(os.fsdecode(description)))
         wanted = max(picture_size, fitted(picture_size, _SMALLEST))
-        self._window: Any = glfw.init() and _create(min(wanted, fitted(picture_size, _LARGEST)))
+        self._window: Any = glfw.init() and _create(min(wanted, fitted(picture_size, _LARGEST)), visible)
         if not self._window:
             glfw.terminate()
             raise NoWindowError(reports[0] if reports else "GLFW gave no reason")
@@ -91,7 +91,8 @@ class Window:
             self._keys.append(_ARROWS[key])
 
 
-def _create(size: Size) -> Any:
+def _create(size: Size, visible: bool) -> Any:
+    glfw.window_hint(glfw.VISIBLE, visible)
     glfw.window_hint(glfw.CONTEXT_VERSION_MAJOR, 3)
     glfw.window_hint(glfw.CONTEXT_VERSION_MINOR, 3)
     glfw.window_hint(glfw.OPENGL_PROFILE, glfw.OPENGL_CORE_PROFILE)

@@ -1,0 +1,127 @@
+"""arcolor doctor"""
+
+import platform
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from importlib import metadata
+
+import numpy as np
+
+import arcolor
+from arcolor.errors import ArcolorError, MediaError
+from arcolor.gl.context import create_headless
+
+_PACKAGES = ("moderngl", "glfw", "numpy", "opencv-python", "av", "OpenEXR", "pillow")
+_SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render")
+_CAMERAS = 4
+
+
+def run(_: Namespace) -> None:
+    """Each check imports what it needs, so that one broken library does not hide the others."""
+    checks: dict[str, Callable[[], str]] = {
+        "versions": _versions,
+        "OpenGL": _opengl,
+        "self-check": _self_check,
+        "window": _window,
+        "cameras": _cameras,
+        "codecs": _codecs,
+    }
+    failed = []
+    for name, check in checks.items():
+        try:
+            finding = check()
+        except ArcolorError as error:
+            finding = f"FAILED. {error}"
+        except (ImportError, OSError) as error:
+            finding = f"FAILED. {error}. Reinstall arcolor; on Debian, also 'apt-get install libgl1 libglib2.0-0'."
+        failed += [name] * finding.startswith("FAILED")
+        print(f"{name:12}{finding}".replace("\n", "\n" + 12 * " "), flush=True)
+    if failed:
+        raise ArcolorError(f"these checks failed: {', '.join(failed)}.")
+
+
+def _versions() -> str:
+    def version(package: str) -> str:
+        return next((each.version for each in metadata.distributions(name=package)), "not installed")
+
+    packages = ", ".join(f"{name} {version(name)}" for name in _PACKAGES)
+    return f"arcolor {arcolor.__version__}, Python {platform.python_version()}, {sys.platform}\n{packages}"
+
+
+def _opengl() -> str:
+    ctx = create_headless()
+    renderer, version, largest = (ctx.info[name] for name in ("GL_RENDERER", "GL_VERSION", "GL_MAX_TEXTURE_SIZE"))
+    ctx.release()
+    finding = f"{renderer}\n{version}, pictures of up to {largest} pixels a side"
+    if any(name in renderer.lower() for name in _SOFTWARE):
+        finding += "\nThis is a software renderer. If the machine has a GPU, install its driver for more speed."
+    return finding
+
+
+def _self_check() -> str:
+    """Each expected value is published, or follows from the definition of what is being checked."""
+    ramp = np.broadcast_to(np.linspace(0.1, 0.9, 256)[None, :, None], (32, 256, 3))
+    dim, red = 0.2 + 0.5 * ramp, np.full(ramp.shape, (255, 0, 0), np.uint8)
+    errors = {}
+    with arcolor.Compositor(method=arcolor.Transfer("lab"), stride=1, smoothing=0) as compositor:
+        compositor.composite(red, red)
+        errors["CIELab of red"] = np.subtract(compositor.statistics().target.mean, (53.24, 80.09, 67.20)) * 10
+        methods = {"transfer": arcolor.Transfer("rgb"), "cdf": arcolor.Cdf(space="rgb"), "mkl": arcolor.Mkl()}
+        for name, compositor.method in methods.items():
+            errors[name] = compositor.composite(dim, ramp) - 255 * dim
+        compositor.method = "fit"
+        errors["fit"] = compositor.composite(dim, ramp, ramp, np.ones(ramp.shape[:2])) - 255 * dim
+        compositor.method, compositor.tone_map = "none", arcolor.ToneMap()
+        errors["tone map"] = compositor.composite(red, np.full(ramp.shape, 50.0)) - 108.9  # 0.18 / 1.18, encoded.
+    if wrong := [name for name, error in errors.items() if np.abs(error).max() > 2]:
+        raise ArcolorError(f"This driver gets {', '.join(wrong)} wrong. Update it, and report this output.")
+    return f"passed: {', '.join(errors)}"
+
+
+def _window() -> str:
+    from arcolor.demo.screen.window import NoWindowError, Window
+
+    try:
+        window = Window((64, 64), visible=False)
+    except NoWindowError as error:
+        return f"none ({error})\nThe demo will record to a file instead."
+    renderer = window.ctx.info["GL_RENDERER"]
+    window.close()
+    return f"opens, on {renderer}"
+
+
+def _cameras() -> str:
+    from arcolor.media.sources import USUAL_RATE
+    from arcolor.media.webcam import USUAL_SIZE, Webcam
+
+    found, failures = [], []
+    for index in range(_CAMERAS):
+        try:
+            camera = Webcam(index, USUAL_SIZE, USUAL_RATE)
+        except MediaError as error:
+            failures.append(error)
+        else:
+            camera.close()
+            found.append(f"--source {index}: {camera.size[0]}x{camera.size[1]} at {float(camera.rate):g} fps")
+    return "\n".join(found) or f"none. {failures[0]}\nThe demo will show a bundled picture instead."
+
+
+def _codecs() -> str:
+    import av
+
+    from arcolor.media import encoding, stills
+
+    written = sorted({codec.name for codec in (*encoding.OPAQUE.values(), *encoding.WITH_ALPHA.values())})
+    wanted = {"w": [*written, "aac", "libopus"], "r": ["h264", "hevc", "prores", "qtrle", "libvpx-vp9"]}
+
+    def has(name: str, mode: str) -> bool:
+        try:
+            return bool(av.Codec(name, "w" if mode == "w" else "r"))
+        except ValueError:
+            return False
+
+    if missing := [name for mode, names in wanted.items() for name in names if not has(name, mode)]:
+        raise ArcolorError(f"FFmpeg lacks {', '.join(missing)}. Run: pip install --force-reinstall --only-binary av av")
+    lines = f"reads {', '.join(wanted['r'])}, and more", f"writes {', '.join(wanted['w'])}"
+    return "\n".join([*lines, f"pictures: {' '.join(stills.SUFFIXES)}"])
