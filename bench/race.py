@@ -9,8 +9,8 @@ import importlib.util
 import sys
 import time
 from collections.abc import Callable
-from contextlib import ExitStack
 from pathlib import Path
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -23,7 +23,12 @@ from arcolor.gl.context import create_headless
 from arcolor.media.picture import Array, Size
 
 Contender = Callable[[Array, Array], Array]
-BASELINE = "OpenCV, 8-bit Lab"
+
+
+class Result(NamedTuple):
+    median_ms: float
+    speed: float
+    """Against the 8-bit OpenCV script."""
 
 
 def opencv(camera: Array, rendered: Array, *, floating: bool = False) -> Array:
@@ -51,7 +56,7 @@ def on_covered_pixels(match: Contender) -> Contender:
 
 def rivals() -> dict[str, Contender]:
     found: dict[str, Contender] = {
-        BASELINE: opencv,
+        "OpenCV, 8-bit Lab": opencv,
         "OpenCV, float Lab": lambda camera, rendered: opencv(camera, rendered, floating=True),
         "scikit-image, histograms": on_covered_pixels(lambda *pair: match_histograms(*pair, channel_axis=-1)),
     }
@@ -63,31 +68,33 @@ def rivals() -> dict[str, Contender]:
     return found | {"color-matcher, mkl": on_covered_pixels(lambda *pair: ColorMatcher().transfer(*pair, "mkl"))}
 
 
-def race(size: Size, rounds: int) -> dict[str, float]:
-    """Median milliseconds. They take turns, so that whatever else the machine is doing slows them alike."""
-    frames = [sample_inputs(size, step, "overlay") for step in range(4)]
-    with ExitStack() as stack:
-        ours = {
-            name: stack.enter_context(arcolor.Compositor(method=name)) for name in ("auto", "transfer", "mkl", "cdf")
-        }
-        contenders = {f"arcolor, {name}": each.composite for name, each in ours.items()} | rivals()
-        times: dict[str, list[float]] = {name: [] for name in contenders}
-        for turn in range(2 + rounds):
-            for name, contender in contenders.items():
-                start = time.perf_counter()
-                contender(*frames[turn % len(frames)])
-                times[name].append(1e3 * (time.perf_counter() - start))
-    return {name: float(np.median(taken[2:])) for name, taken in times.items()}
+def duel(contender: Contender, frames: list[list[Array]], rounds: int) -> Result:
+    """It takes turns with the baseline, so that whatever else the machine is doing slows them alike."""
+    times = np.zeros((2 + rounds, 2))
+    for turn, side in np.ndindex(times.shape):
+        start = time.perf_counter()
+        (contender, opencv)[side](*frames[turn % len(frames)])
+        times[turn, side] = time.perf_counter() - start
+    its, baseline = np.median(times[2:], axis=0).tolist()
+    return Result(1e3 * its, 1.0 if contender is opencv else baseline / its)
 
 
-def draw_chart(results: dict[str, dict[str, float]], renderer: str, path: Path) -> None:
+def race(size: Size, rounds: int) -> dict[str, Result]:
+    frames, results = [sample_inputs(size, step, "overlay") for step in range(4)], {}
+    for method in ("auto", "transfer", "mkl", "cdf"):
+        with arcolor.Compositor(method=method) as compositor:
+            results[f"arcolor, {method}"] = duel(compositor.composite, frames, rounds)
+    return results | {name: duel(rival, frames, rounds) for name, rival in rivals().items()}
+
+
+def draw_chart(results: dict[str, dict[str, Result]], renderer: str, path: Path) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure((3 + 2.4 * len(results), 3.2), layout="constrained")
     for axes, (size, times) in zip(
         figure.subplots(1, len(results), sharey=True, squeeze=False)[0], results.items(), strict=True
     ):
-        speeds = {name: times[BASELINE] / taken for name, taken in reversed(times.items())}
+        speeds = {name: result.speed for name, result in reversed(times.items())}
         bars = axes.barh(
             list(speeds), speeds.values(), color=["#d9730d" if "arcolor" in name else "#999" for name in speeds]
         )
@@ -101,7 +108,7 @@ def draw_chart(results: dict[str, dict[str, float]], renderer: str, path: Path) 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sizes", nargs="*", type=values.size, default=[(720, 480), (1920, 1080), (3840, 2160)])
-    parser.add_argument("--rounds", type=values.count, default=20)
+    parser.add_argument("--rounds", type=values.count, default=30)
     parser.add_argument("-o", "--output", type=Path, default=Path("speed.png"), help="the chart")
     arguments = parser.parse_args()
     if not importlib.util.find_spec("matplotlib"):
@@ -114,7 +121,7 @@ def main() -> None:
     print(f"On {renderer}: median ms, and speed against the 8-bit script.\n")
     print(f"| | {' | '.join(results)} |\n{'| --- ' * (len(results) + 1)}|")
     for name in next(iter(results.values())):
-        cells = (f"{times[name]:.1f} ({times[BASELINE] / times[name]:.2f}x)" for times in results.values())
+        cells = (f"{times[name].median_ms:.1f} ({times[name].speed:.2f}x)" for times in results.values())
         print(f"| {name} | {' | '.join(cells)} |")
     draw_chart(results, renderer, arguments.output)
 

@@ -2,7 +2,7 @@
 
 const float LAMP = 0.62, SKY = 1.0 - LAMP;  // Their shares of it.
 const float GROUND = 0.65;                  // The reflectance of the ground, for the light that it gives back.
-const float REACH = 4.5, BOUNCE_REACH = 2.2;  // Of the maps of the ground, from the object's foot.
+const float REACH = 4.5, BOUNCE_REACH = 2.0;  // Of the maps of the ground, from the object's foot.
 
 uniform mat3 light_axes;  // The last points at the lamp.
 uniform vec4 bounds;      // The centre and radius of a sphere around the object.

@@ -38,7 +38,7 @@ void main() {
     // Discs behind one another count twice, so the share that they fill is eased towards 1.
     vec2 nearby = place * REACH / BOUNCE_REACH;
     vec4 bounced = texture(bounce_map, nearby * 0.5 + 0.5);
-    float filled = tanh(1.4 * bounced.a) * (1.0 - smoothstep(0.5, 1.0, length(nearby)));
+    float filled = tanh(1.4 * bounced.a) * (1.0 - smoothstep(0.55, 1.0, length(nearby)));
     vec3 light = LAMP * lamp_in_view(in_shadow_map(vec3(place * REACH, 0.0)))
         + SKY * (1.0 - filled) + filled * bounced.rgb / max(bounced.a, 1e-6);
     light = mix(light, vec3(1.0), smoothstep(0.8, 0.98, length(place)));

@@ -11,7 +11,6 @@ uniform sampler2DMS object;
 noperspective in vec3 on_ground;
 noperspective in vec3 in_model;
 flat in float looseness;
-flat in ivec4 box;
 flat in int sample_count;
 
 layout(location = 0) out vec4 relit_camera;
@@ -22,8 +21,9 @@ layout(location = 3) out vec4 mask;
 // Premultiplied. Samples are clipped first, or a highlight would leave a jagged edge.
 vec4 resolved_object(ivec2 pixel) {
     vec4 sum = vec4(0.0);
-    bool inside = all(greaterThanEqual(pixel, box.xy)) && all(lessThan(pixel, box.zw));
-    for (int i = 0; i < (inside ? sample_count : 0); i++) sum += min(texelFetch(object, pixel, i), 2.0);
+#ifndef BARE
+    for (int i = 0; i < sample_count; i++) sum += min(texelFetch(object, pixel, i), 2.0);
+#endif
     return sum / float(sample_count);
 }
 

@@ -2,7 +2,6 @@
 
 uniform mat3 ray_to_ground, ground_to_model;
 uniform bool from_camera, exact;
-uniform ivec4 object_box;
 uniform int samples;
 
 in vec2 place;  // From 0 to 1.
@@ -12,7 +11,6 @@ in vec2 lens_ray;
 noperspective out vec3 on_ground;
 noperspective out vec3 in_model;
 flat out float looseness;
-flat out ivec4 box;
 flat out int sample_count;
 
 void main() {
@@ -20,6 +18,5 @@ void main() {
     on_ground = ray_to_ground * vec3(lens_ray, 1.0);
     in_model = from_camera ? vec3(place, 1.0) : ground_to_model * on_ground;
     looseness = exact ? 0.0 : 1.0;
-    box = ivec4(object_box.xy, object_box.xy + object_box.zw);
     sample_count = samples;
 }

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from arcolor.demo import sheet
-from arcolor.demo.tracking.board import Board
+from arcolor.demo.tracking.board import SQUARE, Board
 from arcolor.demo.tracking.lens import Lens, Pose
 from arcolor.media.picture import Array, Picture
 
@@ -21,22 +21,21 @@ class Ground(NamedTuple):
     """RGBA bytes: the square root of the reflectance, and whether it is known. The rim is unknown."""
     mapping: Array
     """A homography from the ground, or with `from_camera` from the camera's rays, to (u, v)."""
+    outline: Array
+    """Points of the ground, around all that is known."""
     exact: bool = True
     """Whether it lies on the real thing closely enough to be subtracted from it."""
     from_camera: bool = False
 
-    @property
-    def outline(self) -> Array:
-        """Its corners on the ground."""
-        return np.squeeze(cv2.perspectiveTransform(_CORNERS[None], np.linalg.inv(self.mapping)))
 
-
-NOTHING = Ground(np.zeros((1, 1, 4), np.uint8), np.eye(3))
+NOTHING = Ground(np.zeros((1, 1, 4), np.uint8), np.eye(3), np.zeros((0, 2)))
 
 
 def of_sheet() -> Ground:
     half = np.array(sheet.AREA) / sheet.RADIUS / 2
-    return Ground(_texels(_printed(sheet.artwork(sheet.AREA, _SIDE / sheet.AREA[0])), 255), _spanning(-half, half))
+    return Ground(
+        _texels(_printed(sheet.artwork(sheet.AREA, _SIDE / sheet.AREA[0])), 255), _spanning(-half, half), SQUARE * half
+    )
 
 
 def of_markers(frame: Array, lens: Lens, board: Board, pose: Pose) -> Ground:
@@ -50,7 +49,7 @@ def of_markers(frame: Array, lens: Lens, board: Board, pose: Pose) -> Ground:
         cells = sheet.marker_cells(board.dictionary, number)
         warp = cv2.getPerspectiveTransform(_CORNERS * len(cells) - 0.5, marker.astype(np.float32))
         cv2.warpPerspective(cells, warp, picture.shape, picture, cv2.INTER_NEAREST, cv2.BORDER_TRANSPARENT)
-    return Ground(_texels(_printed(picture), known), mapping, exact=False)
+    return Ground(_texels(_printed(picture), known), mapping, np.concatenate(rims), exact=False)
 
 
 def _blank_rim(frame: Array, lens: Lens, pose: Pose, marker: Array) -> Array:
@@ -73,7 +72,7 @@ def of_frame(frame: Array, lens: Lens, board: Board | None, pose: Pose) -> Groun
         cv2.fillPoly(known, list(np.rint(lens.project(pose, np.array(list(board.markers.values())))).astype(int)), 1)
         if known.any():
             light = light * _PAPER / np.maximum(np.percentile(light[known > 0], 90, axis=0), 0.02)
-    return Ground(_texels(_roots(light), 255), np.eye(3), from_camera=True)
+    return Ground(_texels(_roots(light), 255), np.eye(3), NOTHING.outline, from_camera=True)
 
 
 def _printed(picture: Array) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 from arcolor.media.picture import Array
 
 _GAMMA = 2.2
+_OUTLINE_CUBES = 24  # Along the longest side.
 _MOST_PAIRS = 2**21  # Of a vertex and a disc, in memory at once.
 
 
@@ -33,6 +34,19 @@ def stood_up(parts: list[Part], size: float = 1.0) -> list[Part]:
     low, high = points.min(axis=0), points.max(axis=0)
     foot, scale = np.append((low + high)[:2] / 2, low[2]), 2 * size / (high - low).max()
     return [replace(part, positions=(part.positions - foot) * scale) for part in parts]
+
+
+def outline(points: Array) -> Array:
+    """A few hundred points whose convex hull holds `points`: the corners of the outermost cubes that they fall in."""
+    low, side = points.min(axis=0), np.ptp(points, axis=0).max() / _OUTLINE_CUBES
+    cubes = np.unique(((points - low) // side).astype(int), axis=0)
+    corners = np.unique((cubes[:, None] + np.indices((2, 2, 2)).reshape(3, -1).T).reshape(-1, 3), axis=0)
+    for axis in range(3):  # Of those in a line, only the two ends matter.
+        rows = corners[np.lexsort(np.roll(corners, -axis, axis=1).T)]
+        starts = np.diff(np.delete(rows, axis, axis=1), axis=0, prepend=-9).any(axis=1)
+        corners = rows[starts | np.roll(starts, -1)]
+    placed: Array = low + corners * side
+    return placed
 
 
 def discs(parts: list[Part], count: int) -> Array:

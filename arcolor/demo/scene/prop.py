@@ -6,7 +6,7 @@ import moderngl
 import numpy as np
 
 from arcolor.demo.programs import Programs, set_uniforms
-from arcolor.demo.scene.mesh import Part, discs, openness
+from arcolor.demo.scene.mesh import Part, discs, openness, outline
 from arcolor.media.picture import Array
 
 _POINT_LIGHTS, _OCCLUDERS = 512, 1024
@@ -24,9 +24,7 @@ class Prop:
         self._ctx = ctx
         points = np.concatenate([part.positions for part in parts])
         self.radius, self.height = float(np.hypot(*points[:, :2].T).max()), float(points[:, 2].max())
-        around = self.radius / np.cos(np.pi / 8) * np.exp(1j * np.arange(8) * np.pi / 4)
-        self.outline = np.array([(each.real, each.imag, z) for each in around for z in (0, self.height)])
-        """Points around it, whichever way it is turned."""
+        self.outline = outline(points)
         lights = ctx.buffer(discs(parts, _POINT_LIGHTS))
         self._lights = ctx.vertex_array(programs["bounce"], [(lights, "4f 3f 3f/i", "disc", "normal", "albedo")])
         surface = discs(parts, _OCCLUDERS)
