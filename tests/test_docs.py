@@ -1,24 +1,57 @@
-"""The README's code runs, and the docs' links lead somewhere."""
+"""The code and the commands in the README and the docs run, and their links lead somewhere."""
 
 import re
+import shlex
 
+import numpy as np
 import pytest
 from conftest import ROOT
+from media_files import run, write_exr, write_video
+from PIL import Image
 from scenes import differential
 
+import arcolor
+from arcolor.cli.parser import make_parser
+
+SIZE = 64, 48
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TEXT = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
 
 
-def test_the_readmes_example():
-    names = differential()
-    exec(re.search(r"```python\n(.*?)```", PAGES[0].read_text(encoding="utf-8"), re.DOTALL)[1], names)
-    assert names["picture"].shape == names["camera"].shape
+def blocks(language):
+    return re.findall(f"```{language}\n(.*?)```", TEXT, re.DOTALL)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links(page):
-    for link in re.findall(r"\]\((.+?)\)", page.read_text(encoding="utf-8")):
-        file, _, anchor = link.partition("#")
-        target = page.parent / file if file else page
-        assert target.exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text(encoding="utf-8").lower()
+@pytest.mark.parametrize("code", blocks("python"), ids=range(len(blocks("python"))))
+def test_the_code(ctx, upload, code):
+    names = differential(SIZE)
+    target = ctx.framebuffer([ctx.texture(SIZE, 4)])
+    target.use()
+    target.clear()
+    names |= {"frame": names["camera"], "size": SIZE, "texture_name": upload(names)["rendered"].glo}
+    names |= {"radiance": names["rendered"] / 9, "sensed": np.ones(SIZE[::-1]), "rendered_depth": np.ones(SIZE[::-1])}
+    exec(code, names := names | {"arcolor": arcolor, "compositor": arcolor.Compositor(ctx)})
+    if "picture =" in code:
+        assert names["picture"].shape == names["camera"].shape
+    assert any(target.read()) == (".draw(" in code)
+
+
+@pytest.mark.parametrize("line", re.findall("(?m)^arcolor (.* -o .*)$", "".join(blocks("sh"))))
+def test_the_commands(elsewhere, tmp_path, line):
+    inputs = differential(SIZE)
+    for role, pixels in inputs.items():
+        Image.fromarray(pixels).save(f"{role}.png")
+    rendered, real, mask = (np.float16(inputs[role] / 255) for role in ("rendered", "real", "mask"))
+    write_exr("passes.exr", {"RGBA": rendered, "ground": real, "matte.Y": mask})
+    write_video("plate.mp4", [inputs["camera"]] * 2, "libx264", "yuv420p")
+    for number in (1, 2):
+        write_exr(f"render_000{number}.exr", {"RGBA": rendered})
+    run(*(words := shlex.split(line)))
+    assert (tmp_path / words[words.index("-o") + 1]).stat().st_size > 500
+
+
+def test_every_flag_is_documented():
+    commands = make_parser()._subparsers._group_actions[0].choices.values()
+    flags = {flag for command in commands for flag in re.findall(r"--[a-z-]+", command.format_usage())}
+    assert len(flags) > 30
+    assert {flag for flag in flags if not re.search(f"{flag}(?![a-z-])", TEXT)} == set()

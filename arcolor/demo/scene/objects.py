@@ -11,7 +11,7 @@ from arcolor.media.picture import Array
 
 # Nine children a sphere, as (azimuth, elevation) in degrees from its own axis: six around, and three on top.
 _CHILDREN = [(60 * i + 15, 0) for i in range(6)] + [(45 + 120 * i, 55) for i in range(3)]
-_RINGS = 4, 9, 20  # Of a sphere's mesh, by how many generations grow on it.
+_RINGS = 5, 9, 20  # Of a sphere's mesh, by how many generations grow on it.
 _LEAN = np.radians(20)
 
 
