@@ -99,7 +99,7 @@ def test_one_map_keeps_a_fade_and_a_map_for_each_frame_removes_it():
 def test_parts_join(method):
     """Under a light that drifts, blinks and is switched."""
     rng, frames = np.random.default_rng(0), []
-    for index in range(200):
+    for index in range(350):
         frame = (
             photo("markers", SIZE) * (1 + 0.15 * np.sin(index / np.array([31, 47, 23]))) * (0.7 - 0.2 * (index > 20))
         )
@@ -108,7 +108,7 @@ def test_parts_join(method):
     write_video("camera.mkv", frames)
     command = "composite", "camera.mkv", "thing.png", "--method", method, "--grain", "0.02"
     run(*command, "-o", "whole/")
-    for span in ("40", "40:190", "190:"):
+    for span in ("40", "40:335", "335:"):
         run(*command, "-o", "parts/", "--frames", span)
     assert levels_apart(load("parts"), load("whole")) <= 1
 

@@ -17,8 +17,8 @@ from arcolor.media.picture import Array, Size
 from arcolor.media.threads import write_behind
 
 _USUAL_RATE = Fraction(24)
-# Time constants. The match drifts at a limited speed, so it remembers for longer than its exponential would.
-_WARM_UP = 20
+# Time constants. The match drifts at a limited speed, so it remembers for far longer than its exponential would.
+_WARM_UP = 40
 
 
 def chosen_frames(lead: Clip, span: slice | None) -> range:
