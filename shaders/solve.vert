@@ -56,5 +56,10 @@ void main() {
     if (holding && last[STATUS].x > 0.0) move_from_last(fresh);
 #endif
 
-    for (int i = 0; i < CHUNK; i++) captured[i] = state[gl_VertexID * CHUNK + i];
+    // Indexing by gl_VertexID would keep the state in memory, and double the time that this takes to compile.
+    for (int i = 0; i < CHUNK; i++) {
+        vec4 own = state[i];
+        for (int chunk = 1; chunk < STATE / CHUNK; chunk++) own = chunk == gl_VertexID ? state[chunk * CHUNK + i] : own;
+        captured[i] = own;
+    }
 }

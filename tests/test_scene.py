@@ -16,6 +16,7 @@ from PIL import Image
 from arcolor.demo import sheet
 from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.scene.lighting import Placing
+from arcolor.demo.scene.mesh import stood_up
 from arcolor.demo.scene.models import load_model
 from arcolor.demo.scene.objects import OBJECTS
 from arcolor.demo.settings import Settings
@@ -35,9 +36,13 @@ def coloured_box(path, colour=(255, 0, 0), texture=None):
     return path
 
 
+def two_wide(box):
+    return stood_up(load_model(box), 2 * 3**0.5)
+
+
 @pytest.fixture
 def play(ctx, tmp_path):
-    subjects = OBJECTS | {"box": lambda: load_model(coloured_box(tmp_path / "box.glb"))}
+    subjects = OBJECTS | {"box": lambda: two_wide(coloured_box(tmp_path / "box.glb"))}
     pipeline = Pipeline(ctx, BENT, Choices(METHODS, subjects=subjects))
 
     def frame(pixels, frames=3, **settings):
@@ -132,7 +137,7 @@ def test_a_frame_taken_as_the_model_shows_what_markers_cannot(play, desks):
 def test_a_models_texture_is_the_right_way_up(ctx, tmp_path, desks, suffix):
     quarters = np.kron([[(255, 0, 0), (0, 255, 0)], [(0, 0, 255), (255, 255, 255)]], np.ones((8, 8, 1)))
     path = coloured_box(tmp_path / f"böx{suffix}", (255, 255, 255), Image.fromarray(quarters.astype(np.uint8)))
-    pipeline = Pipeline(ctx, BENT, Choices(METHODS, subjects={"box": lambda: load_model(path)}))
+    pipeline = Pipeline(ctx, BENT, Choices(METHODS, subjects={"box": lambda: two_wide(path)}))
     settings = replace(Settings(method="none", subject="box"), placing=Placing(-90, 40))
     pipeline.track(desks["sheet"])
     pipeline.render(desks["sheet"], 0, settings)
@@ -140,6 +145,12 @@ def test_a_models_texture_is_the_right_way_up(ctx, tmp_path, desks, suffix):
     front = [spot(BENT, POSE, (x, -1, z)).round().astype(int)[::-1] for z in (1.5, 0.5) for x in (-0.5, 0.5)]
     shown = np.array([pipeline.picture()[tuple(each)] for each in front])
     np.testing.assert_array_equal(shown > 128, quarters[::8, ::8].reshape(4, 3) > 0)
+
+
+def test_a_cube_with_no_normals_keeps_its_edges(tmp_path):
+    trimesh.creation.box().export(tmp_path / "cube.obj", include_normals=False)
+    (part,) = load_model(tmp_path / "cube.obj")
+    np.testing.assert_allclose(np.abs(part.normals[part.triangles]).max(axis=2), 1)
 
 
 def test_bad_models(elsewhere, capfd):

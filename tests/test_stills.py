@@ -76,6 +76,11 @@ def test_tiff_with_either_kind_of_alpha(dtype, alpha):
     assert levels_apart(read("out.png"), 255 * colours * cover + photo("rocket") * (1 - cover)) < 2
 
 
+def test_a_deep_tiff_in_planes_is_refused_rather_than_misread(capfd):
+    tifffile.imwrite("a.tif", np.zeros((3, 9, 9), np.uint16), photometric="rgb", planarconfig="separate")
+    assert "interleaved" in refusal(capfd, "composite", "a.tif", "a.tif", "-o", "out.png")
+
+
 def test_a_colour_profile_is_honoured_but_not_in_a_mask():
     stored = noise((16, 8), 3) // 2 + 64
     p3_to_srgb = np.array([[1.2249, -0.2249, 0], [-0.0421, 1.0421, 0], [-0.0196, -0.0786, 1.0983]])

@@ -129,6 +129,7 @@ CALIBRATIONS = {
     "snake": f"%YAML:1.0\n{SIDES}camera_matrix: {OPENCV}distortion_coefficients: {MATRIX.format(5, 1, D)}",
     "camel": f"%YAML:1.0\n---\n{SIDES}cameraMatrix: {OPENCV}distCoeffs: {MATRIX.format(1, 5, D)}",
     "ros": f"{SIDES}camera_matrix:\n  rows: 3\n  cols: 3\n  data: {K}\ndistortion_coefficients:\n  data: {D}\n",
+    "quoted": f'image_width: "960"\nimage_height:\N{NO-BREAK SPACE}720\nK: {K}\nD: {D}\n',
     "lists": f"{SIDES}camera_matrix:\n- {K[:3]}\n- {K[3:6]}\n- {K[6:]}\ndist_coeff:\n- {D}\n",
 }
 

@@ -220,7 +220,7 @@ def test_what_can_be_wrong_with_a_sequence(capfd):
 
 
 @pytest.mark.parametrize("name", ["a.mp4", "a.mov", "a.mkv", "a.avi"])
-@pytest.mark.parametrize("share", [0.001, 0.5, 0.8])
+@pytest.mark.parametrize("share", [0.001, 0.5, 0.98])
 def test_a_truncated_video(capfd, name, share):
     write_video(name, [noise(SIZE, 3, seed) for seed in range(20)], "mpeg4", "yuv420p")
     whole = Path(name).read_bytes()

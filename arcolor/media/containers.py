@@ -18,6 +18,7 @@ from arcolor.media.picture import LARGEST
 
 # Playlists are not among them, since they would open other files and URLs.
 _FORMATS = "mov,matroska,avi,mpegts,mpeg,mpegvideo,mxf,flv,ogg,asf,gif,apng,yuv4mpegpipe,nut,ivf,dv,h264,hevc,m4v"
+_SEGMENT = b"\x18\x53\x80\x67"  # The element that holds all of a Matroska file.
 _USUAL_RATE = Fraction(30)
 
 
@@ -49,43 +50,51 @@ def video_stream(path: Path, container: InputContainer) -> VideoStream:
 
 
 def list_frames(path: Path, container: InputContainer, stream: VideoStream) -> Contents:
+    if path.stat().st_size < _stated_size(path, container):
+        raise MediaError(f"{path} is cut short: it ends before its header says that it does.")
     tick = stream.time_base or 1 / _USUAL_RATE
     rate = stream.guessed_rate or stream.average_rate or _USUAL_RATE
     period = max(round(1 / (rate * tick)), 1)
     starts: list[int] = []
     keys: dict[int, int] = {}
-    packets, last, end, reached = 0, (-(2**63), period), 0, 0.0
-    for packet in (each for each in container.demux() if each.size):
+    last, end = (-(2**63), period), 0
+    for number, packet in enumerate(each for each in container.demux(stream) if each.size):
         if packet.is_corrupt and container.format.name != "mpegts":  # Whose recordings often start with a flaw.
             raise MediaError(f"{path} is damaged or cut short.")
-        start = next(time for time in (packet.pts, packet.dts, end) if time is not None)
-        reached = max(reached, float((start + (packet.duration or 0)) * (packet.time_base or tick)))
-        if packet.stream_index == stream.index:
-            end = start + (packet.duration or period)
-            if not packet.is_discard:
-                starts.append(start)
-                last = max(last, (start, packet.duration or period))
-                keys |= {start: packets} if packet.is_keyframe else {}
-            packets += 1
+        start, length = (
+            next(time for time in (packet.pts, packet.dts, end) if time is not None),
+            packet.duration or period,
+        )
+        end = start + length
+        if not packet.is_discard:
+            starts.append(start)
+            last = max(last, (start, length))
+            if packet.is_keyframe:
+                keys[start] = number
     if not starts:
         raise MediaError(f"{path} has no frames. It may be cut short.")
     if stream.codec_context.has_b_frames and starts == sorted(starts):
         keys = {}  # The times are in the order of decoding, as in AVI, so they do not say where a keyframe is shown.
     ticks, steps = np.array([*sorted(starts), sum(last)]), np.arange(len(starts) + 1)
-    _check_length(path, container, stream, reached + float(2 * np.diff(ticks).max() * tick))
     keyframes = dict(zip(np.searchsorted(ticks, list(keys)).tolist(), keys.values(), strict=True))
     rising = np.maximum.accumulate(ticks - steps) + steps  # Even if two frames claim one time.
     return Contents(Timing(rising, Fraction(tick), Fraction(rate)), keyframes)
 
 
-def _check_length(path: Path, container: InputContainer, stream: VideoStream, at_most: float) -> None:
-    """A file that is cut between two packets reads without an error, but is shorter than its header says."""
-    kind, index = container.format.name.partition(",")[0], stream.index_entries
+def _stated_size(path: Path, container: InputContainer) -> int:
+    """In bytes, or 0 if the format does not say. FFmpeg reads a file that is cut between packets without an error."""
+    kind = container.format.name.partition(",")[0]
     if kind == "mov":
-        cut = len(index) > 0 and index[-1].pos >= path.stat().st_size
-    elif kind == "avi":
-        cut = at_most < stream.frames * (stream.time_base or 0)
-    else:
-        cut = kind in ("matroska", "mxf", "flv") and at_most < (container.duration or 0) / av.time_base
-    if cut:
-        raise MediaError(f"{path} is cut short: it ends before its header says that it does.")
+        indexes = (stream.index_entries for stream in container.streams)
+        return max((index[-1].pos + index[-1].size for index in indexes if len(index)), default=0)
+    with path.open("rb") as file:
+        if kind == "matroska":
+            before, _, rest = file.read(256).partition(_SEGMENT)
+            width = 9 - rest[0].bit_length() if rest else 8  # Leading zeros give the number's length.
+            unknown = (1 << 7 * width) - 1
+            size = int.from_bytes(rest[:width]) & unknown
+            return 0 if size == unknown or not rest else len(before) + len(_SEGMENT) + width + size
+        end = 0
+        while kind == "avi" and (chunk := file.read(8)).startswith(b"RIFF") and chunk[4:] != b"\xff" * 4:
+            end = file.seek(end + 8 + int.from_bytes(chunk[4:], "little"))
+        return end - 8  # Some writers count the header twice.

@@ -24,6 +24,8 @@ WITH_ALPHA = (*DEEP, ".webp")
 _FORMATS = ["PNG", "JPEG", "WEBP", "TIFF", "BMP"]
 _TAGS = ExifTags.Base
 _ASSOCIATED_ALPHA = (1,)
+_PHOTOMETRIC = _TAGS.PhotometricInterpretation
+_TIFF_SAMPLES = (1, 16), (3, 32), (3, 64)  # Unsigned and float. OpenCV misreads or refuses the others.
 _RADIANCE_SIZE = re.compile(rb"\n\n-Y (\d+) \+X (\d+)\n")
 _USUAL = Reading()
 
@@ -96,9 +98,17 @@ def _read_deep_tiff(path: Path, head: bytes, reading: Reading) -> Picture | None
     if max(tags.get(_TAGS.BitsPerSample, (1,))) <= 8:
         return None
     reading.check_size(path, tags[_TAGS.ImageWidth], tags[_TAGS.ImageLength])
+    sample = tags.get(_TAGS.SampleFormat, (1,))[0], tags[_TAGS.BitsPerSample][0]
+    channels, planar = tags.get(_TAGS.SamplesPerPixel, 1), tags.get(_TAGS.PlanarConfiguration) == 2
+    if (
+        sample not in _TIFF_SAMPLES
+        or channels not in ((1,) if planar else (1, 3, 4))
+        or tags[_PHOTOMETRIC] not in (1, 2)
+    ):
+        raise MediaError(
+            f"{path} is a kind of deep TIFF that cannot be read. Save it as interleaved 16-bit or float RGB."
+        )
     pixels = _decode_deep(path)  # Upright already.
-    if pixels.dtype not in (np.uint16, np.float32, np.float64):
-        raise MediaError(f"{path} holds {pixels.dtype} values, but only unsigned 16-bit and float ones can be read.")
     if pixels.dtype == np.uint16 and not reading.matte:
         pixels = profiles.deep_to_srgb(path, pixels, tags.get(_TAGS.InterColorProfile))
     return Picture(pixels, premultiplied=tags.get(_TAGS.ExtraSamples) == _ASSOCIATED_ALPHA)

@@ -28,11 +28,11 @@ class Part:
     """Whether the backs of its triangles are never seen."""
 
 
-def stood_up(parts: list[Part], size: float = 1.0) -> list[Part]:
-    """Moved onto the origin, and scaled so that the longest side is twice `size`."""
+def stood_up(parts: list[Part], diagonal: float = 2.8) -> list[Part]:
+    """Moved onto the origin, and scaled so that the box around it has this diagonal."""
     points = np.concatenate([part.positions for part in parts])
     low, high = points.min(axis=0), points.max(axis=0)
-    foot, scale = np.append((low + high)[:2] / 2, low[2]), 2 * size / (high - low).max()
+    foot, scale = np.append((low + high)[:2] / 2, low[2]), diagonal / np.linalg.norm(high - low)
     return [replace(part, positions=(part.positions - foot) * scale) for part in parts]
 
 

@@ -15,6 +15,7 @@ from arcolor.media.picture import Array
 _SUFFIXES = (".gltf", ".glb", ".obj")
 _Y_UP_TO_Z_UP = np.array([[1, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
 _LARGEST_TEXTURE = 2048
+_CREASE = np.cos(np.radians(40))
 _PLAIN = 0.6  # The colour of what has none.
 
 
@@ -34,7 +35,7 @@ def load_model(path: Path) -> list[Part]:
     parts = [part for part in parts if np.isfinite(part.positions).all() and np.ptp(part.positions, axis=0).any()]
     if not parts:
         raise MediaError(f"{path} holds no triangles that can be read. If it is compressed, export it without that.")
-    return stood_up(parts)
+    return stood_up([_creased(part) for part in parts])
 
 
 def _part(mesh: Any, matrix: Array) -> Part:
@@ -54,6 +55,20 @@ def _part(mesh: Any, matrix: Array) -> Part:
     uv = np.asarray(uv) * (1, -1) + (0, 1) if texture is not None else np.zeros((count, 2))
     positions = mesh.vertices @ matrix[:3, :3].T + matrix[:3, 3]
     return Part(np.asarray(positions), normals, triangles, np.ones((count, 3)) * colour, uv, texture)
+
+
+def _creased(part: Part) -> Part:
+    """A file with no normals gets smooth ones, even at a cube's corners. There, each face takes its own."""
+    corners = part.positions[part.triangles]
+    faces = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    faces /= np.maximum(np.linalg.norm(faces, axis=1, keepdims=True), 1e-30)
+    sharp: Array = (np.abs(np.einsum("fck,fk->fc", part.normals[part.triangles], faces)) < _CREASE) & faces.any(axis=1)[
+        :, None
+    ]
+    sources, triangles = np.append(np.arange(len(part.positions)), part.triangles[sharp]), part.triangles.copy()
+    triangles[sharp] = np.arange(len(part.positions), len(sources))
+    normals = np.concatenate([part.normals, faces[sharp.nonzero()[0]]])
+    return Part(part.positions[sources], normals, triangles, part.colours[sources], part.uv[sources], part.texture)
 
 
 def _paint(visual: Any) -> tuple[Array | float, Any]:

@@ -25,7 +25,7 @@ def sphereflake() -> list[Part]:
         count += len(normals)
     positions, normals, colours = np.hsplit(np.concatenate(rows), 3)
     return stood_up(
-        [Part(positions, normals, np.concatenate(triangles), colours, np.zeros((count, 2)), closed=True)], 1.1
+        [Part(positions, normals, np.concatenate(triangles), colours, np.zeros((count, 2)), closed=True)], 3.5
     )
 
 
@@ -74,7 +74,7 @@ def colour_chart() -> list[Part]:
     triangles = (np.arange(0, 24, 4)[:, None, None] + np.array([[0, 1, 2], [0, 2, 3]])).reshape(-1, 3)
     lean = np.array([[1, 0, 0], [0, np.cos(_LEAN), -np.sin(_LEAN)], [0, np.sin(_LEAN), np.cos(_LEAN)]])
     return stood_up(
-        [Part(corners * half @ lean, normals @ lean, triangles, np.ones((24, 3)), uv, texture, closed=True)], 1.2
+        [Part(corners * half @ lean, normals @ lean, triangles, np.ones((24, 3)), uv, texture, closed=True)], 2.9
     )
 
 

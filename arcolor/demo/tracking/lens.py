@@ -93,7 +93,7 @@ class Calibration:
         check_readable(path)
         data = path.read_bytes()
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace").strip()
-        text = "\n".join([*text.splitlines(), ""])
+        text = "\n".join([*text.replace("\N{NO-BREAK SPACE}", " ").splitlines(), ""])
         if not text.startswith(("%YAML", "<", "{")):  # OpenCV wants a header, and lists that are indented.
             text = "%YAML:1.0\n" + re.sub("(?m)^(?=-? )", "  ", text)
         try:
@@ -101,7 +101,7 @@ class Calibration:
             matrix, distortion, width, height = (_numbers(file, names) for names in (_MATRIX, _DISTORTION, *_SIDES))
             model = file.getNode("distortion_model").string()
             fisheye = model in ("equidistant", "fisheye") or any(_numbers(file, ["fisheye_model"]))
-        except (cv2.error, SystemError) as error:
+        except (cv2.error, SystemError, ValueError) as error:
             raise MediaError(f"{path} is not a calibration file: OpenCV cannot parse it.") from error
         if len(matrix) != 9 or not np.isfinite([*matrix, *distortion]).all() or min(matrix[0], matrix[4]) <= 0:
             raise MediaError(f"{path} has no 3x3 camera_matrix or cameraMatrix with a focal length.")
@@ -127,6 +127,8 @@ def _numbers(file: cv2.FileStorage, names: tuple[str, ...] | list[str]) -> list[
             return flattened(node.getNode("data"))
         if node.isSeq():
             return [number for index in range(node.size()) for number in flattened(node.at(index))]
+        if node.isString():
+            return [float(node.string())]
         return [node.real()] if node.isReal() or node.isInt() else []
 
     return next((found for name in names if (found := flattened(file.getNode(name)))), [])
