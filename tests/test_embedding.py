@@ -14,6 +14,7 @@ from scenes import METHODS, SIZE, differential, levels_apart, overlay
 
 import arcolor
 from arcolor.gl import raw
+from arcolor.gl.device import Device
 
 
 def pixels(framebuffer, attachment=0):
@@ -156,6 +157,53 @@ def test_a_steady_frame_makes_nothing_and_waits_for_nothing(ctx, upload, target,
     for _ in range(3):
         compositor.draw(**textures, target=target)
     assert all(isinstance(each, moderngl.Buffer) for each in destinations)
+
+
+EVERYTHING = {
+    "method": "cdf",
+    "tone_map": arcolor.ToneMap("bilateral"),
+    "artefacts": arcolor.Artefacts(grain="auto", softness=1, aberration=2),
+}
+
+
+@pytest.mark.parametrize("options", [{"method": "auto"}, {"method": "cdf"}, EVERYTHING], ids=["auto", "cdf", "all"])
+def test_a_moving_object_in_arrays_compiles_and_allocates_nothing(make, options, monkeypatch):
+    def frame(step):
+        inputs = differential()
+        return inputs | {role: np.roll(inputs[role], 17 * step, axis=1) for role in ("rendered", "real", "mask")}
+
+    compositor = make(**options)
+    for step in range(2):
+        compositor.composite(**frame(step))
+    for name in ("program", "texture", "framebuffer", "buffer", "vertex_array"):
+        monkeypatch.delattr(moderngl.Context, name)
+    assert levels_apart(*(compositor.composite(**frame(step)) for step in (2, 7))) > 50
+
+
+def test_the_hosts_state_survives_tone_mapping_and_artefacts(ctx, upload, make):
+    expected, textures = make(**EVERYTHING | {"method": "blend"}).composite(**differential()), upload(differential())
+    host_state.make_hostile(ctx)
+    state = host_state.snapshot()
+    with arcolor.Compositor(ctx, **EVERYTHING | {"method": "blend"}) as compositor:
+        result = compositor.composite(**textures)
+    assert host_state.snapshot() == state
+    assert levels_apart(result, expected) <= 1
+
+
+def test_draw_shades_only_the_tiles_that_are_touched(ctx, upload, monkeypatch):
+    inputs, target = overlay((320, 320)), ctx.framebuffer([ctx.texture((320, 320), 4)])
+    inputs["rendered"][..., 3] = 0
+    inputs["rendered"][[5, 300], [5, 300], 3] = 1
+    shaded, run = {}, Device.run
+
+    def counted(device, shader, *arguments, **uniforms):
+        with ctx.query(samples=True) as query:
+            run(device, shader, *arguments, **uniforms)
+        shaded[shader] = query.samples
+
+    monkeypatch.setattr(Device, "run", counted)
+    arcolor.Compositor(ctx).draw(**upload(inputs), target=target)
+    assert shaded["composite.frag"] == 2 * 32 * 32
 
 
 def test_a_gpu_that_lags_delays_the_fit_but_does_not_lose_the_cut(ctx, target, make):

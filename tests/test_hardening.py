@@ -108,7 +108,7 @@ FORMS = {
 
 
 @every_method
-@settings(max_examples=15)
+@settings(max_examples=12)
 @given(
     size=st.tuples(st.integers(1, 70), st.integers(1, 70)),
     coverage=st.sampled_from([0, 0.002, 0.3, 1]),

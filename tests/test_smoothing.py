@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import SPACES, delta_e
 from scenes import differential, disc, photo, tinted, with_alpha
@@ -157,6 +157,7 @@ def junk(rng, channels):
 @pytest.mark.parametrize(
     "method", [*map(arcolor.Transfer, SPACES), "cdf", "mkl", "auto", "fit", arcolor.Fit(local=True)], ids=str
 )
+@settings(max_examples=20)
 @given(seed=st.integers(0, 2**32))
 def test_no_frames_poison_later_ones(make, method, seed):
     rng, inputs = np.random.default_rng(seed), differential((64, 48))

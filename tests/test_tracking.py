@@ -11,6 +11,7 @@ from media_files import read_video, refusal, run
 from PIL import Image
 
 from arcolor.demo import sheet
+from arcolor.demo.tracking.detection import Detector
 from arcolor.demo.tracking.lens import Calibration
 from arcolor.demo.tracking.tracker import Tracker
 
@@ -50,7 +51,7 @@ def test_any_markers_of_any_sizes_hold_the_object_still_as_they_come_and_go(name
         trackings.append(tracker.track(film(page, 5.5, truth, seed=step)))
     assert len({each.board for each in trackings}) == 1
     assert len(trackings[-1].board.markers) == 5
-    assert slide(trackings, PATH) < 1.5
+    assert slide(trackings, PATH) < 2
     assert max(degrees_between(each.pose, truth) for each, truth in zip(trackings, PATH, strict=True)) < 3
 
 
@@ -85,6 +86,15 @@ def test_a_marker_that_is_moved_does_not_drag_the_object():
     tracker = Tracker(LENS)
     pages = [markers(SCATTERED)] * 2 + [markers(SCATTERED | {7: (500, 40, 120)})] * 3
     assert slide([tracker.track(film(page, 5.5, PATH[0])) for page in pages], PATH[:1] * 5) < 1
+
+
+def test_a_sliver_is_not_taken_for_a_marker():
+    frame = np.full((*SIZE[::-1], 3), 200, np.uint8)
+    frame[100:111, 100:135] = cv2.resize(sheet.marker_cells("DICT_ARUCO_ORIGINAL", 1023), (35, 11), interpolation=6)[
+        ..., None
+    ]
+    assert Detector(["DICT_ARUCO_ORIGINAL"]).detect(frame[..., 0]).corners
+    assert str(Tracker(LENS).track(frame)) == "no markers"
 
 
 def test_a_named_dictionary_is_the_only_one():

@@ -20,7 +20,8 @@ from arcolor.media.picture import Array, Picture, Reading
 
 ACCURATE = Interpolation.BICUBIC | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT
 # Codes of ITU-T H.273.
-BT_709, UNSPECIFIED, BT_601 = 1, 2, 6
+BT_709, BT_601 = 1, 6
+_NO_MATRIX = 0, 2, 3  # RGB, unspecified and reserved.
 LIMITED = 1
 _HDR = {ColorTrc.SMPTE2084: "PQ", ColorTrc.ARIB_STD_B67: "HLG"}
 _ALPHA_DECODERS = {"vp9": "libvpx-vp9", "vp8": "libvpx"}  # FFmpeg's own drop it.
@@ -39,7 +40,7 @@ class Tags(NamedTuple):
 
 def assumed_matrix(matrix: int, width: int, height: int) -> int:
     """Players take untagged video for BT.709 if it is larger than standard definition."""
-    if matrix != UNSPECIFIED:
+    if matrix not in _NO_MATRIX:
         return matrix
     return BT_709 if max(width, height) >= 1280 or min(width, height) > 576 else BT_601
 
@@ -110,7 +111,10 @@ class Video(Clip):
         deep = max(component.bits for component in components) > 8
         frame.colorspace = assumed_matrix(frame.colorspace, frame.width, frame.height)
         layout = [["rgb24", "rgba"], ["rgb48le", "rgba64le"]][deep][alpha]
-        pixels = reformatter.reformat(frame, *self._stored_size, layout, interpolation=ACCURATE).to_ndarray()
+        try:
+            pixels = reformatter.reformat(frame, *self._stored_size, layout, interpolation=ACCURATE).to_ndarray()
+        except av.FFmpegError as error:
+            raise MediaError(f"{self.path} has a colour matrix or pixel format that cannot be converted.") from error
         (a, b), (c, d) = self._turn
         upright = pixels[::d, ::a] if a else pixels.swapaxes(0, 1)[::b, ::c]
         return Picture(np.ascontiguousarray(upright))

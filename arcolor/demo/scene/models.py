@@ -62,9 +62,8 @@ def _creased(part: Part) -> Part:
     corners = part.positions[part.triangles]
     faces = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     faces /= np.maximum(np.linalg.norm(faces, axis=1, keepdims=True), 1e-30)
-    sharp: Array = (np.abs(np.einsum("fck,fk->fc", part.normals[part.triangles], faces)) < _CREASE) & faces.any(axis=1)[
-        :, None
-    ]
+    agreement = np.abs(np.einsum("fck,fk->fc", part.normals[part.triangles], faces))
+    sharp = np.logical_and(agreement < _CREASE, faces.any(axis=1, keepdims=True))
     sources, triangles = np.append(np.arange(len(part.positions)), part.triangles[sharp]), part.triangles.copy()
     triangles[sharp] = np.arange(len(part.positions), len(sources))
     normals = np.concatenate([part.normals, faces[sharp.nonzero()[0]]])

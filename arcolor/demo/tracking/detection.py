@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import cv2
+import numpy as np
 
 from arcolor.errors import ArgumentError
 from arcolor.media.picture import Array
@@ -19,6 +20,12 @@ class Sighting(NamedTuple):
     dictionary: str
     corners: dict[int, Array]
     """By id: four pixels, clockwise from the marker's top left."""
+
+    @property
+    def is_credible(self) -> bool:
+        """Any dark sliver may pass for one marker, if its cells are only a pixel or so across."""
+        sides = [np.linalg.norm(quad - np.roll(quad, 1, axis=0), axis=1).min() for quad in self.corners.values()]
+        return len(sides) > 1 or max(sides, default=0) > 2 * (int(dictionary(self.dictionary).markerSize) + 2)
 
     @property
     def evidence(self) -> int:

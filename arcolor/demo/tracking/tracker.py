@@ -15,6 +15,7 @@ from arcolor.media.picture import Array
 
 _PATIENCE = 20  # Frames that the pose is carried through with no marker in sight.
 _SEARCH_EVERY = 45  # Frames between looks for a better board, while one is being followed.
+_ENOUGH = 0.7  # If fewer of the recent markers than this share are read, the rest are followed by their corners.
 _PITCH = math.radians(30)  # With no marker, the camera is taken to look down by this much.
 
 
@@ -41,7 +42,8 @@ class Tracker:
         self._raw: Pose | None = None
         self._steady = self._guess = _usual_pose(lens)
         self._last_grey = np.zeros(lens.size[::-1], np.uint8)
-        self._lost = self._frames = 0
+        self._last_seen: dict[int, int] = {}
+        self._frames = 0
 
     def track(self, frame: Array) -> Tracking:
         grey, was_following = cv2.cvtColor(frame, cv2.COLOR_RGB2GRAY), self._raw is not None
@@ -50,7 +52,7 @@ class Tracker:
             found = self._searcher.detect(grey)
             if self._is_better(found, corners) and self._adopt(found):
                 corners, was_following = found.corners, False
-        seen = self._locate(corners) or self._coast(grey)
+        seen = self._locate(self._board, corners, grey) if self._board else 0
         self._last_grey, self._frames = grey, self._frames + 1
 
         if self._raw is None:
@@ -61,8 +63,8 @@ class Tracker:
     def _is_better(self, found: Sighting, corners: dict[int, Array]) -> bool:
         """Than the board that we have, of whose dictionary `corners` are in sight."""
         board = self._board
-        if not found.corners or not board:
-            return bool(found.corners)
+        if not found.is_credible or not board:
+            return found.is_credible
         if sheet.is_in(found) or board.is_sheet:
             return sheet.is_in(found) != board.is_sheet and (not board.is_sheet or self._raw is None)
         known = Sighting(board.dictionary, {number: corners[number] for number in corners.keys() & board.markers})
@@ -74,38 +76,40 @@ class Tracker:
         laid_out = (sheet.board(), None) if sheet.is_in(found) else lay_out(found, self._lens)
         if laid_out:
             self._board, self._raw = laid_out
+            self._last_seen = dict.fromkeys(found.corners.keys() & self._board.markers, self._frames)
             self._detector = Detector([self._board.dictionary])
         return bool(laid_out)
 
-    def _locate(self, corners: dict[int, Array]) -> int:
-        """Returns how many markers the pose rests on."""
-        known = [number for number in corners if self._board and number in self._board.markers]
-        if not self._board or not known:
+    def _locate(self, board: Board, corners: dict[int, Array], grey: Array) -> int:
+        """Returns how many of the board's markers were read. With nothing to go by, the pose is held for a while."""
+        read = {number: corners[number] for number in corners.keys() & board.markers}
+        recent = [number for number, frame in self._last_seen.items() if self._frames - frame <= _PATIENCE]
+        found = read
+        if not recent:
+            self._raw = None
+        elif self._raw and len(read) < _ENOUGH * len(recent):
+            found = self._follow(board, self._raw, [number for number in recent if number not in read], grey) | read
+        if not found:
             return 0
-        places, pixels = (np.array([each[number] for number in known]) for each in (self._board.markers, corners))
+        places, pixels = (np.array([each[number] for number in found]) for each in (board.markers, found))
         pose = solve(places, pixels, self._lens, self._raw)
         if not pose:
             return 0
-        self._raw, self._lost = pose, 0
-        self._board.learn(corners, self._lens, pose)
-        return len(known)
+        self._raw = pose
+        self._last_seen |= dict.fromkeys(read, self._frames)
+        if len(read) >= _ENOUGH * len(recent):
+            board.learn(corners, self._lens, pose)
+        return len(read)
 
-    def _coast(self, grey: Array) -> int:
-        """A blurred marker cannot be read, but its corners can still be followed. Failing that, the pose is held."""
-        self._lost += 1
-        if self._lost > _PATIENCE:
-            self._raw = None
-        if not (self._board and self._raw):
-            return 0
-        places = np.concatenate(list(self._board.markers.values()))
-        before = self._lens.project(self._raw, places).astype(np.float32)
+    def _follow(self, board: Board, pose: Pose, numbers: list[int], grey: Array) -> dict[int, Array]:
+        """A blurred marker cannot be read, but optical flow can still find its corners from the last frame's."""
+        places = np.concatenate([board.markers[number] for number in numbers])
+        before = self._lens.project(pose, places).astype(np.float32)
         after, forwards, _ = cv2.calcOpticalFlowPyrLK(self._last_grey, grey, before, before.copy())
         back, backwards, _ = cv2.calcOpticalFlowPyrLK(grey, self._last_grey, after, after.copy())
         followed = np.logical_and(forwards, backwards).ravel() & (np.linalg.norm(back - before, axis=1) < 1.5)
-        if followed.sum() >= max(4, len(places) // 4):
-            moved = solve(places[followed, None], after[followed, None], self._lens, self._raw)
-            self._raw = moved or self._raw
-        return 0
+        quads = zip(numbers, after.reshape(-1, 4, 2), followed.reshape(-1, 4), strict=True)
+        return {number: quad for number, quad, each in quads if each.all()}
 
 
 def _usual_pose(lens: Lens) -> Pose:
