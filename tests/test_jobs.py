@@ -13,7 +13,7 @@ import av
 import numpy as np
 import oracle
 import pytest
-from media_files import read_video, run, write_video
+from media_files import read_video, run, write_png, write_video
 from PIL import Image
 from scenes import differential, disc, levels_apart, noise, photo, tinted, with_alpha
 
@@ -111,6 +111,16 @@ def test_parts_join(method):
     for span in ("40", "40:335", "335:"):
         run(*command, "-o", "parts/", "--frames", span)
     assert levels_apart(load("parts"), load("whole")) <= 1
+
+
+def test_a_16_bit_sequence_follows_a_cut_in_the_same_frame(make):
+    shots = [differential(gains=gains) for gains in ((1, 1, 1), (1, 1, 1), (0.4, 0.6, 0.9))]
+    for role in ("rendered", "real", "mask"):
+        Image.fromarray(shots[0][role]).save(f"{role}.png")
+    for number, shot in enumerate(shots):
+        write_png(f"camera_{number}.png", shot["camera"].astype(int) * 257, 2, 16)
+    run("composite", "camera_#.png", "rendered.png", "--real", "real.png", "--mask", "mask.png", "-o", "out/")
+    assert levels_apart(load("out")[2], make().composite(**shots[2])) <= 2
 
 
 def test_memory_stays_flat():

@@ -85,6 +85,11 @@ def test_a_red_box_casts_a_soft_shadow_and_tints_the_paper(play, desks, desk):
     assert play.at(moved, -1.55, -0.75, 0).max() < 0.72 < 0.9 < play.at(moved, 1.55, -0.75, 0).min()
 
 
+def test_the_shadow_among_other_markers_does_not_depend_on_the_method(play, desks):
+    plain, steep = (play(desks["markers"], method=method) for method in ("none", "cdf"))
+    np.testing.assert_array_equal(plain[play.mask() == 0], steep[play.mask() == 0])
+
+
 def test_nothing_is_left_behind_when_the_object_goes_elsewhere(play, desks):
     play(desks["markers"], subject="box")
     moved = np.pad(desks["markers"][::2, ::2], ((0, 180), (0, 240), (0, 0)), "edge")

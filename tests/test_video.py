@@ -231,6 +231,11 @@ def test_a_truncated_video(capfd, name, share):
     assert "cut short" in line
 
 
+def test_a_huge_video_is_refused_from_its_header(capfd):
+    Path("a.y4m").write_bytes(b"YUV4MPEG2 W20000 H2 F25:1 C420\nFRAME\n" + bytes(60000))
+    assert "a.y4m is 20000x2, but the limit" in refusal(capfd, "composite", "a.y4m", "nothing.png", "-o", "out.mp4")
+
+
 def test_a_name_is_only_ever_a_file(capfd):
     write_video("a.mkv", counting(2))
     Path("list.mp4").write_text("ffconcat version 1.0\nfile a.mkv\n")

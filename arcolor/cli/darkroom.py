@@ -11,10 +11,18 @@ import arcolor
 from arcolor.gl.context import create_headless
 from arcolor.media import luts
 from arcolor.media.picture import LARGEST, Array, Picture, as_integers
+from arcolor.stages.output import Output
 
 # For HDR input: plain sRGB up to 0.6, and then a shoulder for the next five stops.
 SHOULDER = arcolor.ToneMap(((0, 0), (0.3, 0.3), (0.6, 0.6), (1, 0.86), (2, 0.96), (4, 0.99), (20, 1)))
 PLAIN = arcolor.ToneMap("exposure")
+
+
+class _Patient(arcolor.Compositor):
+    """Every result is read back, so `draw` too may wait for the fit of its own frame."""
+
+    def _match(self, images: tuple[object, ...], *, waiting: bool) -> Output:
+        return super()._match(images, waiting=True)
 
 
 class Darkroom:
@@ -22,7 +30,7 @@ class Darkroom:
         self._ctx = ctx
         self._target: moderngl.Framebuffer | None = None
         self._display = arcolor.Compositor(ctx, method="none")
-        self.compositor = arcolor.Compositor(ctx)
+        self.compositor = _Patient(ctx)
         self.largest: int = min(ctx.info["GL_MAX_TEXTURE_SIZE"], LARGEST)
 
     def displayed(self, picture: Picture, tone_map: arcolor.ToneMap | None) -> Array:

@@ -34,14 +34,17 @@ void main() {
     vec3 encoded_ratio = 1.0 + (most > 0.002 ? change : vec3(0.0));
     vec3 ratio = encoded_ratio * encoded_ratio * (1.0 + 0.2 * (encoded_ratio - 1.0));  // Its power of 2.2, nearly.
 
-    // Taking away a model that is a pixel off would leave its outlines in the shadow.
+    // Taking away a model that is a pixel off would leave its outlines in the shadow. So a loose one only serves the
+    // fit, and only where the camera's frame is hardly relit, or is hidden and need not be.
     vec4 thing = resolved_object(pixel), known = textureLod(model, in_model.xy / in_model.z, 0.0);
-    known.a *= float(in_model.z > 0.0) * (1.0 - looseness * float(thing.a < 1.0) * smoothstep(0.03, 0.08, most));
+    float loose = thing.a < 1.0 ? looseness : 0.0;
+    known.a *= float(in_model.z > 0.0) * (1.0 - loose * smoothstep(0.02, 0.04, most));
     real = vec4(known.a > 0.0 ? known.rgb * known.rgb : vec3(GROUND), known.a);
 
-    vec4 ground = vec4(real.rgb * ratio, real.a);
+    vec4 ground = vec4(loose * known.a > 0.0 ? real.rgb : real.rgb * ratio, real.a);
     vec4 both = thing + (1.0 - thing.a) * ground.a * vec4(ground.rgb, 1.0);
     rendered = thing.a > 0.0 ? vec4(both.rgb / both.a, both.a) : ground;
     mask = vec4(thing.a);
-    relit_camera = vec4(texelFetch(camera, pixel, 0).rgb * mix(encoded_ratio, vec3(1.0), known.a), 1.0);
+    vec3 relighting = mix(encoded_ratio, vec3(1.0), known.a * (1.0 - loose));
+    relit_camera = vec4(texelFetch(camera, pixel, 0).rgb * relighting, 1.0);
 }
