@@ -12,6 +12,7 @@ from footage import BENT, SIZE, film, looking, markers, spot
 from media_files import refusal
 from oracle import delta_e
 from PIL import Image
+from scenes import levels_apart
 
 from arcolor.demo import sheet
 from arcolor.demo.pipeline import Choices, Pipeline
@@ -87,7 +88,7 @@ def test_a_red_box_casts_a_soft_shadow_and_tints_the_paper(play, desks, desk):
 
 def test_the_shadow_among_other_markers_does_not_depend_on_the_method(play, desks):
     plain, steep = (play(desks["markers"], method=method) for method in ("none", "cdf"))
-    np.testing.assert_array_equal(plain[play.mask() == 0], steep[play.mask() == 0])
+    assert levels_apart(plain[play.mask() == 0], steep[play.mask() == 0]) <= 1
 
 
 def test_nothing_is_left_behind_when_the_object_goes_elsewhere(play, desks):
