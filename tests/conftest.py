@@ -13,6 +13,7 @@ from arcolor.gl.context import create_headless
 from arcolor.gl.program import Program
 
 os.environ["OPENCV_LOG_LEVEL"] = "SILENT"  # As the command sets it, since the tests load OpenCV first.
+os.environ.setdefault("GALLIVM_PERF", "nopt")  # Mesa's software renderer then compiles shaders in half the time.
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
 

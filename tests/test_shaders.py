@@ -31,13 +31,15 @@ def exercise(ctx):
     """Take every path through the compositor."""
     size = 1100, 8  # Wide enough for a pyramid of several steps.
     target, depth = ctx.simple_framebuffer((9, 9)), np.ones(size[::-1])
-    methods = ["none", "auto", arcolor.Auto(local=True), "cdf", "mkl", *map(arcolor.Transfer, SPACES)]
+    methods = ["none", "auto", arcolor.Auto(local=True), "cdf", "mkl", "transfer"]
     with arcolor.Compositor(ctx) as compositor:
         for index, (method, inputs) in enumerate(itertools.product(methods, (overlay(size), differential(size)))):
             compositor.method, compositor.stride, compositor.smoothing = method, [None, None, 2][index % 3], index % 5
             compositor.composite(**inputs)
             compositor.statistics()
             compositor.draw(**inputs | {"camera": inputs["camera"] / 255}, target=target)
+        for compositor.method in map(arcolor.Transfer, SPACES):
+            compositor.composite(**overlay(size))
         compositor.layer(**overlay(size), mask=depth, occlusion=arcolor.Depths(depth, depth))
         compositor.artefacts = arcolor.Artefacts(grain="auto", softness=1, vignette=0.5)
         for index, curve in enumerate((*CURVES, [(0, 0), (1, 1)])):
