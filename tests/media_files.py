@@ -87,8 +87,9 @@ def write_video(path, frames, codec="ffv1", layout="bgr0", *, rate=30, times=Non
     faststart = {"movflags": "faststart"} if str(path).endswith("mp4") else {}
     with av.open(f"file:{path}", "w", container_options=faststart) as output:
         stream = output.add_stream(codec, rate, options)
-        stream.width, stream.height, stream.pix_fmt = frames[0].width, frames[0].height, layout
-        tick = stream.codec_context.time_base = Fraction(1, 1000) if times else 1 / Fraction(rate)
+        encoder = stream.codec_context
+        encoder.width, encoder.height, encoder.pix_fmt = frames[0].width, frames[0].height, layout
+        tick = encoder.time_base = Fraction(1, 1000) if times else 1 / Fraction(rate)
         if prepare:
             prepare(stream)
         track = sound and output.add_stream(sound, 48000, layout="mono")

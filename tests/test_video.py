@@ -88,7 +88,8 @@ def test_rotation(degrees, mirrored):
 )
 def test_alpha_comes_in(name, codec, layout):
     cover = disc(SIZE, soft=8)
-    write_video(name, [with_alpha(np.full((48, 64, 3), 255, np.uint8), cover)] * 3, codec, layout, lossless="1")
+    options = {"lossless": "1"} if "vp9" in codec else {}
+    write_video(name, [with_alpha(np.full((48, 64, 3), 255, np.uint8), cover)] * 3, codec, layout, **options)
     run("composite", "nothing.png", name, "-o", "out/", *PLAIN)
     assert levels_apart(np.array(load("out")), cover[..., None]) <= 2
 
@@ -234,6 +235,14 @@ def test_a_truncated_video(capfd, name, share):
 def test_a_huge_video_is_refused_from_its_header(capfd):
     Path("a.y4m").write_bytes(b"YUV4MPEG2 W20000 H2 F25:1 C420\nFRAME\n" + bytes(60000))
     assert "a.y4m is 20000x2, but the limit" in refusal(capfd, "composite", "a.y4m", "nothing.png", "-o", "out.mp4")
+
+
+def test_a_title_in_an_old_encoding():
+    write_video("a.avi", counting(2), "mpeg4", "yuv420p", prepare=lambda stream: stream.metadata.update(title="cafe"))
+    Path("a.avi").write_bytes(Path("a.avi").read_bytes().replace(b"cafe", b"caf\xe9"))
+    assert b"caf\xe9" in Path("a.avi").read_bytes()
+    run("composite", "a.avi", "nothing.png", "-o", "out.mp4")
+    assert numbers(read_video("out.mp4")[0]) == [0, 1]
 
 
 def test_a_name_is_only_ever_a_file(capfd):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import av
 import numpy as np
@@ -19,6 +19,8 @@ from arcolor.media.picture import LARGEST
 # Playlists are not among them, since they would open other files and URLs.
 _FORMATS = "mov,matroska,avi,mpegts,mpeg,mpegvideo,mxf,flv,ogg,asf,gif,apng,yuv4mpegpipe,nut,ivf,dv,h264,hevc,m4v"
 _SEGMENT = b"\x18\x53\x80\x67"  # The element that holds all of a Matroska file.
+# Before version 19, PyAV refuses a title that is not UTF-8 unless it is told otherwise.
+_LENIENT: dict[str, Any] = {"metadata_errors": "ignore"} if av.__version__.startswith("18.") else {}
 _USUAL_RATE = Fraction(30)
 
 
@@ -34,7 +36,7 @@ def opened(path: Path) -> Iterator[InputContainer]:
     check_readable(path)
     options = {"format_whitelist": _FORMATS, "max_pixels": str((LARGEST + 64) ** 2)}
     try:
-        with path.open("rb") as file, av.open(file, "r", options=options, metadata_errors="ignore") as container:
+        with path.open("rb") as file, av.open(file, "r", options=options, **_LENIENT) as container:
             yield container
     except (av.FFmpegError, OSError) as error:
         raise MediaError(f"{path} is damaged or cut short, or is neither a video nor a picture.") from error

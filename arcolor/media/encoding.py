@@ -120,7 +120,7 @@ class _Encoder:
         # The converted frame inherits these. Untagged footage stays so, and goes back through the matrix it came by.
         rgb.colorspace = assumed_matrix(self._tags.matrix, *self._form.size)
         frame = self._reformatter.reformat(
-            rgb, format=self._stream.pix_fmt, dst_color_range=self._tags.range, interpolation=ACCURATE
+            rgb, format=self._stream.codec_context.pix_fmt, dst_color_range=self._tags.range, interpolation=ACCURATE
         )
         frame.colorspace, frame.color_range, frame.color_primaries, frame.color_trc = self._tags[:4]
         scale = self._form.tick / self._tick

@@ -51,7 +51,7 @@ class Sound:
         else:
             layout = _LAYOUTS.get(stream.codec_context.channels, "stereo")
             track = self._output.add_stream(encoder, _RATE, layout=layout)  # type: ignore[assignment]
-            track.bit_rate = 96_000 * track.codec_context.channels
+            track.codec_context.bit_rate = 96_000 * track.codec_context.channels
         track.metadata.update({key: value for key, value in stream.metadata.items() if key in ("language", "title")})
         return track
 
