@@ -42,6 +42,11 @@ def opened(path: Path) -> Iterator[InputContainer]:
         raise MediaError(f"{path} is damaged or cut short, or is neither a video nor a picture.") from error
 
 
+def fraction(ratio: Any) -> Fraction | None:
+    """PyAV's ratios differ in type from version to version. None is "unknown"."""
+    return Fraction(ratio.numerator, ratio.denominator) if ratio and ratio.denominator else None
+
+
 def video_stream(path: Path, container: InputContainer) -> VideoStream:
     for stream in container.streams.video:
         if not stream.disposition & av.stream.Disposition.attached_pic:
@@ -54,8 +59,8 @@ def video_stream(path: Path, container: InputContainer) -> VideoStream:
 def list_frames(path: Path, container: InputContainer, stream: VideoStream) -> Contents:
     if path.stat().st_size < _stated_size(path, container):
         raise MediaError(f"{path} is cut short: it ends before its header says that it does.")
-    tick = stream.time_base or 1 / _USUAL_RATE
-    rate = stream.guessed_rate or stream.average_rate or _USUAL_RATE
+    tick = fraction(stream.time_base) or 1 / _USUAL_RATE
+    rate = fraction(stream.guessed_rate or stream.average_rate) or _USUAL_RATE
     period = max(round(1 / (rate * tick)), 1)
     starts: list[int] = []
     keys: dict[int, int] = {}
@@ -80,7 +85,7 @@ def list_frames(path: Path, container: InputContainer, stream: VideoStream) -> C
     ticks, steps = np.array([*sorted(starts), sum(last)]), np.arange(len(starts) + 1)
     keyframes = dict(zip(np.searchsorted(ticks, list(keys)).tolist(), keys.values(), strict=True))
     rising = np.maximum.accumulate(ticks - steps) + steps  # Even if two frames claim one time.
-    return Contents(Timing(rising, Fraction(tick), Fraction(rate)), keyframes)
+    return Contents(Timing(rising, tick, rate), keyframes)
 
 
 def _stated_size(path: Path, container: InputContainer) -> int:

@@ -132,12 +132,13 @@ def _to_rec_709(chromaticities: Sequence[float]) -> Array:
 
 def _in_display_window(colours: Array, alpha: Array | None, header: Mapping[str, Any], matte: bool) -> Array:
     """Outside the data window it is transparent black."""
-    (origin, last), (first, end) = (np.int64(header[name])[:, ::-1] for name in ("displayWindow", "dataWindow"))  # type: ignore[index]
+    origin, last, first, end = (np.array(each[::-1], int) for each in (*header["displayWindow"], *header["dataWindow"]))
     if alpha is None and not matte and ((first > origin).any() or (end < last).any()):
         alpha = np.ones_like(colours[..., 0])
     data = colours if alpha is None else np.dstack([colours, alpha])
     display = np.zeros((*(last - origin + 1), data.shape[2]), np.float32)
     low = np.maximum(first, origin)
     high = np.maximum(np.minimum(end, last) + 1, low)
-    display[tuple(map(slice, low - origin, high - origin))] = data[tuple(map(slice, low - first, high - first))]
+    (top, left), (bottom, right), (y, x), (end_y, end_x) = low - origin, high - origin, low - first, high - first
+    display[top:bottom, left:right] = data[y:end_y, x:end_x]
     return display

@@ -8,6 +8,8 @@ import av
 from av.audio.stream import AudioStream
 from av.container import InputContainer, OutputContainer
 
+from arcolor.media.containers import fraction
+
 _MP4 = ("aac", "mp3", "ac3", "eac3", "alac")
 # By suffix: the encoder, and the codecs that are copied.
 _CODECS = {
@@ -33,14 +35,14 @@ class Sound:
         streams = [stream for stream in source.streams.audio if stream.codec_context]
         self._copied = {each.index for each in streams if each.codec_context.codec.canonical_name in copied}
         self._tracks = {stream.index: self._add_track(stream, encoder) for stream in streams}
-        self._packets: Iterator[av.Packet[Any]] = source.demux(streams) if streams else iter(())
+        self._packets: Iterator[av.Packet[Any]] = source.demux(*streams) if streams else iter(())
         self._reached = Fraction(0)
 
     def write_until(self, time: Fraction | None) -> None:
         """Sound is written beside the frames that it goes with. None finishes it."""
         while (time is None or self._reached < time) and (packet := next(self._packets, None)) is not None:
-            if packet.size and packet.pts is not None and packet.time_base:
-                self._write(packet, packet.pts, packet.time_base)
+            if packet.size and packet.pts is not None and (tick := fraction(packet.time_base)):
+                self._write(packet, packet.pts, tick)
         if time is None:
             for index in self._tracks.keys() - self._copied:
                 self._output.mux(self._tracks[index].encode(None))

@@ -56,7 +56,7 @@ class Video(Clip):
             stream = containers.video_stream(path, container)
             reading.check_size(path, stream.codec_context.width, stream.codec_context.height)
             self.timing, self._keyframes = containers.list_frames(path, container, stream)
-            pixel_shape = stream.sample_aspect_ratio
+            pixel_shape = containers.fraction(stream.sample_aspect_ratio)
         with closing(self._decode(0)) as frames:
             frame = next(frames)
         self._stored_size = frame.width, frame.height
