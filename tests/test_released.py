@@ -1,0 +1,22 @@
+"""A program written against a release keeps working. released.txt is what `cf8cec1` offers."""
+
+from pathlib import Path
+
+from released import interface
+
+RELEASED = set((Path(__file__).parent / "released.txt").read_text(encoding="utf-8").splitlines())
+
+
+def test_nothing_released_has_gone_or_changed():
+    assert len(RELEASED) > 400
+    assert RELEASED - set(interface()) == set()
+
+
+def test_no_released_call_or_command_needs_more_arguments():
+    def required(lines):
+        calls = {line.partition("(")[0] for line in RELEASED}
+        arguments = {line for line in lines if line.endswith("required") and line.partition("(")[0] in calls}
+        flags = {line.partition(" takes ")[0] for line in lines if " takes " in line}
+        return arguments | {flag for flag in flags if f"{flag} is optional" not in lines}
+
+    assert required(set(interface())) <= required(RELEASED)
