@@ -10,7 +10,7 @@ from arcolor.methods.cdf import Cdf
 from arcolor.methods.fit import Fit
 from arcolor.methods.mkl import Mkl
 from arcolor.methods.transfer import Transfer
-from arcolor.stages.moments import Moments, Statistics
+from arcolor.passes.statistics import Moments, Statistics
 from arcolor.tone_map import ToneMap
 
 __version__ = "0.1.0"

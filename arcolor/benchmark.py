@@ -14,6 +14,7 @@ from arcolor.demo.stopwatch import DemoTiming, time_demo
 from arcolor.errors import ArgumentError
 from arcolor.gl.context import create_headless
 from arcolor.gl.objects import Array, Size
+from arcolor.gl.tuning import tuning_for
 from arcolor.media.picture import Picture
 from arcolor.media.stills import read_still
 from arcolor.methods.base import Method
@@ -46,6 +47,7 @@ class Result:
 class Report:
     renderer: str
     opengl: str
+    tuning: str
     size: Size
     frames: int
     results: list[Result]
@@ -73,8 +75,15 @@ def run(size: Size, frames: int, contest: Contest) -> Report:
         if max(size) > (largest := ctx.info["GL_MAX_TEXTURE_SIZE"]):
             raise ArgumentError(f"This OpenGL takes pictures of at most {largest} pixels a side.")
         results = [result for mode in ("overlay", "differential") for result in _race(ctx, size, frames, mode, contest)]
+        renderer = ctx.info["GL_RENDERER"]
         return Report(
-            ctx.info["GL_RENDERER"], ctx.info["GL_VERSION"], size, frames, results, time_demo(ctx, size, frames)
+            renderer,
+            ctx.info["GL_VERSION"],
+            tuning_for(renderer).name,
+            size,
+            frames,
+            results,
+            time_demo(ctx, size, frames),
         )
     finally:
         ctx.release()

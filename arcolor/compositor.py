@@ -1,10 +1,13 @@
-"""One frame, from top to bottom."""
+"""The public face of the pipeline: its options, and the calls that run a frame. plan.py has the frame itself."""
 
 import threading
+import warnings
 from contextlib import AbstractContextManager
 from typing import Any, Self
 
 import moderngl
+import numpy as np
+from numpy.typing import DTypeLike
 
 from arcolor import methods
 from arcolor.artefacts import Artefacts
@@ -12,24 +15,21 @@ from arcolor.errors import (
     ArcolorError,
     ArgumentError,
     ContextError,
+    check_dtype,
     check_flag,
     check_integer,
     check_number,
     check_optional,
 )
+from arcolor.frames.buffers import ROLES, check_buffers
 from arcolor.gl import host
 from arcolor.gl.context import Context, HostContext, OwnContext
 from arcolor.gl.device import Device
-from arcolor.gl.objects import Array, HostTarget
+from arcolor.gl.objects import Array
 from arcolor.inputs import Depths, Image
 from arcolor.methods.base import Method
-from arcolor.stages import moments, solver
-from arcolor.stages.buffers import ROLES
-from arcolor.stages.frame import Frame
-from arcolor.stages.moments import Statistics
-from arcolor.stages.output import Output
-from arcolor.stages.survey import Survey
-from arcolor.stages.tone import apply_tone_map
+from arcolor.passes.statistics import Statistics
+from arcolor.plan import Options, Output, Plan, Steps
 from arcolor.tone_map import ADAPTIVE_CURVES, ToneMap
 
 _CURRENT = object()
@@ -55,20 +55,17 @@ class Compositor:
         tone_map: ToneMap | None = None,
         artefacts: Artefacts | None = None,
     ) -> None:
-        self._memory: dict[str, Any] = {}
-        self._resolved: Method = methods.resolve(method)
-        self.method, self.strength, self.stride, self.smoothing = method, strength, stride, smoothing
-        self._artefacts: Artefacts | None = None
-        self._frame_number = 0
-        self._colour_map: solver.ColourMap | None = None
-        self._locked = False
-        self.tone_map, self.artefacts = tone_map, artefacts
-        self._context = _open_context(ctx)
-        self._thread = threading.current_thread()
-        self._released = False
-        self._last: tuple[Survey, str] | None = None
+        resolved = methods.resolve(method)
+        self._method, self._tone_map = method, check_optional("tone_map", tone_map, ToneMap)
+        self._artefacts = check_optional("artefacts", artefacts, Artefacts)
+        self._smoothing = check_number("smoothing", smoothing, 0)
+        self.strength, self.stride, self.locked = strength, stride, False
+        self._frame_number, self._has_run, self._released = 0, False, False
+        self._plan: Plan | None = None
+        self._thread, self._context = threading.current_thread(), _open_context(ctx)
         with self._context.entered():
             self._device = Device(self._context)
+        self._steps = Steps(self._device, resolved)
 
     @classmethod
     def attach(
@@ -93,15 +90,16 @@ class Compositor:
         mask: Image | None = None,
         *,
         occlusion: Image | Depths | None = None,
+        dtype: DTypeLike = np.uint8,
     ) -> Array:
-        """Return the composite as a new (height, width, 3) uint8 RGB array.
+        """Return the composite as a new (height, width, 3) RGB array of `dtype`: uint8, uint16, or float32 in 0..1.
 
         `rendered` has the virtual objects, and `real` the same view with only the models of real things; without
         `real` the render is simply laid over the camera. `mask` is the coverage of the virtual objects, and
         `occlusion` that of the real things in front of them.
         """
         with self._entered():
-            return self._match((camera, rendered, real, mask, occlusion), waiting=True).read()
+            return self._run((camera, rendered, real, mask, occlusion), Output(False, check_dtype(dtype))).read()
 
     def draw(
         self,
@@ -115,8 +113,7 @@ class Compositor:
     ) -> None:
         """Draw the composite over the viewport of `target`, or of the bound framebuffer. It stays on the GPU."""
         with self._entered():
-            destination = self._destination(target)
-            self._match((camera, rendered, real, mask, occlusion), waiting=False).draw(destination)
+            self._run((camera, rendered, real, mask, occlusion), Output(layer=False), target)
 
     def layer(
         self,
@@ -126,13 +123,14 @@ class Compositor:
         mask: Image | None = None,
         *,
         occlusion: Image | Depths | None = None,
+        dtype: DTypeLike = np.uint8,
     ) -> Array:
-        """Return the matched objects and their shadows alone, as (height, width, 4) uint8 RGBA with straight alpha.
+        """Return the matched objects and their shadows alone, as (height, width, 4) RGBA with straight alpha.
 
         Laid over the camera frame, it gives what `composite` does.
         """
         with self._entered():
-            return self._match((camera, rendered, real, mask, occlusion), waiting=True).as_layer().read()
+            return self._run((camera, rendered, real, mask, occlusion), Output(True, check_dtype(dtype))).read()
 
     def draw_layer(
         self,
@@ -146,34 +144,38 @@ class Compositor:
     ) -> None:
         """As `draw`, but fill the viewport with the `layer`. It is premultiplied, ready to be filtered and blended."""
         with self._entered():
-            destination = self._destination(target)
-            self._match((camera, rendered, real, mask, occlusion), waiting=False).as_layer().draw(destination)
+            self._run((camera, rendered, real, mask, occlusion), Output(layer=True), target)
 
-    def _match(self, images: tuple[object, ...], *, waiting: bool) -> Output:
-        """Everything up to the last pass. `waiting` says that the caller will wait for the GPU in any case."""
+    def _run(self, images: tuple[object, ...], output: Output, target: object = None) -> Plan:
+        hosted, destination = isinstance(self._context, HostContext), None
+        if not output.dtype:
+            if not hosted:
+                raise ContextError("Drawing needs your context: use Compositor(ctx) or Compositor.attach().")
+            destination = host.resolve_target(self._device.gl, target)
         named = dict(zip(ROLES, images, strict=True))
-        hosted = isinstance(self._context, HostContext)
-        frame = Frame(self._device, named, accept_textures=hosted, radiance=self._tone_map is not None)
-        memory = self._memory if self._smoothing else {}
-        survey = Survey(frame, self._stride, self._resolved._density, memory, may_wait=waiting or not memory)
-        if self._tone_map:
-            apply_tone_map(survey, self._tone_map, self._smoothing)
-        self._last = survey, self._resolved.space
-        kept = self._colour_map if self._locked else None
-        problem = None if kept else self._resolved._pose(survey)
-        self._device.gl.Flush()  # The GPU measures while we upload what the last pass needs.
-        frame.upload(survey.bounds.touched if survey.bounds else None)
-        self._colour_map = solver.solve(survey, problem, self._smoothing) if problem else kept
-        output = Output(survey, self._colour_map, self._strength)
-        if self._artefacts:
-            output.add(self._artefacts, self._frame_number)
-        self._frame_number += 1
-        return output
+        buffers = check_buffers(self._device, named, accept_textures=hosted, radiance=self._tone_map is not None)
+        if destination and destination[1][2:] != buffers.layouts["camera"].size:
+            output = output._replace(scaled=True)
 
-    def _destination(self, target: object) -> HostTarget:
-        if isinstance(self._context, OwnContext):
-            raise ContextError("Drawing needs your context: use Compositor(ctx) or Compositor.attach().")
-        return host.resolve_target(self._device.gl, target)
+        steps = self._steps
+        locked = self._locked and steps.colour_map is not None
+        if steps.method.needs_real and "real" not in buffers.layouts and not locked:
+            warnings.warn("The fit method has nothing to fit without real. auto works with or without.", stacklevel=3)
+        options = Options(self._strength, self._stride, self._smoothing, self._tone_map, self._artefacts, locked)
+        if not (self._plan and self._plan.serves(steps, buffers, options, output)):
+            self._plan, self._has_run = None, False  # A new plan takes over the old one's textures.
+            self._plan = Plan(self._device, steps, buffers, options, output)
+
+        plan = self._plan
+        if destination:
+            plan.target.name, plan.target.viewport = destination
+        if self._artefacts:
+            plan.seed.set((self._artefacts.seed + self._frame_number) % 2**32)
+        if not self._smoothing:
+            steps.reset()
+        plan.run(buffers)
+        self._frame_number, self._has_run = self._frame_number + 1, True
+        return plan
 
     def statistics(self) -> Statistics:
         """The last frame's means and deviations, unsmoothed, in the method's colour space.
@@ -181,17 +183,15 @@ class Compositor:
         This waits for the GPU. A method that does not use them measures them now, from the last frame's inputs.
         """
         with self._entered():
-            if self._last is None:
+            if not (self._plan and self._has_run):
                 raise ArcolorError("There are no statistics yet. Call composite or draw first.")
-            survey, space = self._last
-            if not survey.has_moments(space) and not survey.frame.textures_exist():
-                raise ArcolorError("This method measures statistics when asked, but the frame's textures are gone.")
-            return moments.read(survey.moments(space))
+            return self._plan.statistics()
 
     def reset(self) -> None:
         """Forget earlier frames."""
         self._check_usable()
-        self._memory, self._colour_map, self._last, self._frame_number = {}, None, None, 0
+        self._steps.reset()
+        self._steps.colour_map, self._frame_number, self._has_run = None, 0, False
 
     def release(self) -> None:
         """Free everything that this compositor made. Releasing again does nothing."""
@@ -200,7 +200,7 @@ class Compositor:
         with self._entered():
             self._device.release()
         self._context.release()
-        self._released, self._last = True, None
+        self._released, self._plan = True, None
 
     def __enter__(self) -> Self:
         return self
@@ -216,9 +216,9 @@ class Compositor:
     @method.setter
     def method(self, value: str | Method) -> None:
         resolved = methods.resolve(value)
-        if resolved != self._resolved:
-            self._memory, self._colour_map = {}, None
-        self._resolved, self._method = resolved, value
+        if resolved != self._steps.method:
+            self._steps = Steps(self._device, resolved)
+        self._method = value
 
     @property
     def strength(self) -> float:
@@ -247,7 +247,7 @@ class Compositor:
     def smoothing(self, value: float) -> None:
         self._smoothing = check_number("smoothing", value, 0)
         if not self._smoothing:
-            self._memory = {}
+            self._steps.reset()
 
     @property
     def locked(self) -> bool:
@@ -267,7 +267,7 @@ class Compositor:
     def tone_map(self, value: ToneMap | None) -> None:
         self._tone_map = check_optional("tone_map", value, ToneMap)
         if not (value and value.curve in ADAPTIVE_CURVES):
-            self._memory.pop("log-average", None)
+            self._steps.tone_map.reset()
 
     @property
     def artefacts(self) -> Artefacts | None:

@@ -1,9 +1,10 @@
 """The errors that users can cause, and the checks of scalar arguments that raise them."""
 
+import contextlib
 import math
 from collections.abc import Collection
 from numbers import Integral, Real
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -51,6 +52,14 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> str:
     if isinstance(value, str) and value in choices:
         return value
     raise ArgumentError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
+
+
+def check_dtype(value: Any) -> type[np.generic]:
+    with contextlib.suppress(TypeError):
+        if (dtype := np.dtype(value)).isnative and dtype.type in (np.uint8, np.uint16, np.float32):
+            kind: type[np.generic] = dtype.type
+            return kind
+    raise ArgumentError(f"dtype must be uint8, uint16 or float32, not {value!r}.")
 
 
 def check_optional(name: str, value: object, kind: type[T]) -> T | None:

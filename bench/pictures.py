@@ -12,7 +12,6 @@ import arcolor
 from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.settings import Settings
 from arcolor.demo.simulation import CameraSettings
-from arcolor.demo.tracking.lens import Lens
 from arcolor.gl.context import create_headless
 from arcolor.media.picture import Array
 from arcolor.media.sheet import contact_sheet
@@ -20,6 +19,7 @@ from arcolor.media.sources import Swaying
 from arcolor.media.stills import read_picture, write_still
 from arcolor.methods import METHODS
 from arcolor.resources import DESK
+from arcolor.tracking.lens import Lens
 
 DOCS = Path(__file__).parent.parent / "docs"
 SIZE = 640, 480

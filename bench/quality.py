@@ -7,10 +7,11 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from simulation import SIZE, Array, Case, Settings, half_and_half, make_case
+from cases import SIZE, Array, Case, half_and_half, make_case
 from skimage.color import deltaE_ciede2000, rgb2lab
 
 import arcolor
+from arcolor.demo.simulation import CameraSettings
 from arcolor.media.stills import SUFFIXES, read_still
 from arcolor.methods import METHODS
 from arcolor.resources import ASSETS
@@ -18,10 +19,10 @@ from arcolor.resources import ASSETS
 CONTENDERS = METHODS | {"fit, local": arcolor.Fit(local=True)}
 CENTRES = (170, 290), (400, 190), (560, 300)
 SIMULATED = {
-    "white balance": [Settings(warmth=-0.4), Settings(warmth=0.4)],
-    "exposure": [Settings(stops=-1.5), Settings(stops=1.2)],
-    "saturation": [Settings(saturation=0.3), Settings(saturation=1.6)],
-    "contrast": [Settings(contrast=0.7), Settings(contrast=1.4)],
+    "white balance": [CameraSettings(warmth=-0.4), CameraSettings(warmth=0.4)],
+    "exposure": [CameraSettings(exposure=-1.5), CameraSettings(exposure=1.2)],
+    "saturation": [CameraSettings(saturation=0.3), CameraSettings(saturation=1.6)],
+    "contrast": [CameraSettings(contrast=0.7), CameraSettings(contrast=1.4)],
 }
 
 Pairs = list[tuple[Array, Array]]

@@ -4,13 +4,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import moderngl
 import numpy as np
 import pytest
 from hypothesis import settings
 
 import arcolor
+from arcolor.gl.commands import Commands
 from arcolor.gl.context import create_headless
-from arcolor.gl.program import Program
 
 os.environ["OPENCV_LOG_LEVEL"] = "SILENT"  # As the command sets it, since the tests load OpenCV first.
 os.environ.setdefault("GALLIVM_PERF", "nopt")  # Mesa's software renderer then compiles shaders in half the time.
@@ -23,18 +24,39 @@ ROOT = Path(__file__).parent.parent
 @pytest.fixture(scope="session", autouse=True)
 def _no_uniform_is_forgotten():
     """A pass forgives a missing uniform, for drivers that keep unused ones. Mesa does not, so in CI it is a mistake."""
-    unused_by_a_branch = {"fitted", "finer0", "finer1", "block", "block_filled"}
-    original = Program.set
+    use = Commands._use
 
-    def checked(program, uniforms):
-        missing = {name for name in (*program._uniforms, *program.texture_units) if uniforms.get(name) is None}
-        assert missing <= (unused_by_a_branch if "trust" in uniforms else set())
-        original(program, uniforms)
+    def checked(commands, program, uniforms):
+        assert {name for name in (*program.uniforms, *program.samplers) if uniforms.get(name) is None} == set()
+        use(commands, program, uniforms)
 
     with pytest.MonkeyPatch.context() as patch:
         if sys.platform == "linux" and os.environ.get("CI"):
-            patch.setattr(Program, "set", checked)
+            patch.setattr(Commands, "_use", checked)
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _new_textures_hold_rubbish():
+    """As on a real driver. Mesa's software renderers fill them with zeros, which hides a read of unwritten texels."""
+    texture = moderngl.Context.texture
+
+    def soiled(ctx, size, components, data=None, *, dtype="f1", **options):
+        if data is None and not options:
+            data = b"\xff" * (size[0] * size[1] * components * int(dtype[-1]))
+        return texture(ctx, size, components, data, dtype=dtype, **options)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(moderngl.Context, "texture", soiled)
+        yield
+
+
+@pytest.fixture
+def passes(monkeypatch):
+    """The shaders of the passes that are recorded from now on."""
+    recorded, draw = [], Commands.draw
+    monkeypatch.setattr(Commands, "draw", lambda *given, **more: recorded.append(given[1]) or draw(*given, **more))
+    return recorded
 
 
 @pytest.fixture(scope="session")

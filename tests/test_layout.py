@@ -9,11 +9,22 @@ COMMON = {"errors", "resources"}
 OPTIONS = {"inputs", "tone_map", "artefacts"}
 ALLOWED = {
     "gl": set(),
+    "camera": set(),
+    "frames": {"gl", *OPTIONS},
+    "passes": {"gl", "camera", "frames", *OPTIONS},
+    "methods": {"gl", "camera", "frames", "passes"},
+    "plan.py": {"gl", "frames", "passes", "methods", *OPTIONS},
+    "compositor.py": {"gl", "frames", "passes", "methods", "plan", *OPTIONS},
     "media": set(),
-    "stages": {"gl", *OPTIONS},
-    "methods": {"gl", "stages"},
-    "compositor.py": {"gl", "stages", "methods", *OPTIONS},
-    "demo": {"media", "arcolor"},
+    "tracking": {"media"},
+    "scene": {"media", "tracking", "arcolor"},
+    "demo": {"media", "tracking", "scene", "arcolor"},
+}
+LIBRARIES = {
+    **dict.fromkeys(("gl", "frames", "compositor.py"), ("moderngl",)),
+    **dict.fromkeys(("scene", "demo"), ("cv2", "moderngl")),
+    "media": ("cv2", "av"),
+    "tracking": ("cv2",),
 }
 
 
@@ -33,6 +44,5 @@ def imported(path):
 def test_imports(layer):
     place = ROOT / "arcolor" / layer
     found = {name for path in ([place] if place.is_file() else place.rglob("*.py")) for name in imported(path)}
-    libraries = {"media": {"cv2", "av"}, "demo": {"cv2", "moderngl"}}.get(layer, {"moderngl"})
     assert found
-    assert found <= ALLOWED[layer] | COMMON | libraries | {layer}
+    assert found <= ALLOWED[layer] | COMMON | {layer, *LIBRARIES.get(layer, ())}

@@ -16,7 +16,8 @@ def run(arguments: Namespace) -> None:
     if arguments.json:
         print(json.dumps(dataclasses.asdict(report), indent=2))
         return
-    print(f"{report.size[0]}x{report.size[1]}, {report.frames} frames on {report.renderer}, OpenGL {report.opengl}\n")
+    print(f"{report.size[0]}x{report.size[1]}, {report.frames} frames on {report.renderer}, OpenGL {report.opengl}")
+    print(f"Passes are in the {report.tuning} tuning.\n")
     print(f"{'':23}{'end to end':>36}{'textures only':>36}")
     print(f"{'mode':14}{'method':9}" + f"{'fps':>9}{'median ms':>11}{'p99 ms':>9}{'cost':>7}" * 2)
     for result in report.results:

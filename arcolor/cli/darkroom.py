@@ -10,27 +10,17 @@ import numpy as np
 import arcolor
 from arcolor.gl.context import create_headless
 from arcolor.media import luts
-from arcolor.media.picture import LARGEST, Array, Picture, as_integers
-from arcolor.stages.output import Output
+from arcolor.media.picture import LARGEST, Array, Picture
 
 # For HDR input: plain sRGB up to 0.6, and then a shoulder for the next five stops.
 SHOULDER = arcolor.ToneMap(((0, 0), (0.3, 0.3), (0.6, 0.6), (1, 0.86), (2, 0.96), (4, 0.99), (20, 1)))
 PLAIN = arcolor.ToneMap("exposure")
 
 
-class _Patient(arcolor.Compositor):
-    """Every result is read back, so `draw` too may wait for the fit of its own frame."""
-
-    def _match(self, images: tuple[object, ...], *, waiting: bool) -> Output:
-        return super()._match(images, waiting=True)
-
-
 class Darkroom:
     def __init__(self, ctx: moderngl.Context) -> None:
-        self._ctx = ctx
-        self._target: moderngl.Framebuffer | None = None
         self._display = arcolor.Compositor(ctx, method="none")
-        self.compositor = _Patient(ctx)
+        self.compositor = arcolor.Compositor(ctx)
         self.largest: int = min(ctx.info["GL_MAX_TEXTURE_SIZE"], LARGEST)
 
     def displayed(self, picture: Picture, tone_map: arcolor.ToneMap | None) -> Array:
@@ -39,33 +29,19 @@ class Darkroom:
             return picture.pixels
         self._display.tone_map = tone_map if picture.linear else None
         black = np.zeros((*picture.pixels.shape[:2], 3), np.uint8)
-        return self._deep(self._display, True, camera=black, rendered=as_input(picture))[..., : picture.pixels.shape[2]]
+        return self._display.layer(black, as_input(picture), dtype=np.uint16)[..., : picture.pixels.shape[2]]
 
     def composite(self, *, deep: bool, layer: bool = False, **inputs: Any) -> Array:
-        if deep:
-            return self._deep(self.compositor, layer, **inputs)
-        return (self.compositor.layer if layer else self.compositor.composite)(**inputs)
+        return (self.compositor.layer if layer else self.compositor.composite)(
+            **inputs, dtype=np.uint16 if deep else np.uint8
+        )
 
     def cube(self) -> str:
         """The last frame's map, as the text of a .cube file. No frame can follow."""
         compositor = self.compositor
         compositor.locked, compositor.tone_map, compositor.artefacts = True, None, None
         lattice = luts.lattice(64 if isinstance(compositor.method, arcolor.Cdf) else 33)
-        return luts.cube_text(self._deep(compositor, False, camera=lattice, rendered=lattice) / 65535)
-
-    def _deep(self, compositor: arcolor.Compositor, layer: bool, **inputs: Any) -> Array:
-        height, width = inputs["camera"].shape[:2]
-        if not self._target or self._target.size != (width, height):
-            if self._target:
-                self._target.color_attachments[0].release()
-                self._target.release()
-            self._target = self._ctx.framebuffer([self._ctx.texture((width, height), 4, dtype="f4")])
-        (compositor.draw_layer if layer else compositor.draw)(**inputs, target=self._target)
-        pixels = np.empty((height, width, 4), np.float32)
-        self._target.read_into(pixels, components=4, dtype="f4")
-        if layer:
-            pixels[..., :3] /= np.maximum(pixels[..., 3:], 1e-9)
-        return as_integers(pixels[..., : 4 if layer else 3], np.uint16)
+        return luts.cube_text(compositor.composite(lattice, lattice, dtype=np.float32))
 
 
 @contextmanager

@@ -11,11 +11,8 @@ from arcolor.cli import options
 from arcolor.cli.messages import tell
 from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.player import Player
-from arcolor.demo.scene.objects import OBJECTS
 from arcolor.demo.screen.window import NoWindowError, Window
 from arcolor.demo.settings import TONE_MAPS, Settings
-from arcolor.demo.tracking.detection import check_dictionary
-from arcolor.demo.tracking.lens import Calibration, Lens
 from arcolor.errors import ArgumentError, MediaError
 from arcolor.gl.context import create_headless
 from arcolor.media import recording
@@ -26,6 +23,9 @@ from arcolor.media.sources import USUAL_RATE, Playback, Source, Swaying
 from arcolor.media.stills import read_picture
 from arcolor.media.webcam import USUAL_SIZE, Webcam
 from arcolor.resources import DESK
+from arcolor.scene.objects import OBJECTS
+from arcolor.tracking.detection import check_dictionary
+from arcolor.tracking.lens import Calibration, Lens
 
 _UNATTENDED_SECONDS = 5  # With no window to close, and a source that has no end.
 
@@ -70,7 +70,7 @@ def _choose(arguments: Namespace) -> tuple[Choices, Settings]:
         settings.tone_map = arguments.tone_map if isinstance(arguments.tone_map, str) else "points"
     tone_maps[settings.tone_map] = options.tone_map(arguments, tone_maps.get(settings.tone_map)) or arcolor.ToneMap()
     if arguments.model:
-        from arcolor.demo.scene.models import load_model  # trimesh takes a while to load.
+        from arcolor.scene.models import load_model  # trimesh takes a while to load.
 
         parts = load_model(arguments.model)
         settings.subject, subjects["model"] = "model", lambda: parts

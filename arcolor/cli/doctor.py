@@ -11,9 +11,10 @@ import numpy as np
 import arcolor
 from arcolor.errors import ArcolorError, MediaError
 from arcolor.gl.context import create_headless
+from arcolor.gl.tuning import is_software, tuning_for
+from arcolor.methods.base import Method
 
 _PACKAGES = ("moderngl", "glfw", "numpy", "opencv-python", "av", "OpenEXR", "pillow")
-_SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render")
 _CAMERAS = 4
 
 
@@ -53,8 +54,8 @@ def _opengl() -> str:
     ctx = create_headless()
     renderer, version, largest = (ctx.info[name] for name in ("GL_RENDERER", "GL_VERSION", "GL_MAX_TEXTURE_SIZE"))
     ctx.release()
-    finding = f"{renderer}\n{version}, pictures of up to {largest} pixels a side"
-    if any(name in renderer.lower() for name in _SOFTWARE):
+    finding = f"{renderer}\n{version}, pictures of up to {largest} pixels a side, {tuning_for(renderer).name} tuning"
+    if is_software(renderer):
         finding += "\nThis is a software renderer. If the machine has a GPU, install its driver for more speed."
     return finding
 
@@ -67,7 +68,11 @@ def _self_check() -> str:
     with arcolor.Compositor(method=arcolor.Transfer("lab"), stride=1, smoothing=0) as compositor:
         compositor.composite(red, red)
         errors["CIELab of red"] = np.subtract(compositor.statistics().target.mean, (53.24, 80.09, 67.20)) * 10
-        methods = {"transfer": arcolor.Transfer("rgb"), "cdf": arcolor.Cdf(space="rgb"), "mkl": arcolor.Mkl()}
+        methods: dict[str, Method] = {
+            "transfer": arcolor.Transfer("rgb"),
+            "cdf": arcolor.Cdf(space="rgb"),
+            "mkl": arcolor.Mkl(),
+        }
         for name, compositor.method in methods.items():
             errors[name] = compositor.composite(dim, ramp) - 255 * dim
         compositor.method = "fit"

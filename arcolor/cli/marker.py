@@ -4,8 +4,8 @@ from argparse import Namespace
 
 from PIL import Image, ImageDraw, ImageFont
 
-from arcolor.demo import sheet
 from arcolor.media.files import check_writable, replacing, writing
+from arcolor.tracking import sheet
 
 _DPI = 300
 _CAPTION = "arcolor demo: print in colour on matt paper, at any scale, and lay it flat."

@@ -10,7 +10,7 @@ from arcolor.cli import values
 from arcolor.errors import ArgumentError
 from arcolor.methods import METHODS
 from arcolor.methods.base import Method
-from arcolor.stages.moments import SPACES
+from arcolor.passes.statistics import SPACES
 from arcolor.tone_map import CORRECTIONS, CURVES
 
 _PARAMETERS = ("local", "space", "bins")

@@ -23,7 +23,7 @@ HELP = [
 _SWITCHES = {"g": "grain", "x": "drifting", "f": "frozen", " ": "paused", "h": "helping", "?": "helping"}
 # Step, least and most.
 _CAMERA = {
-    "w": ("warmth", 0.15, -1.5, 1.5),
+    "w": ("warmth", 0.1, -1, 1),
     "e": ("exposure", 0.25, -3, 3),
     "a": ("saturation", 0.2, 0, 3),
     "c": ("contrast", 0.1, 0.4, 2.5),

@@ -9,16 +9,16 @@ import moderngl
 import numpy as np
 
 import arcolor
-from arcolor.demo.programs import Programs
-from arcolor.demo.scene import ground
-from arcolor.demo.scene.mesh import Part
-from arcolor.demo.scene.objects import OBJECTS
-from arcolor.demo.scene.prop import Prop
-from arcolor.demo.scene.renderer import Renderer
 from arcolor.demo.settings import TONE_MAPS, Settings
-from arcolor.demo.tracking.lens import Lens
-from arcolor.demo.tracking.tracker import Tracker, Tracking
 from arcolor.media.picture import Array
+from arcolor.scene import ground
+from arcolor.scene.mesh import Part
+from arcolor.scene.objects import OBJECTS
+from arcolor.scene.programs import Programs
+from arcolor.scene.prop import Prop
+from arcolor.scene.renderer import Renderer
+from arcolor.tracking.lens import Lens
+from arcolor.tracking.tracker import Tracker, Tracking
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Pipeline:
         self.tracking = self._tracker.track(frame)
 
     def render(self, frame: Array, seconds: float, settings: Settings) -> None:
-        seen = (settings.camera.drifted(seconds) if settings.drifting else settings.camera).apply(frame)
+        seen = (settings.camera.drifted(seconds) if settings.drifting else settings.camera)(frame)
         self._model_ground(seen, settings.frozen)
         if settings.subject not in self._props:
             self._props[settings.subject] = Prop(self._ctx, self.programs, self.choices.subjects[settings.subject]())

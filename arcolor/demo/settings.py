@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 import arcolor
-from arcolor.demo.scene.lighting import Placing
 from arcolor.demo.simulation import CameraSettings
+from arcolor.scene.lighting import Placing
 
 VIEWS = ("composite", "camera", "real", "rendered", "mask", "difference")  # As in shaders/demo/buffer.frag.
 # The lights are scaled so that the ground's radiance is its reflectance, which needs no compressing.

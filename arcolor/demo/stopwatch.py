@@ -9,11 +9,11 @@ import numpy as np
 
 from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.settings import Settings
-from arcolor.demo.tracking.lens import Lens
 from arcolor.media.picture import Size
 from arcolor.media.sources import Swaying
 from arcolor.media.stills import read_picture
 from arcolor.resources import DESK
+from arcolor.tracking.lens import Lens
 
 _WARM_UP = 5
 

@@ -31,6 +31,7 @@ class OwnContext:
             self.mgl = create_headless()
             self._binding = _require_current()
             self.gl = raw.Functions(self._binding.interface)
+            state.borrow(self.gl, clip_control=False)  # For good.
         # Also when a compositor is dropped without being released. At exit the driver may be gone already.
         self.release = weakref.finalize(self, _destroy, self.mgl)
         self.release.atexit = False
@@ -50,18 +51,24 @@ class HostContext:
         version = self.gl.integer(raw.MAJOR_VERSION), self.gl.integer(raw.MINOR_VERSION)
         if version < (3, 3):
             raise ContextError("The current context is older than OpenGL 3.3. Ask your toolkit for 3.3 core or later.")
-        with state.shielded_from_moderngl(self.gl):
+        undo = state.changed_by_moderngl(self.gl)
+        try:
             self.mgl = _create(context=self._binding.interface)
+        finally:
+            state.restore(undo)
         self._clip_control = version >= (4, 5) or "GL_ARB_clip_control" in self.mgl.extensions
 
     @contextmanager
     def entered(self) -> Iterator[None]:
         if self._host and raw.is_released(self._host):  # Another context may have been given its address since.
             raise ContextError("ctx has been released. Release the compositor before its context.")
-        if not self._binding.same_context(native.current()):
+        if not self._binding.is_current():
             raise ContextError("The OpenGL context that this compositor was made in is not current. Make it current.")
-        with state.borrowed(self.gl, clip_control=self._clip_control):
+        undo = state.borrow(self.gl, clip_control=self._clip_control)
+        try:
             yield
+        finally:
+            state.restore(undo)
 
     def release(self) -> None:
         self.mgl.release()

@@ -6,7 +6,9 @@ import moderngl
 
 from arcolor.errors import ArgumentError
 from arcolor.gl import raw
-from arcolor.gl.objects import HostTarget, Rect, Size
+from arcolor.gl.objects import Rect, Size
+
+_STORAGE: dict[int, tuple[int, bool]] = {}  # The channels of each internal format met, and whether they are floats.
 
 
 class TextureFormat(NamedTuple):
@@ -27,19 +29,18 @@ def texture_format(gl: raw.Functions, argument: str, name: int) -> TextureFormat
     if gl.integer(raw.TEXTURE_BINDING_2D) != name:
         gl.GetError()  # The failed binding is the only portable way to tell.
         raise ArgumentError(f"{argument} must be a GL_TEXTURE_2D. Resolve a multisampled texture first.")
-    kind = level(raw.TEXTURE_RED_TYPE) or level(raw.TEXTURE_DEPTH_TYPE)
-    if kind not in (raw.UNSIGNED_NORMALIZED, raw.FLOAT):
-        raise ArgumentError(f"{argument} must be a texture of normalised or float colours (f1, nu2, f2 or f4).")
-    return TextureFormat(
-        size=(level(raw.TEXTURE_WIDTH), level(raw.TEXTURE_HEIGHT)),
-        channels=sum(level(parameter) > 0 for parameter in raw.TEXTURE_CHANNEL_SIZES) or 1,
-        floating=kind == raw.FLOAT,
-        srgb=level(raw.TEXTURE_INTERNAL_FORMAT) in raw.SRGB_FORMATS,
-    )
+    stored = level(raw.TEXTURE_INTERNAL_FORMAT)
+    if stored not in _STORAGE:
+        kind = level(raw.TEXTURE_RED_TYPE) or level(raw.TEXTURE_DEPTH_TYPE)
+        if kind not in (raw.UNSIGNED_NORMALIZED, raw.FLOAT):
+            raise ArgumentError(f"{argument} must be a texture of normalised or float colours (f1, nu2, f2 or f4).")
+        _STORAGE[stored] = sum(level(size) > 0 for size in raw.TEXTURE_CHANNEL_SIZES) or 1, kind == raw.FLOAT
+    size = level(raw.TEXTURE_WIDTH), level(raw.TEXTURE_HEIGHT)
+    return TextureFormat(size, *_STORAGE[stored], stored in raw.SRGB_FORMATS)
 
 
-def resolve_target(gl: raw.Functions, target: object) -> HostTarget:
-    """A moderngl framebuffer and its viewport, or for None what is bound now. Call this before any pass."""
+def resolve_target(gl: raw.Functions, target: object) -> tuple[int, Rect]:
+    """The name and viewport of a moderngl framebuffer, or for None of what is bound now. Call this before any pass."""
     if target is None:
         name, viewport = gl.integer(raw.DRAW_FRAMEBUFFER_BINDING), gl.query(gl.GetIntegerv, raw.VIEWPORT)
     elif not isinstance(target, moderngl.Framebuffer):
@@ -52,4 +53,4 @@ def resolve_target(gl: raw.Functions, target: object) -> HostTarget:
     # A minimised window may have neither a viewport nor a framebuffer, and that is no error.
     if min(viewport[2:]) > 0 and gl.CheckFramebufferStatus(raw.DRAW_FRAMEBUFFER) != raw.FRAMEBUFFER_COMPLETE:
         raise ArgumentError("There is no complete framebuffer to draw to. Bind one, or pass it as target.")
-    return HostTarget(name, Rect(*viewport))
+    return name, Rect(*viewport)

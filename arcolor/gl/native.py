@@ -3,8 +3,9 @@
 import ctypes
 import functools
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 _NO_ADDRESS = (None, 0, 1, 2, 3, ctypes.c_void_p(-1).value)  # Windows drivers fail with any of these.
 
@@ -18,9 +19,20 @@ class Interface:
     setter: str
     resolver: str | None
 
+    @functools.cached_property
+    def get(self) -> tuple[Callable[[], int | None], ...]:
+        """None at all if the library lacks them, as one that a tracer stands in for may."""
+        found = [(_function(self.library, name, len(arguments)), arguments) for name, *arguments in self.getters]
+        return tuple(functools.partial(each, *rest) for each, rest in found) if all(each for each, _ in found) else ()
+
+    @functools.cached_property
+    def set(self) -> Any:
+        return _function(self.library, self.setter, len(self.getters))
+
     def load_opengl_function(self, name: str) -> int:
         """The address of a function, or 0. With `release`, this makes an interface a moderngl loader."""
-        address = _function(self.library, self.resolver, 1)(name.encode()) if self.resolver else 0
+        resolve = self.resolver and _function(self.library, self.resolver, 1)
+        address = resolve(name.encode()) if resolve else 0
         if address not in _NO_ADDRESS:
             return int(address)
         exported = getattr(_library(self.library), name, None)  # WGL resolves nothing from OpenGL 1.1.
@@ -58,8 +70,7 @@ CGL = Interface(
 _INTERFACES = {"win32": (WGL,), "darwin": (CGL,)}.get(sys.platform, (EGL, GLX))
 
 
-@dataclass(frozen=True)
-class Binding:
+class Binding(NamedTuple):
     """A context with the surfaces that it was current on."""
 
     interface: Interface
@@ -69,28 +80,23 @@ class Binding:
         return other is not None and other.handles[-1] == self.handles[-1]
 
     def bind(self) -> None:
-        self._set(self.handles)
+        self.interface.set(*self.handles)
 
     def unbind(self) -> None:
         """Leave the thread with no context. Linux cannot go from GLX to EGL or back without this."""
         display = self.handles[:-1][:1]
-        self._set(display + (None,) * (len(self.handles) - len(display)))
+        self.interface.set(*display, *(None,) * (len(self.handles) - len(display)))
 
-    def _set(self, handles: tuple[int | None, ...]) -> None:
-        _function(self.interface.library, self.interface.setter, len(handles))(*handles)
+    def is_current(self) -> bool:
+        return bool(self.interface.get[-1]() == self.handles[-1])
 
 
 def current() -> Binding | None:
     """What is current on this thread, whoever made it so."""
     for interface in _INTERFACES:
-        if _library(interface.library) and _get(interface, *interface.getters[-1]):
-            return Binding(interface, tuple(_get(interface, *getter) for getter in interface.getters))
+        if interface.get and interface.get[-1]():
+            return Binding(interface, tuple(getter() for getter in interface.get))
     return None
-
-
-def _get(interface: Interface, name: str, *arguments: int) -> int | None:
-    handle: int | None = _function(interface.library, name, len(arguments))(*arguments)
-    return handle
 
 
 @functools.cache
@@ -103,6 +109,6 @@ def _library(name: str) -> ctypes.CDLL | None:
 
 @functools.cache
 def _function(library: str, name: str, arguments: int) -> Any:
-    """Every function used here takes and returns values that fit a pointer."""
-    address = ctypes.cast(getattr(_library(library), name), ctypes.c_void_p).value or 0
-    return ctypes.CFUNCTYPE(ctypes.c_void_p, *[ctypes.c_void_p] * arguments)(address)
+    """None if it is not there. Every function used here takes and returns values that fit a pointer."""
+    address = ctypes.cast(getattr(_library(library), name, 0), ctypes.c_void_p).value
+    return address and ctypes.CFUNCTYPE(ctypes.c_void_p, *[ctypes.c_void_p] * arguments)(address)

@@ -1,13 +1,22 @@
-"""The textures, targets and rectangles that passes are given."""
+"""The textures, targets and values that passes are given.
 
-from dataclasses import dataclass
+A recorded pass holds names and values by reference, so that a frame can change them without recording it again.
+"""
+
+import ctypes
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-import moderngl
 import numpy as np
 
 Size = tuple[int, int]
 Array = np.ndarray[Any, Any]
+Name = ctypes.c_uint
+Uniforms = Mapping[str, Any]
+
+
+def ceil_divide(size: Size, by: Size) -> Size:
+    return -(-size[0] // by[0]), -(-size[1] // by[1])
 
 
 class Rect(NamedTuple):
@@ -32,27 +41,30 @@ class Rect(NamedTuple):
         )
 
 
+class Variable:
+    """A uniform's value that changes from frame to frame."""
+
+    def __init__(self, dtype: type[np.generic], *shape: int) -> None:
+        self.values: Array = np.zeros(shape or 1, dtype)
+
+    def set(self, value: object) -> None:
+        self.values[...] = value
+
+
 class Texture(NamedTuple):
     """Any 2D texture, ours or the host's, as a value for a sampler uniform."""
 
-    name: int
+    name: Name
     linear: bool = False
 
 
-@dataclass(frozen=True)
-class Target:
-    """Textures of ours that a pass can write, one for each of its outputs."""
+class Target(NamedTuple):
+    """A framebuffer of ours, with a texture for each output of a pass."""
 
-    framebuffer: moderngl.Framebuffer
+    name: Name
+    size: Size
+    dtype: str
     textures: tuple[Texture, ...]
-
-    @property
-    def size(self) -> Size:
-        return self.framebuffer.size
-
-    @property
-    def dtype(self) -> str:
-        return self.framebuffer.color_attachments[0].dtype
 
     @property
     def texture(self) -> Texture:
@@ -62,15 +74,19 @@ class Target:
         """For samplers that are numbered from 0."""
         return {f"{prefix}{index}": Texture(each.name, linear) for index, each in enumerate(self.textures)}
 
-    def read(self, output: int = 0) -> Array:
-        """Wait for the GPU, and return the texels of one output as (height, width, 4) floats."""
-        data = self.framebuffer.read(components=4, attachment=output, dtype="f4")
-        return np.frombuffer(data, np.float32).reshape(*self.size[::-1], 4)
+    def swap(self, other: "Target") -> None:
+        swap(self.name, other.name)
+        for ours, theirs in zip(self.textures, other.textures, strict=True):
+            swap(ours.name, theirs.name)
 
 
-@dataclass(frozen=True)
 class HostTarget:
     """A part of the host's framebuffer."""
 
-    name: int
-    viewport: Rect
+    def __init__(self) -> None:
+        self.name, self.viewport = 0, Rect(0, 0, 0, 0)
+
+
+def swap(first: Name, second: Name) -> None:
+    """Passes that were recorded with either now use the other, so that one frame's output is the next one's input."""
+    first.value, second.value = second.value, first.value

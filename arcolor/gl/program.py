@@ -1,20 +1,34 @@
-"""A linked pass, and the setting of its uniforms."""
+"""A linked pass, and what it takes."""
 
-from typing import Any
+import ctypes
+from typing import Any, NamedTuple
 
 import moderngl
 import numpy as np
 
+from arcolor.gl.objects import Variable
 from arcolor.gl.source import Defines, assemble
 
-_SAMPLERS = (0x8B5E, 0x8DD2)  # sampler2D, usampler2D
+_SAMPLER, _UNSIGNED_SAMPLER = 0x8B5E, 0x8DD2
+_SETTERS: dict[str, tuple[str, Any]] = {"f": ("fv", np.float32), "i": ("iv", np.int32), "I": ("uiv", np.uint32)}
+
+
+class Uniform(NamedTuple):
+    setter: str
+    """Such as `Uniform2iv`."""
+    location: int
+    length: int
+    dtype: type[np.generic]
+
+    def pointer_to(self, value: Any) -> ctypes.c_void_p:
+        """It keeps the values alive."""
+        values = value.values if isinstance(value, Variable) else np.array(value, self.dtype, order="C")
+        assert values.dtype == self.dtype
+        return values.ctypes.data_as(ctypes.c_void_p)
 
 
 class Program:
-    """Drivers differ in which unused uniforms they keep, so one that is missing on either side is passed over.
-
-    With no fragment shader, the vertex shader's output `captured` goes to a buffer.
-    """
+    """With no fragment shader, the vertex shader's output `captured` goes to a buffer."""
 
     def __init__(
         self, mgl: moderngl.Context, vertex_shader: str, fragment_shader: str | None, defines: Defines
@@ -24,28 +38,23 @@ class Program:
             assemble(fragment_shader, defines) if fragment_shader else None,
             varyings=() if fragment_shader else ("captured",),
         )
-        self.vertices = mgl.vertex_array(self._program, [])
-        self.texture_units: dict[str, int] = {}
-        self.block_bindings: dict[str, int] = {}
-        self._uniforms: dict[str, moderngl.Uniform] = {}
-        self._values: dict[str, Any] = {}
+        self.name = self._program.glo
+        self.uniforms: dict[str, Uniform] = {}
+        self.samplers: dict[str, bool] = {}
+        """In the order of their texture units: whether each reads integers."""
+        self.block = ""
+        """A pass has one uniform block at most."""
         for name in self._program:
-            member = self._program[name]
+            member: Any = self._program[name]
             if isinstance(member, moderngl.UniformBlock):
-                member.binding = self.block_bindings[name] = len(self.block_bindings)
-            elif isinstance(member, moderngl.Uniform) and member.gl_type in _SAMPLERS:  # type: ignore[attr-defined]
-                member.value = self.texture_units[name] = len(self.texture_units)
+                self.block, member.binding = name, 0
+            elif getattr(member, "gl_type", None) in (_SAMPLER, _UNSIGNED_SAMPLER):
+                member.value = len(self.samplers)
+                self.samplers[name] = member.gl_type == _UNSIGNED_SAMPLER
             elif isinstance(member, moderngl.Uniform):
-                self._uniforms[name] = member
-
-    def set(self, uniforms: dict[str, Any]) -> None:
-        for name, uniform in self._uniforms.items():
-            value = uniforms.get(name)
-            if isinstance(value, np.ndarray):
-                uniform.write(value.astype(np.float32).tobytes())
-            elif value is not None and value != self._values.get(name):
-                uniform.value = self._values[name] = value
+                suffix, dtype = _SETTERS[member.fmt[-1]]  # type: ignore[attr-defined]
+                setter = f"Uniform{member.dimension}{suffix}"
+                self.uniforms[name] = Uniform(setter, member.location, member.array_length, dtype)
 
     def release(self) -> None:
-        self.vertices.release()
         self._program.release()

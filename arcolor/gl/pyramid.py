@@ -1,61 +1,58 @@
-"""A power-of-two mip pyramid, reduced by a shader of the caller's choice."""
+"""A mip pyramid of any size, reduced by a shader of the caller's choice."""
 
 from typing import Any
 
+from arcolor.gl.commands import Commands
 from arcolor.gl.device import Device
-from arcolor.gl.objects import Size, Target
-
-STEP = 32  # A pass climbs five mip levels: passes cost more than the texels that they read.
+from arcolor.gl.objects import Size, Target, ceil_divide
 
 
 class Pyramid:
-    """Reduces each of `panes` grids of texels to one texel.
+    """Reduces each of a grid of `panes`, which lie side by side in `base`, to one texel.
 
-    The panes lie side by side in `base`, each padded to a power of two, so that every texel has exactly one parent:
-    neither resampling nor glGenerateMipmap on other sizes keeps a mean. The caller fills `base`, with zeros for the
-    padding. `shader` merges a block of texels into one, through shaders/include/pyramid.glsl.
+    The caller fills `base`. `shader` merges a block of texels into one, through shaders/gl/pyramid.glsl. Every texel
+    has exactly one parent, and blocks along the far edges are cut short: neither resampling nor glGenerateMipmap keeps
+    a mean, unless the size is a power of two.
     """
 
-    def __init__(self, device: Device, shader: str, key: str, grid: Size, *, panes: int = 1, outputs: int = 1) -> None:
-        self._device, self._shader, self._key, self._panes, self._outputs = device, shader, key, panes, outputs
-        self._depth = 0
-        self._filled = grid
-        self._padded = self.pane_size = _power_of_two(grid[0]), _power_of_two(grid[1])
+    def __init__(
+        self,
+        device: Device,
+        key: str,
+        pane: Size,
+        *,
+        panes: Size = (1, 1),
+        outputs: int = 1,
+        shader: str = "gl/reduce_sum.frag",
+    ) -> None:
+        self._device, self._key, self._panes, self._outputs, self._shader = device, key, panes, outputs, shader
+        self._pane, self._depth = pane, 0
         self.base = self._level = self._allocate()
 
-    def last_step(self) -> dict[str, Any]:
-        """Climb to one step below the top, and return the uniforms with which any pass can take that step itself."""
-        while max(self._padded) > STEP:
-            self._climb()
-        return self._step()
-
-    def top(self) -> Target:
+    def top(self, commands: Commands) -> Target:
         """One texel a pane."""
-        while self._padded != (1, 1):
-            self._climb()
+        self._reduce_to(commands, 1)
         return self._level
 
-    def _step(self) -> dict[str, Any]:
-        return {**self._level.as_uniforms("finer"), "block": _block(self._padded), "block_filled": _block(self._filled)}
+    def last_step(self, commands: Commands) -> dict[str, Any]:
+        """Reduce to a few texels, and return the uniforms with which a solver merges those itself."""
+        self._reduce_to(commands, self._device.tuning.solver_texels)
+        return {**self._level.as_uniforms("finer"), "finer_size": self._pane}
 
-    def _climb(self) -> None:
-        step = self._step()
-        self._padded, self._filled, self._depth = _parent(self._padded), _parent(self._filled), self._depth + 1
-        self._level = self._allocate()
-        self._device.run(self._shader, self._level, {"OUTPUTS": self._outputs}, **step)
+    def _reduce_to(self, commands: Commands, texels: int) -> None:
+        while self._pane[0] * self._pane[1] > texels:
+            uniforms = {**self._level.as_uniforms("finer"), "finer_size": self._pane, "block": (block := self._block())}
+            self._pane, self._depth = ceil_divide(self._pane, block), self._depth + 1
+            self._level = self._allocate()
+            commands.draw(self._shader, self._level, {"OUTPUTS": self._outputs}, uniforms)
+
+    def _block(self) -> Size:
+        """The largest that one invocation may merge, shaped to leave a square."""
+        block, most = (1, 1), self._device.tuning.fetches // self._outputs
+        while 2 * block[0] * block[1] <= most and (left := ceil_divide(self._pane, block)) != (1, 1):
+            block = (2 * block[0], block[1]) if left[0] >= left[1] else (block[0], 2 * block[1])
+        return block
 
     def _allocate(self) -> Target:
-        size = self._padded[0] * self._panes, self._padded[1]
+        size = self._pane[0] * self._panes[0], self._pane[1] * self._panes[1]
         return self._device.target(f"{self._key} {self._depth}", size, outputs=self._outputs)
-
-
-def _power_of_two(length: int) -> int:
-    return 1 << (length - 1).bit_length()
-
-
-def _block(size: Size) -> Size:
-    return min(size[0], STEP), min(size[1], STEP)
-
-
-def _parent(size: Size) -> Size:
-    return -(-size[0] // STEP), -(-size[1] // STEP)

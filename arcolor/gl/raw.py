@@ -1,4 +1,4 @@
-"""The few OpenGL calls that moderngl does not offer, or answers from a cache that a host can outdate."""
+"""OpenGL itself: for command lists, and for what moderngl lacks or answers from a cache that a host can outdate."""
 
 import ctypes
 import functools
@@ -11,15 +11,15 @@ from arcolor.gl.native import Interface
 
 ACTIVE_TEXTURE = 0x84E0
 ALPHA_TEST = 0x0BC0
-ARRAY_BUFFER = 0x8892
-ARRAY_BUFFER_BINDING = 0x8894
 BLEND = 0x0BE2
 BLEND_FACTORS = (0x80C9, 0x80C8, 0x80CB, 0x80CA)  # In the order of glBlendFuncSeparate.
 CLAMP_READ_COLOR = 0x891C
+CLAMP_TO_EDGE = 0x812F
 CLIP_DEPTH_MODE = 0x935D
 CLIP_DISTANCE0 = 0x3000
 CLIP_ORIGIN = 0x935C
 COLOR = 0x1800
+COLOR_ATTACHMENT0 = 0x8CE0
 COLOR_LOGIC_OP = 0x0BF2
 COLOR_WRITEMASK = 0x0C23
 CONTEXT_COMPATIBILITY_PROFILE_BIT = 0x2
@@ -27,15 +27,17 @@ CONTEXT_PROFILE_MASK = 0x9126
 CULL_FACE = 0x0B44
 CURRENT_PROGRAM = 0x8B8D
 DEPTH_TEST = 0x0B71
-DEPTH_WRITEMASK = 0x0B72
 DITHER = 0x0BD0
 DRAW_FRAMEBUFFER = 0x8CA9
 DRAW_FRAMEBUFFER_BINDING = 0x8CA6
+DYNAMIC_COPY = 0x88EA
 FILL = 0x1B02
+FIXED_ONLY = 0x891D
 FLOAT = 0x1406
 FRAMEBUFFER_COMPLETE = 0x8CD5
 FRAMEBUFFER_SRGB = 0x8DB9
 FRONT, BACK, FRONT_AND_BACK = 0x0404, 0x0405, 0x0408
+LINEAR, NEAREST = 0x2601, 0x2600
 LOWER_LEFT = 0x8CA1
 MAJOR_VERSION, MINOR_VERSION = 0x821B, 0x821C
 MAX_TEXTURE_SIZE = 0x0D33
@@ -47,6 +49,7 @@ PIXEL_PACK_BUFFER = 0x88EB
 PIXEL_PACK_BUFFER_BINDING = 0x88ED
 PIXEL_UNPACK_BUFFER = 0x88EC
 PIXEL_UNPACK_BUFFER_BINDING = 0x88EF
+POINTS = 0x0000
 POLYGON_MODE = 0x0B40
 POLYGON_SMOOTH = 0x0B41
 POLYGON_STIPPLE = 0x0B42
@@ -55,6 +58,7 @@ PRIMITIVE_RESTART_INDEX = 0x8F9E
 RASTERIZER_DISCARD = 0x8C89
 READ_FRAMEBUFFER = 0x8CA8
 READ_FRAMEBUFFER_BINDING = 0x8CAA
+RGBA = 0x1908
 SAMPLE_ALPHA_TO_COVERAGE = 0x809E
 SAMPLE_COVERAGE = 0x80A0
 SAMPLE_MASK = 0x8E51
@@ -62,6 +66,7 @@ SAMPLER_BINDING = 0x8919
 SCISSOR_TEST = 0x0C11
 SRGB_FORMATS = (0x8C40, 0x8C41, 0x8C42, 0x8C43)
 STENCIL_TEST = 0x0B90
+STREAM_READ = 0x88E1
 SYNC_GPU_COMMANDS_COMPLETE = 0x9117
 TEXTURE0 = 0x84C0
 TEXTURE_2D = 0x0DE1
@@ -69,12 +74,14 @@ TEXTURE_BINDING_2D = 0x8069
 TEXTURE_CHANNEL_SIZES = (0x805C, 0x805D, 0x805E, 0x805F)
 TEXTURE_CUBE_MAP_SEAMLESS = 0x884F
 TEXTURE_DEPTH_TYPE = 0x8C16
+TEXTURE_FILTERS, TEXTURE_WRAPS = (0x2800, 0x2801), (0x2802, 0x2803)
 TEXTURE_INTERNAL_FORMAT = 0x1003
 TEXTURE_RED_TYPE = 0x8C10
 TEXTURE_WIDTH, TEXTURE_HEIGHT = 0x1000, 0x1001
 TIMEOUT_EXPIRED = 0x911B
 TRANSFORM_FEEDBACK_BUFFER = 0x8C8E
 TRANSFORM_FEEDBACK_BUFFER_QUERIES = (0x8C8F, 0x8C84, 0x8C85)
+TRIANGLES = 0x0004
 UNIFORM_BUFFER = 0x8A11
 UNIFORM_BUFFER_QUERIES = (0x8A28, 0x8A29, 0x8A2A)  # Binding, start, size.
 UNPACK_ALIGNMENT = 0x0CF5
@@ -109,10 +116,14 @@ class Functions:
 
     def integer(self, name: int) -> int:
         self.GetIntegerv(name, self._integers)
-        return int(self._integers[0])
+        return self._integers[0]
 
-    def switch(self, capability: int, on: int) -> None:
-        (self.Enable if on else self.Disable)(capability)
+    def generate(self, function: Callable[..., int]) -> int:
+        """Call a glGen... function for one name."""
+        return self.query(function, 1)[0]
+
+    def delete(self, function: Callable[..., int], name: int) -> None:
+        function(1, ctypes.byref(ctypes.c_uint(name)))
 
     @functools.cached_property
     def is_compatibility_profile(self) -> bool:

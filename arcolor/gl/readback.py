@@ -2,77 +2,90 @@
 
 import ctypes
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
-import moderngl
 import numpy as np
 
 from arcolor.gl import raw
-from arcolor.gl.objects import Array, Target
+from arcolor.gl.device import Device
+from arcolor.gl.objects import Array, Name, Target
+
+T = TypeVar("T")
+Decode = Callable[[Array], T]
+"""Takes (outputs, height, width, 4) floats."""
 
 
-class Arrival(NamedTuple):
-    texels: Array
-    """(outputs, height, width, 4) floats."""
-    label: Any
-    """What `render` returned beside its target."""
+class Measurement(NamedTuple, Generic[T]):
+    target: Target
+    run: Callable[[], Decode[T]]
+    """Fills the target for this frame, and returns what makes sense of its texels."""
+
+
+class Arrival(NamedTuple, Generic[T]):
+    value: T
     age: int
-    """Calls since the one that rendered them."""
+    """Frames since the one that was measured."""
 
 
-class Readback:
-    def __init__(self, mgl: moderngl.Context, gl: raw.Functions) -> None:
-        self._gl = gl
-        self._buffer = mgl.buffer(reserve=16, dynamic=True)
-        self._fence: ctypes.c_void_p | None = None
-        self._shape: tuple[int, ...] = ()
-        self._label: Any = None
+class Readback(Generic[T]):
+    """One measurement at a time is on its way, in a buffer behind a fence."""
+
+    def __init__(self, device: Device, key: str) -> None:
+        self._device, self._gl, self._key = device, device.gl, key
+        self._pending: tuple[Name, tuple[int, ...], Decode[T]] | None = None
         self._age = 0
 
-    def exchange(self, render: Callable[[], tuple[Target, Any]], *, wait: bool) -> Arrival | None:
-        """Call once a frame. Returns what `render` makes: with `wait` now, else in a later call, once it is here."""
+    def prepare(self, measurement: Measurement[T]) -> None:
+        """Allocate now what `exchange` will need."""
+        self._buffer(measurement.target)
+
+    def exchange(self, measurement: Measurement[T], *, wait: bool) -> Arrival[T] | None:
+        """Call once a frame. Returns the measurement: with `wait` now, else in a later call, once it is here."""
         if wait:
             self.cancel()
-            target, label = render()
-            texels = np.empty(_shape_of(target), np.float32)
-            for output, part in enumerate(texels):
-                target.framebuffer.read_into(part, components=4, attachment=output, dtype="f4")
-            return Arrival(texels, label, 0)
-
-        arrival = None
-        self._age += 1
-        if self._fence:
-            if self._gl.ClientWaitSync(self._fence, 0, ctypes.c_uint64(0)) == raw.TIMEOUT_EXPIRED:
-                return None
-            arrival = Arrival(
-                np.frombuffer(self._buffer.read(), np.float32).reshape(self._shape), self._label, self._age
-            )
-            self.cancel()
-        target, self._label = render()
-        self._request(target)
+            decode = measurement.run()
+            return Arrival(decode(self._device.read(measurement.target)), 0)
+        arrival = self.poll()
+        self.request(measurement)
         return arrival
 
-    def cancel(self) -> None:
-        if self._fence:
-            self._gl.DeleteSync(self._fence)
-            self._fence = None
-
-    def release(self) -> None:
+    def request(self, measurement: Measurement[T]) -> None:
+        """Unless one is on its way."""
+        if self._pending:
+            return
         self.cancel()
-        self._buffer.release()
-
-    def _request(self, target: Target) -> None:
-        self._shape, self._age = _shape_of(target), 0
-        size = 16 * target.size[0] * target.size[1]
-        if self._buffer.size != size * len(target.textures):
-            self._buffer.orphan(size * len(target.textures))
+        gl, target, decode = self._gl, measurement.target, measurement.run()
+        (width, height), buffer = target.size, self._buffer(target)
+        gl.BindBuffer(raw.PIXEL_PACK_BUFFER, buffer)
         for output in range(len(target.textures)):
-            target.framebuffer.read_into(
-                self._buffer, components=4, attachment=output, dtype="f4", write_offset=output * size
-            )
-        self._fence = ctypes.c_void_p(self._gl.FenceSync(raw.SYNC_GPU_COMMANDS_COMPLETE, 0))
-        self._gl.Flush()
+            self._device.bind_for_reading(target, output)
+            gl.ReadPixels(0, 0, width, height, raw.RGBA, raw.FLOAT, ctypes.c_void_p(16 * width * height * output))
+        gl.BindBuffer(raw.PIXEL_PACK_BUFFER, 0)
+        self._device.fences[self._key] = ctypes.c_void_p(gl.FenceSync(raw.SYNC_GPU_COMMANDS_COMPLETE, 0))
+        gl.Flush()
+        self._pending, self._age = (buffer, (len(target.textures), height, width, 4), decode), 0
 
+    def poll(self) -> Arrival[T] | None:
+        """Call once a frame."""
+        gl, self._age = self._gl, self._age + 1
+        if not self._pending:
+            return None
+        if gl.ClientWaitSync(self._device.fences[self._key], 0, ctypes.c_uint64(0)) == raw.TIMEOUT_EXPIRED:
+            return None
+        buffer, shape, decode = self._pending
+        texels = np.empty(shape, np.float32)
+        gl.BindBuffer(raw.PIXEL_PACK_BUFFER, buffer)
+        span = ctypes.c_ssize_t(0), ctypes.c_ssize_t(texels.nbytes)
+        gl.GetBufferSubData(raw.PIXEL_PACK_BUFFER, *span, ctypes.c_void_p(texels.ctypes.data))
+        gl.BindBuffer(raw.PIXEL_PACK_BUFFER, 0)
+        self.cancel()
+        return Arrival(decode(texels), self._age)
 
-def _shape_of(target: Target) -> tuple[int, ...]:
-    return len(target.textures), target.size[1], target.size[0], 4
+    def cancel(self) -> None:
+        self._pending = None
+        if fence := self._device.fences.pop(self._key, None):
+            self._gl.DeleteSync(fence)
+
+    def _buffer(self, target: Target) -> Name:
+        size = 1 << (16 * target.size[0] * target.size[1] * len(target.textures)).bit_length()
+        return self._device.buffer(self._key, size, raw.PIXEL_PACK_BUFFER, raw.STREAM_READ)

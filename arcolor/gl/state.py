@@ -1,12 +1,11 @@
 """Borrowing a host's OpenGL state: set what our passes rely on, and put back all that they change."""
 
 import ctypes
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from typing import Any
 
 from arcolor.gl import raw
 
-TEXTURE_UNITS = 10  # Passes bind units from 0 up, and uploads go through the last of these.
+TEXTURE_UNITS = 10  # Passes bind units from 0 up.
 DRAW_BUFFERS = 8  # What OpenGL 3.3 guarantees.
 
 _MUST_BE_OFF = (
@@ -25,109 +24,124 @@ _MUST_BE_OFF = (
     *range(raw.CLIP_DISTANCE0, raw.CLIP_DISTANCE0 + 8),
 )
 _MUST_BE_OFF_IF_COMPATIBILITY = (raw.ALPHA_TEST, raw.POLYGON_STIPPLE)
+_PIXEL_STORE = dict.fromkeys(raw.PACK_LAYOUT + raw.UNPACK_LAYOUT, 0) | {raw.PACK_ALIGNMENT: 1, raw.UNPACK_ALIGNMENT: 1}
+
+Undo = list[tuple[Any, ...]]
+"""Calls to make, in order: each a function and its arguments."""
 
 
-@contextmanager
-def borrowed(gl: raw.Functions, *, clip_control: bool) -> Iterator[None]:
-    """Around all our work in a host's context. `clip_control` says whether the context has glClipControl."""
-    with ExitStack() as undo:
-        _borrow_bindings(gl, undo)
-        _borrow_buffers(gl, undo)
-        _borrow_rasteriser(gl, undo, clip_control)
-        _borrow_output(gl, undo)
-        _borrow_pixel_transfer(gl, undo)
-        yield
+def restore(undo: Undo) -> None:
+    for call in undo:
+        call[0](*call[1:])
 
 
-@contextmanager
-def shielded_from_moderngl(gl: raw.Functions) -> Iterator[None]:
-    """Around the making of a moderngl context, which sets these to its own taste."""
-    with ExitStack() as undo:
-        _keep_framebuffers(gl, undo)
-        undo.callback(gl.BlendFuncSeparate, *map(gl.integer, raw.BLEND_FACTORS))
-        undo.callback(gl.PrimitiveRestartIndex, gl.integer(raw.PRIMITIVE_RESTART_INDEX))
-        for capability in (raw.PRIMITIVE_RESTART, raw.TEXTURE_CUBE_MAP_SEAMLESS):
-            undo.callback(gl.switch, capability, gl.IsEnabled(capability))
-        yield
+def borrow(gl: raw.Functions, *, clip_control: bool) -> Undo:
+    """Before all our work in a host's context. `clip_control` says whether the context has glClipControl."""
+    return [*_bindings(gl), *_buffers(gl), *_rasteriser(gl, clip_control), *_output(gl), *_pixel_transfer(gl)]
 
 
-def _keep_framebuffers(gl: raw.Functions, undo: ExitStack) -> None:
-    undo.callback(gl.BindFramebuffer, raw.DRAW_FRAMEBUFFER, gl.integer(raw.DRAW_FRAMEBUFFER_BINDING))
-    undo.callback(gl.BindFramebuffer, raw.READ_FRAMEBUFFER, gl.integer(raw.READ_FRAMEBUFFER_BINDING))
+def changed_by_moderngl(gl: raw.Functions) -> Undo:
+    """Before the making of a moderngl context, which sets these to its own taste."""
+    return [
+        *_framebuffers(gl),
+        (gl.BlendFuncSeparate, *map(gl.integer, raw.BLEND_FACTORS)),
+        (gl.PrimitiveRestartIndex, gl.integer(raw.PRIMITIVE_RESTART_INDEX)),
+        *(
+            (gl.Enable if gl.IsEnabled(capability) else gl.Disable, capability)
+            for capability in (raw.PRIMITIVE_RESTART, raw.TEXTURE_CUBE_MAP_SEAMLESS)
+        ),
+    ]
 
 
-def _borrow_bindings(gl: raw.Functions, undo: ExitStack) -> None:
+def _framebuffers(gl: raw.Functions) -> Undo:
+    return [
+        (gl.BindFramebuffer, raw.DRAW_FRAMEBUFFER, gl.integer(raw.DRAW_FRAMEBUFFER_BINDING)),
+        (gl.BindFramebuffer, raw.READ_FRAMEBUFFER, gl.integer(raw.READ_FRAMEBUFFER_BINDING)),
+    ]
+
+
+def _bindings(gl: raw.Functions) -> Undo:
     def use_program(name: int) -> None:
         # A program that the host deleted while it was in use is gone once we have used another.
         gl.UseProgram(name if gl.IsProgram(name) else 0)
 
-    _keep_framebuffers(gl, undo)
-    undo.callback(use_program, gl.integer(raw.CURRENT_PROGRAM))
-    undo.callback(gl.BindVertexArray, gl.integer(raw.VERTEX_ARRAY_BINDING))
-    undo.callback(gl.ActiveTexture, gl.integer(raw.ACTIVE_TEXTURE))
+    undo, active = _framebuffers(gl), gl.integer(raw.ACTIVE_TEXTURE)
     for unit in range(TEXTURE_UNITS):
         gl.ActiveTexture(raw.TEXTURE0 + unit)
-        undo.callback(gl.BindSampler, unit, gl.integer(raw.SAMPLER_BINDING))
-        undo.callback(gl.BindTexture, raw.TEXTURE_2D, gl.integer(raw.TEXTURE_BINDING_2D))
-        undo.callback(gl.ActiveTexture, raw.TEXTURE0 + unit)
+        undo += (
+            (gl.ActiveTexture, raw.TEXTURE0 + unit),
+            (gl.BindTexture, raw.TEXTURE_2D, gl.integer(raw.TEXTURE_BINDING_2D)),
+            (gl.BindSampler, unit, gl.integer(raw.SAMPLER_BINDING)),
+        )
+    return [
+        *undo,
+        (gl.ActiveTexture, active),
+        (use_program, gl.integer(raw.CURRENT_PROGRAM)),
+        (gl.BindVertexArray, gl.integer(raw.VERTEX_ARRAY_BINDING)),
+    ]
 
 
-def _borrow_buffers(gl: raw.Functions, undo: ExitStack) -> None:
+def _buffers(gl: raw.Functions) -> Undo:
     """A pass has one uniform block at most, and captures into one buffer."""
-    undo.callback(gl.BindBuffer, raw.ARRAY_BUFFER, gl.integer(raw.ARRAY_BUFFER_BINDING))
-    for target, queries in (
+    undo: Undo = []
+    for target, (binding, *extent) in (
         (raw.UNIFORM_BUFFER, raw.UNIFORM_BUFFER_QUERIES),
         (raw.TRANSFORM_FEEDBACK_BUFFER, raw.TRANSFORM_FEEDBACK_BUFFER_QUERIES),
     ):
-        undo.callback(gl.BindBuffer, target, gl.integer(queries[0]))
-        buffer, start, size = (gl.query(gl.GetIntegeri_v, query, 0)[0] for query in queries)
-        if buffer and size:
-            undo.callback(gl.BindBufferRange, target, 0, buffer, ctypes.c_ssize_t(start), ctypes.c_ssize_t(size))
+        buffer = gl.query(gl.GetIntegeri_v, binding, 0)[0]
+        start, size = (gl.query(gl.GetIntegeri_v, query, 0)[0] for query in extent) if buffer else (0, 0)
+        if size:
+            undo.append((gl.BindBufferRange, target, 0, buffer, ctypes.c_ssize_t(start), ctypes.c_ssize_t(size)))
         else:
-            undo.callback(gl.BindBufferBase, target, 0, buffer)
+            undo.append((gl.BindBufferBase, target, 0, buffer))
+        undo.append((gl.BindBuffer, target, gl.integer(binding)))
+    return undo
 
 
-def _borrow_rasteriser(gl: raw.Functions, undo: ExitStack, clip_control: bool) -> None:
-    undo.callback(gl.Viewport, *gl.query(gl.GetIntegerv, raw.VIEWPORT))
-    for capability in _MUST_BE_OFF + _MUST_BE_OFF_IF_COMPATIBILITY * gl.is_compatibility_profile:
-        if gl.IsEnabled(capability):
-            undo.callback(gl.Enable, capability)
-            gl.Disable(capability)
+def _rasteriser(gl: raw.Functions, clip_control: bool) -> Undo:
+    undo: Undo = [(gl.Viewport, *gl.query(gl.GetIntegerv, raw.VIEWPORT))]
+    for capability in filter(gl.IsEnabled, _MUST_BE_OFF + _MUST_BE_OFF_IF_COMPATIBILITY * gl.is_compatibility_profile):
+        undo.append((gl.Enable, capability))
+        gl.Disable(capability)
 
     front, back, *_ = gl.query(gl.GetIntegerv, raw.POLYGON_MODE)
     if gl.is_compatibility_profile:
-        undo.callback(gl.PolygonMode, raw.FRONT, front)
-        undo.callback(gl.PolygonMode, raw.BACK, back)
+        undo += (gl.PolygonMode, raw.FRONT, front), (gl.PolygonMode, raw.BACK, back)
     else:
-        undo.callback(gl.PolygonMode, raw.FRONT_AND_BACK, front)
+        undo.append((gl.PolygonMode, raw.FRONT_AND_BACK, front))
     gl.PolygonMode(raw.FRONT_AND_BACK, raw.FILL)
 
     if clip_control:
-        undo.callback(gl.ClipControl, gl.integer(raw.CLIP_ORIGIN), gl.integer(raw.CLIP_DEPTH_MODE))
+        undo.append((gl.ClipControl, gl.integer(raw.CLIP_ORIGIN), gl.integer(raw.CLIP_DEPTH_MODE)))
         gl.ClipControl(raw.LOWER_LEFT, raw.NEGATIVE_ONE_TO_ONE)
+    return undo
 
 
-def _borrow_output(gl: raw.Functions, undo: ExitStack) -> None:
-    undo.callback(gl.DepthMask, gl.integer(raw.DEPTH_WRITEMASK))
-    for index in range(DRAW_BUFFERS):
-        undo.callback(gl.ColorMaski, index, *gl.query(gl.GetIntegeri_v, raw.COLOR_WRITEMASK, index))
+def _output(gl: raw.Functions) -> Undo:
+    masks = [gl.query(gl.GetIntegeri_v, raw.COLOR_WRITEMASK, index) for index in range(DRAW_BUFFERS)]
+    undo: Undo = [(gl.ColorMask, *masks[-1])]
+    gl.ColorMask(1, 1, 1, 1)
+    for index, mask in enumerate(masks):
+        if mask != masks[-1]:
+            undo.append((gl.ColorMaski, index, *mask))
         if gl.IsEnabledi(raw.BLEND, index):
-            undo.callback(gl.Enablei, raw.BLEND, index)
+            undo.append((gl.Enablei, raw.BLEND, index))
             gl.Disablei(raw.BLEND, index)
+    return undo
 
 
-def _borrow_pixel_transfer(gl: raw.Functions, undo: ExitStack) -> None:
-    undo.callback(gl.ClampColor, raw.CLAMP_READ_COLOR, gl.integer(raw.CLAMP_READ_COLOR))
-    for name in (raw.PACK_ALIGNMENT, raw.UNPACK_ALIGNMENT):
-        undo.callback(gl.PixelStorei, name, gl.integer(name))
-    for name in raw.PACK_LAYOUT + raw.UNPACK_LAYOUT:
-        if value := gl.integer(name):
-            undo.callback(gl.PixelStorei, name, value)
-            gl.PixelStorei(name, 0)
-    for target, binding in (
-        (raw.PIXEL_PACK_BUFFER, raw.PIXEL_PACK_BUFFER_BINDING),
-        (raw.PIXEL_UNPACK_BUFFER, raw.PIXEL_UNPACK_BUFFER_BINDING),
+def _pixel_transfer(gl: raw.Functions) -> Undo:
+    undo: Undo = []
+    for name, ours in _PIXEL_STORE.items():
+        if (value := gl.integer(name)) != ours:
+            undo.append((gl.PixelStorei, name, value))
+            gl.PixelStorei(name, ours)
+    for query, setter, name, ours in (
+        (raw.CLAMP_READ_COLOR, gl.ClampColor, raw.CLAMP_READ_COLOR, raw.FIXED_ONLY),
+        (raw.PIXEL_PACK_BUFFER_BINDING, gl.BindBuffer, raw.PIXEL_PACK_BUFFER, 0),
+        (raw.PIXEL_UNPACK_BUFFER_BINDING, gl.BindBuffer, raw.PIXEL_UNPACK_BUFFER, 0),
     ):
-        if buffer := gl.integer(binding):
-            undo.callback(gl.BindBuffer, target, buffer)
-            gl.BindBuffer(target, 0)
+        if (value := gl.integer(query)) != ours:
+            undo.append((setter, name, value))
+            setter(name, ours)
+    return undo

@@ -3,13 +3,9 @@
 from dataclasses import dataclass
 
 from arcolor.errors import check_flag
-from arcolor.methods.base import Method
-from arcolor.methods.fit import latest_fit, response_problem
-from arcolor.stages.solver import Problem
-from arcolor.stages.survey import Survey
-
-# The fit takes over as the model grows from the first of these to the second: side lengths, with the frame's as 1.
-_NO_TRUST, _FULL_TRUST = 0.02, 0.2
+from arcolor.gl.device import Device
+from arcolor.methods.base import Matcher, Method
+from arcolor.methods.response_matcher import ResponseMatcher
 
 
 @dataclass(frozen=True)
@@ -22,11 +18,5 @@ class Auto(Method):
     def __post_init__(self) -> None:
         check_flag("local", self.local)
 
-    def _pose(self, survey: Survey) -> Problem:
-        fitted = latest_fit(survey, self.local)
-        trust = min(max((fitted.share**0.5 - _NO_TRUST) / (_FULL_TRUST - _NO_TRUST), 0.0), 1.0)
-        light = survey.camera_moments("spaces/squares.glsl").last_step() if trust < 1 else {}
-        problem = response_problem(fitted, trust, self.local, light)
-        if survey.frame.differential:
-            survey.memory["modelled"] = True
-        return problem if "modelled" in survey.memory else problem._replace(map="gains.glsl")
+    def _matcher(self, device: Device) -> Matcher:
+        return ResponseMatcher(device, local=self.local, estimates=True)

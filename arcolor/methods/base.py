@@ -3,12 +3,31 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-from arcolor.stages.solver import Problem
-from arcolor.stages.survey import Survey
+from arcolor.frames.frame import Frame
+from arcolor.gl.commands import Commands
+from arcolor.gl.device import Device
+from arcolor.passes.solve import Solver
 
 
-class Method(ABC):
-    """A way to find the map from rendered colours to the camera's. Subclasses are frozen dataclasses of parameters."""
+class Matcher(ABC):
+    """A method at work in one compositor, with whatever it keeps between frames."""
+
+    @abstractmethod
+    def _record(self, commands: Commands, frame: Frame, *, wait: bool) -> Solver:
+        """Record the passes that measure a frame.
+
+        `wait` says that the caller will wait for the GPU in any case, so that the method may too.
+        """
+
+    def _reset(self) -> None:  # noqa: B027 (most have nothing to forget)
+        """Forget earlier frames."""
+
+
+class Method:
+    """A way to find the map from rendered colours to the camera's. Subclasses are frozen dataclasses of parameters.
+
+    One that keeps nothing between frames is its own `Matcher`.
+    """
 
     space: str = "lab-e"
     """The colour space of `Compositor.statistics()`."""
@@ -16,6 +35,7 @@ class Method(ABC):
     _density: ClassVar[float] = 1.0
     """Scales how many samples are taken when `stride` is None."""
 
-    @abstractmethod
-    def _pose(self, survey: Survey) -> Problem | None:
-        """Run the passes that measure this frame. None leaves the colours as they are."""
+    def _matcher(self, device: Device) -> Matcher | None:
+        """None leaves the colours as they are."""
+        assert isinstance(self, Matcher)
+        return self

@@ -3,14 +3,16 @@
 from dataclasses import dataclass
 
 from arcolor.errors import check_choice, check_number
-from arcolor.methods.base import Method
-from arcolor.stages.moments import SPACES
-from arcolor.stages.solver import Problem
-from arcolor.stages.survey import Survey
+from arcolor.frames.frame import Frame
+from arcolor.gl.commands import Commands
+from arcolor.methods.base import Matcher, Method
+from arcolor.methods.transfer import transfer_solver
+from arcolor.passes.solve import Solver
+from arcolor.passes.statistics import SPACES, measure_moments
 
 
 @dataclass(frozen=True)
-class Blend(Method):
+class Blend(Method, Matcher):
     """Moves the source's mean and deviation part of the way to the camera's."""
 
     s: float = 0.4
@@ -25,15 +27,6 @@ class Blend(Method):
         check_number("d", self.d, 0, 1)
         check_choice("space", self.space, SPACES)
 
-    def _pose(self, survey: Survey) -> Problem:
-        return match_moments(survey, self.space, self.s, self.d)
-
-
-def match_moments(survey: Survey, space: str, s: float, d: float) -> Problem:
-    return Problem(
-        solver="match_moments.glsl",
-        map="scale_and_shift.glsl",
-        coefficients=2,
-        defines={"SPACE": SPACES[space]},
-        uniforms={"scale_amount": s, "shift_amount": d, **survey.moments(space).last_step()},
-    )
+    def _record(self, commands: Commands, frame: Frame, *, wait: bool) -> Solver:
+        moments = measure_moments(commands, frame, SPACES[self.space])
+        return transfer_solver(commands, moments, self.space, self.s, self.d)

@@ -4,21 +4,21 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from arcolor.errors import check_choice, check_integer
-from arcolor.methods.base import Method
-from arcolor.methods.blend import match_moments
-from arcolor.stages.histograms import match_histograms
-from arcolor.stages.moments import SPACES
-from arcolor.stages.solver import Problem
-from arcolor.stages.survey import Survey
+from arcolor.frames.frame import Frame
+from arcolor.gl.commands import Commands
+from arcolor.methods.base import Matcher, Method
+from arcolor.methods.transfer import transfer_solver
+from arcolor.passes.histograms import match_histograms
+from arcolor.passes.solve import Solver
+from arcolor.passes.statistics import DETAILED, SPACES, measure_moments
 
 
 @dataclass(frozen=True)
-class Cdf(Method):
+class Cdf(Method, Matcher):
     """Gives the source the camera's whole distribution on each axis."""
 
-    _density: ClassVar[float] = (
-        0.5  # A sample costs more here, and a few bright ones count for less than in a variance.
-    )
+    # A sample costs more here, and a few bright ones count for less than in a variance.
+    _density: ClassVar[float] = 0.5
 
     bins: int = 50
     """From 5 to 1024, over each image's own range. Fewer give smoother gradients; more, a closer match."""
@@ -29,6 +29,7 @@ class Cdf(Method):
         object.__setattr__(self, "bins", check_integer("bins", self.bins, 5, 1024))
         check_choice("space", self.space, SPACES)
 
-    def _pose(self, survey: Survey) -> Problem:
-        table = match_histograms(survey, self.space, self.bins)
-        return match_moments(survey, self.space, s=1.0, d=1.0)._replace(table=table)
+    def _record(self, commands: Commands, frame: Frame, *, wait: bool) -> Solver:
+        moments = measure_moments(commands, frame, SPACES[self.space], DETAILED)
+        table = match_histograms(commands, frame, moments, SPACES[self.space], self.bins)
+        return transfer_solver(commands, moments, self.space)._replace(table=table)

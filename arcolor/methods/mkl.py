@@ -2,23 +2,21 @@
 
 from dataclasses import dataclass, field
 
-from arcolor.methods.base import Method
-from arcolor.stages.moments import DETAILED, SPACES
-from arcolor.stages.solver import Problem
-from arcolor.stages.survey import Survey
+from arcolor.frames.frame import Frame
+from arcolor.gl.commands import Commands
+from arcolor.gl.source import Defines
+from arcolor.methods.base import Matcher, Method
+from arcolor.passes.solve import Solver
+from arcolor.passes.statistics import DETAILED, SPACES, measure_moments
 
 
 @dataclass(frozen=True)
-class Mkl(Method):
+class Mkl(Method, Matcher):
     """Gives the source the camera's mean and full covariance, moving its colours as little as that allows."""
 
     space: str = field(default="rgb", init=False, repr=False)
 
-    def _pose(self, survey: Survey) -> Problem:
-        return Problem(
-            solver="monge_kantorovich.glsl",
-            map="affine.glsl",
-            coefficients=3,
-            defines={"SPACE": SPACES[self.space], "OUTPUTS": DETAILED},
-            uniforms=survey.moments(self.space, DETAILED).last_step(),
-        )
+    def _record(self, commands: Commands, frame: Frame, *, wait: bool) -> Solver:
+        moments = measure_moments(commands, frame, SPACES[self.space], DETAILED)
+        defines: Defines = {"SPACE": SPACES[self.space], "OUTPUTS": DETAILED}
+        return Solver("monge_kantorovich.glsl", "affine.glsl", 3, moments.last_step(commands), defines, moments)

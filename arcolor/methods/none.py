@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
+from arcolor.gl.device import Device
 from arcolor.methods.base import Method
-from arcolor.stages.survey import Survey
 
 
 @dataclass(frozen=True)
 class NoMatch(Method):
-    def _pose(self, survey: Survey) -> None:
+    def _matcher(self, device: Device) -> None:
         return None

@@ -3,15 +3,16 @@
 from dataclasses import dataclass
 
 from arcolor.errors import check_choice
-from arcolor.methods.base import Method
-from arcolor.methods.blend import match_moments
-from arcolor.stages.moments import SPACES
-from arcolor.stages.solver import Problem
-from arcolor.stages.survey import Survey
+from arcolor.frames.frame import Frame
+from arcolor.gl.commands import Commands
+from arcolor.gl.pyramid import Pyramid
+from arcolor.methods.base import Matcher, Method
+from arcolor.passes.solve import Solver
+from arcolor.passes.statistics import SPACES, measure_moments
 
 
 @dataclass(frozen=True)
-class Transfer(Method):
+class Transfer(Method, Matcher):
     """Gives the source the camera's mean and deviation on each axis."""
 
     space: str = "lab-e"
@@ -20,5 +21,11 @@ class Transfer(Method):
     def __post_init__(self) -> None:
         check_choice("space", self.space, SPACES)
 
-    def _pose(self, survey: Survey) -> Problem:
-        return match_moments(survey, self.space, s=1.0, d=1.0)
+    def _record(self, commands: Commands, frame: Frame, *, wait: bool) -> Solver:
+        return transfer_solver(commands, measure_moments(commands, frame, SPACES[self.space]), self.space)
+
+
+def transfer_solver(commands: Commands, moments: Pyramid, space: str, s: float = 1.0, d: float = 1.0) -> Solver:
+    """Moves the deviation by `s` of the way, and the mean by `d`."""
+    uniforms = {"scale_amount": s, "shift_amount": d, **moments.last_step(commands)}
+    return Solver("transfer.glsl", "scale_and_shift.glsl", 2, uniforms, {"SPACE": SPACES[space]}, moments)

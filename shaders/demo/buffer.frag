@@ -1,5 +1,5 @@
 // One of the buffers, for people to look at. Stripes mark where a solution covers nothing.
-#include "light.glsl"
+#include "scene/light.glsl"
 
 const int REAL = 2, RENDERED = 3, MASK = 4, DIFFERENCE = 5;  // As VIEWS in arcolor/demo/settings.py.
 

@@ -1,1 +1,1 @@
-#include "show.vert"
+#include "demo/show.vert"

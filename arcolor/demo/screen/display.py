@@ -5,10 +5,10 @@ from typing import NamedTuple
 import moderngl
 
 from arcolor.demo.pipeline import Pipeline
-from arcolor.demo.programs import set_uniforms
 from arcolor.demo.screen import text
 from arcolor.demo.screen.window import Window, fitted
 from arcolor.demo.settings import VIEWS, Settings
+from arcolor.scene.programs import set_uniforms
 
 _MARGIN = 8
 
@@ -22,7 +22,9 @@ class Panel(NamedTuple):
 class Display:
     def __init__(self, window: Window, pipeline: Pipeline) -> None:
         self._window, self._ctx, self._pipeline = window, window.ctx, pipeline
-        self._quads = {name: self._ctx.vertex_array(pipeline.programs[name], []) for name in ("show", "buffer")}
+        self._quads = {
+            name: self._ctx.vertex_array(pipeline.programs[f"demo/{name}"], []) for name in ("show", "buffer")
+        }
         self._drawn: dict[tuple[Panel, float], moderngl.Texture] = {}
 
     def show(self, settings: Settings, panels: list[Panel]) -> None:

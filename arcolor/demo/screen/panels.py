@@ -6,7 +6,7 @@ from arcolor.demo.controls import HELP
 from arcolor.demo.screen.display import Panel
 from arcolor.demo.settings import Settings
 from arcolor.demo.simulation import CameraSettings
-from arcolor.demo.tracking.tracker import Tracking
+from arcolor.tracking.tracker import Tracking
 
 HINT = "No markers in view. Print a sheet with:  arcolor marker -o sheet.pdf"
 

@@ -1,0 +1,33 @@
+"""Fits a response to frame after frame, and decides how much of the last fit to reuse."""
+
+import numpy as np
+
+from arcolor.camera.regression import LEAST_SCALE, Pairs, Regression, Response
+
+_STEPS, _LOCAL_STEPS, _WARM_STEPS = 8, 14, 2
+_MOST_REUSES = 3
+_USELESS_SCALE, _CUT = 0.1, 0.03  # After such a fit, or such a jump in the camera's mean, start afresh.
+_INLIER_LOSS = 0.04  # Or when this share of the pairs stops fitting: a new saturation moves only the colourful few.
+
+
+def fit_response(pairs: Pairs, local: bool, start: Response | None) -> Response:
+    """`start` is the last frame's. It saves steps, and is dropped unless it turns out to be nearly right."""
+    regression = Regression(pairs, local)
+    if start is not None and start.scale < _USELESS_SCALE and np.abs(start.seen - regression.seen).max() < _CUT:
+        if start.reused < _MOST_REUSES and regression.still_fits(start):
+            return start._replace(reused=start.reused + 1)
+        parameters = start.parameters
+        for _ in range(_WARM_STEPS):
+            parameters, scale, settled = regression.step(parameters, LEAST_SCALE)
+            if not 0.6 < scale / start.scale < 1.6 or regression.inliers < start.inliers - _INLIER_LOSS:
+                break
+            if settled:
+                return regression.response(parameters, scale, start.inliers)
+
+    parameters = regression.plain_gains()
+    # Nothing is called an outlier until the response has had a chance to explain it. A local fit takes longer, and
+    # lets the field go first: the shape would otherwise explain two lights by the colours that they fall on.
+    for step in range(_LOCAL_STEPS if local else _STEPS):
+        least_scale = LEAST_SCALE * (1 + (16 * 0.7**step if local else 4 * 0.5**step))
+        parameters, scale, _ = regression.step(parameters, least_scale, stiffness=1 + local * 1e4 * 0.3**step)
+    return regression.response(parameters, scale, 0)

@@ -1,0 +1,138 @@
+"""Checks what the caller passes for a frame, and describes it."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import moderngl
+import numpy as np
+
+from arcolor.errors import ArgumentError
+from arcolor.gl import host, raw
+from arcolor.gl.device import Device
+from arcolor.gl.objects import Array, Size
+from arcolor.inputs import Depths, GLTexture, Input
+
+_COLOUR = (3, 4), "RGB or RGBA, (height, width, 3) or (height, width, 4)"
+_MATTE = (1,), "a single channel, (height, width)"
+ROLES = {"camera": _COLOUR, "rendered": _COLOUR, "real": _COLOUR, "mask": _MATTE, "occlusion": _MATTE}
+_DEPTHS = {"real depth": _MATTE, "virtual depth": _MATTE}
+_ACCEPTED = ROLES | _DEPTHS
+_REQUIRED = ("camera", "rendered", *_DEPTHS)
+_DTYPES = (np.uint8, np.uint16, np.float16, np.float32, np.float64)
+
+
+class Layout(NamedTuple):
+    """All that a plan depends on, of one input."""
+
+    size: Size
+    channels: int
+    dtype: type[np.generic] | None = None
+    """Of an array. None for a texture."""
+    floating: bool = False
+    decoded: bool = False
+    """It is an sRGB texture, which OpenGL makes linear as it is fetched."""
+    bgr: bool = False
+    premultiplied: bool = False
+    flipped: bool = False
+    radiance: bool = False
+    """It is linear, and has no upper limit."""
+
+    @property
+    def format(self) -> int:
+        """As shaders/frames/input.glsl reads it."""
+        flags = self.bgr | self.premultiplied << 1 | self.flipped << 2 | self.floating << 3 | self.decoded << 4
+        return self.channels | flags << 3 | self.radiance << 8
+
+
+class Buffers(NamedTuple):
+    """A frame's inputs, by role."""
+
+    layouts: dict[str, Layout]
+    pixels: dict[str, Any]
+    """A texture's name, or an array: (height, width, channels), contiguous, and of a type that OpenGL takes."""
+    depth_softness: float = 0.0
+
+
+def check_buffers(device: Device, images: Mapping[str, object], *, accept_textures: bool, radiance: bool) -> Buffers:
+    buffers = Buffers({}, {})
+    if isinstance(depths := images.get("occlusion"), Depths):
+        images = {**images, "occlusion": None, "real depth": depths.real, "virtual depth": depths.virtual}
+        buffers = Buffers({}, {}, depths.softness)
+    for role, image in images.items():
+        if image is not None or role in _REQUIRED:
+            found = _check(device, role, image, accept_textures, radiance and role in ("rendered", "real"))
+            buffers.pixels[role], buffers.layouts[role] = found
+    size = buffers.layouts["camera"].size
+    for role, layout in buffers.layouts.items():
+        if layout.size != size:
+            raise ArgumentError(f"{role} is {_x(layout.size)} but camera is {_x(size)}. They must be the same size.")
+    return buffers
+
+
+def _check(device: Device, role: str, image: object, accept_textures: bool, radiance: bool) -> tuple[Any, Layout]:
+    bgr = premultiplied = flipped = False
+    if isinstance(image, Input):
+        image, bgr, premultiplied, flipped = image.pixels, *map(bool, (image.bgr, image.premultiplied, image.flipped))
+    pixels: Array | int
+    if isinstance(image, np.ndarray):
+        pixels = _check_array(role, image, device.max_size, bounded=not radiance and role not in _DEPTHS)
+        size, channels, dtype = pixels.shape[1::-1], pixels.shape[2], pixels.dtype.type
+        floating, decoded = pixels.dtype.kind == "f", False
+    elif not isinstance(image, moderngl.Texture | GLTexture):
+        raise ArgumentError(
+            f"{role} must be a NumPy array, a moderngl.Texture or an arcolor.GLTexture, not {type(image).__name__}."
+        )
+    elif accept_textures:
+        dtype = None
+        pixels, (size, channels, floating, decoded) = _check_texture(device, role, image)
+    else:
+        raise ArgumentError(
+            f"{role} is a texture, which a compositor with a context of its own cannot see. "
+            "Use Compositor(ctx) or Compositor.attach()."
+        )
+    bgr = bgr and channels > 1
+    return pixels, Layout(size, channels, dtype, floating, decoded, bgr, premultiplied, flipped, radiance)
+
+
+def _check_texture(device: Device, role: str, given: moderngl.Texture | GLTexture) -> tuple[int, host.TextureFormat]:
+    if isinstance(given, moderngl.Texture) and raw.is_released(given):
+        raise ArgumentError(f"{role} is a texture that has been released.")
+    name = given.name if isinstance(given, GLTexture) else given.glo
+    found = host.texture_format(device.gl, role, name)
+    if found.size != tuple(given.size):
+        raise ArgumentError(f"{role} is given as {_x(given.size)}, but texture {name} is {_x(found.size)}.")
+    if found.channels not in _ACCEPTED[role][0]:
+        raise ArgumentError(f"{role} must be {_ACCEPTED[role][1]}, but the texture has {found.channels} channel(s).")
+    return name, found
+
+
+def _check_array(role: str, given: Array, max_size: int, bounded: bool) -> Array:
+    channels, accepted = _ACCEPTED[role]
+    array = given[..., None] if given.ndim == 2 else given
+    if array.ndim != 3 or array.shape[2] not in channels:
+        raise ArgumentError(f"{role} must be {accepted}, not of shape {given.shape}.")
+    if not array.size or max(array.shape) > max_size:
+        raise ArgumentError(f"{role} is {_x(array.shape[1::-1])}, but each side must be from 1 to {max_size} pixels.")
+    if role in _DEPTHS and array.dtype.kind in "iu":
+        array = array.astype(np.float32)  # Millimetres, say, and not a share of the largest value.
+    if array.dtype.type is np.bool_ and channels == (1,):
+        array = array * np.uint8(255)
+    if array.dtype.type not in _DTYPES:
+        raise ArgumentError(f"{role} must be uint8, uint16, or float in 0..1, not {array.dtype}.")
+    if array.dtype.kind == "f" and bounded and _looks_like_bytes(array):
+        hint = " For linear radiance, set tone_map." if role in ("rendered", "real") else ""
+        raise ArgumentError(f"{role} is {array.dtype}, so it must be in 0..1, but it seems to be in 0..255.{hint}")
+    if array.dtype.type is not np.float64:
+        return np.ascontiguousarray(array, array.dtype.type)
+    with np.errstate(over="ignore"):
+        return np.ascontiguousarray(array, np.float32)
+
+
+def _looks_like_bytes(array: Array) -> bool:
+    """Whether most of what is not black is far too bright. A few highlights above 1 are simply clamped."""
+    some = array[:: len(array) // 32 + 1, :: array.shape[1] // 32 + 1]
+    return bool(2 * np.count_nonzero((some > 8) & (some <= 255)) > np.count_nonzero(some))
+
+
+def _x(size: tuple[int, ...]) -> str:
+    return "x".join(map(str, size))

@@ -1,0 +1,18 @@
+"""Measures the camera's noise."""
+
+from arcolor.frames.frame import Frame
+from arcolor.gl.commands import Commands
+from arcolor.gl.objects import Texture
+from arcolor.gl.pyramid import Pyramid
+
+_PATCHES, _BLOCKS = 32, 4  # As in shaders/passes/grain/patches.glsl.
+
+
+def measure_grain(commands: Commands, frame: Frame) -> Texture:
+    """One texel: the weighted variances along the axes of shaders/passes/grain/axes.glsl, and their weight."""
+    inputs = frame.inputs(commands, ["camera"])
+    rows = frame.device.target("grain rows", (_PATCHES, _PATCHES * _BLOCKS), outputs=2)
+    commands.draw("passes/grain/sum_rows.frag", rows, frame.defines, inputs)
+    pyramid = Pyramid(frame.device, "grain", (_PATCHES, _PATCHES))
+    commands.draw("passes/grain/weigh_patches.frag", pyramid.base, frame.defines, inputs | rows.as_uniforms("rows"))
+    return pyramid.top(commands).texture

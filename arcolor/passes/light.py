@@ -1,0 +1,28 @@
+"""Measures what an estimate of the light needs."""
+
+import numpy as np
+
+from arcolor.camera.illuminant import estimate_light
+from arcolor.frames.frame import Frame
+from arcolor.gl.commands import Commands
+from arcolor.gl.objects import Array
+from arcolor.gl.readback import Decode, Measurement
+from arcolor.passes.statistics import decode_moments, measure_moments
+
+
+def measure_light(frame: Frame) -> Measurement[Array | None]:
+    """A response's shape, or None for a frame with no sound pixel."""
+    commands = Commands(frame.device)
+    top = measure_moments(commands, frame, "colour/spaces/squares.glsl", of_source=False).top(commands)
+
+    def run() -> Decode[Array | None]:
+        commands.run()
+        return _decode
+
+    return Measurement(top, run)
+
+
+def _decode(top: Array) -> Array | None:
+    (squares,) = decode_moments(top)
+    mean, std = np.array(squares.mean), np.array(squares.std)
+    return estimate_light(mean, mean**2 + std**2) if squares.count else None

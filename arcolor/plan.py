@@ -1,0 +1,105 @@
+"""One frame, from top to bottom: worked out when its formats, sizes or options change, and then replayed."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from arcolor.artefacts import Artefacts
+from arcolor.errors import ArcolorError
+from arcolor.frames.buffers import Buffers
+from arcolor.frames.frame import Sampling
+from arcolor.frames.packed import open_frame
+from arcolor.gl.commands import Commands
+from arcolor.gl.device import Device
+from arcolor.gl.objects import Array, HostTarget, Target, Variable
+from arcolor.methods.base import Method
+from arcolor.passes.composite import CompositePass
+from arcolor.passes.solve import ColourMap, SolvePass
+from arcolor.passes.statistics import SPACES, Statistics, decode_moments, measure_moments
+from arcolor.passes.tone_map import ToneMapPass
+from arcolor.tone_map import ToneMap
+
+
+class Options(NamedTuple):
+    strength: float
+    stride: int | None
+    smoothing: float
+    tone_map: ToneMap | None
+    artefacts: Artefacts | None
+    locked: bool
+    """Whether to keep the last frame's map."""
+
+
+class Output(NamedTuple):
+    layer: bool
+    dtype: type[np.generic] | None = None
+    """Of the array to return. None draws to the host's framebuffer."""
+    scaled: bool = False
+    """The viewport's size is not the frame's."""
+
+
+class Steps:
+    """The steps that remember earlier frames, for one method. They outlive a plan."""
+
+    def __init__(self, device: Device, method: Method) -> None:
+        self.method = method
+        self.tone_map, self.matcher, self.solve = ToneMapPass(device), method._matcher(device), SolvePass(device)
+        self.colour_map: ColourMap | None = None
+        """The last frame's."""
+
+    def reset(self) -> None:
+        self.tone_map.reset()
+        self.solve.reset()
+        if self.matcher:
+            self.matcher._reset()
+
+
+class Plan:
+    def __init__(self, device: Device, steps: Steps, buffers: Buffers, options: Options, output: Output) -> None:
+        self._steps, self._key = steps, (steps, buffers.layouts, buffers.depth_softness, options, output)
+        self.target, self.seed = HostTarget(), Variable(np.uint32)
+        commands = self._commands = Commands(device)
+        frame = self._frame = open_frame(device, buffers, Sampling(options.stride, steps.method._density))
+
+        if options.tone_map:
+            steps.tone_map.record(commands, frame, options.tone_map, options.smoothing)
+        colour_map, solver = steps.colour_map, None
+        if steps.matcher and not options.locked:
+            solver = steps.matcher._record(commands, frame, wait=bool(output.dtype))
+            colour_map = steps.solve.record(commands, frame, solver, options.smoothing)
+        last_pass = CompositePass(frame, colour_map, options.strength)
+        if options.artefacts:
+            last_pass.add_artefacts(commands, options.artefacts, self.seed)
+        if output.layer:
+            last_pass.as_layer(straight=bool(output.dtype))
+
+        self.read: Callable[[], Array]
+        """Waits for the picture, if the output is an array."""
+        if output.dtype:
+            self.read = frame.reader(commands, last_pass, output.dtype)
+        else:
+            (last_pass.paint_scaled if output.scaled else last_pass.paint)(commands, self.target)
+        self._colour_map, self._moments = colour_map, solver.moments if solver else None
+        self._statistics: tuple[Commands, Target] | None = None
+
+    def serves(self, steps: Steps, buffers: Buffers, options: Options, output: Output) -> bool:
+        return self._key == (steps, buffers.layouts, buffers.depth_softness, options, output)
+
+    def run(self, buffers: Buffers) -> None:
+        self._frame.load(buffers)
+        self._commands.run()
+        self._steps.colour_map = self._colour_map
+
+    def statistics(self) -> Statistics:
+        """Of the last frame that was run."""
+        frame = self._frame
+        if not self._moments and not frame.textures_exist():
+            raise ArcolorError("This method measures statistics when asked, but the frame's textures are gone.")
+        if not self._statistics:
+            commands = Commands(frame.device)
+            moments = self._moments or measure_moments(commands, frame, SPACES[self._steps.method.space])
+            self._statistics = commands, moments.top(commands)
+        self._statistics[0].run()
+        target, source = decode_moments(frame.device.read(self._statistics[1]))
+        return Statistics(source, target)

@@ -1,1 +1,0 @@
-"""The steps of a frame that all methods share."""

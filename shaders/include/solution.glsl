@@ -1,7 +1,0 @@
-// What a file in solvers/ returns from `Solution solve()`. The file in maps/ that it solves for is included first.
-struct Solution {
-    vec4 k[COEFFICIENTS];
-    bool known;    // False if the frame gave nothing to go by. k is then the identity, and an earlier map is kept.
-    vec4 subject;  // Whatever of the render the map depends on, in Lab units. A leap here counts as a cut.
-    float footing; // From 0 to 1, how far the map rests on known colours. A change here is faded through.
-};

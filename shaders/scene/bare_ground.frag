@@ -1,0 +1,3 @@
+// Where the object itself cannot be.
+#define BARE
+#include "scene/solutions.frag"

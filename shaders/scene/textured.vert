@@ -1,0 +1,2 @@
+#define TEXTURED
+#include "scene/object.vert"

@@ -1,0 +1,153 @@
+"""Making, sharing and outliving contexts."""
+
+import gc
+import os
+import subprocess
+import sys
+import textwrap
+from concurrent.futures import ThreadPoolExecutor
+
+import moderngl
+import numpy as np
+import pytest
+from conftest import ROOT
+from scenes import differential, overlay
+
+import arcolor
+from arcolor.gl import native, raw
+from arcolor.gl.context import create_headless
+
+linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
+
+
+def python(code, environment=os.environ):
+    command = [sys.executable, "-c", textwrap.dedent(code)]
+    run = subprocess.run(command, env=environment, cwd=ROOT / "tests" / "support", capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    return run.stdout
+
+
+def test_two_compositors_take_turns(make):
+    expected = {method: make(method).composite(**differential()) for method in ("transfer", "fit")}
+    compositors = {method: arcolor.Compositor(method=method, smoothing=0) for method in expected}
+    for method in ("transfer", "fit", "transfer"):
+        np.testing.assert_array_equal(compositors[method].composite(**differential()), expected[method])
+    compositors["transfer"].release()
+    np.testing.assert_array_equal(compositors["fit"].composite(**differential()), expected["fit"])
+    compositors["fit"].release()
+    assert native.current() is None
+
+
+def test_its_own_context_displaces_nobody(ctx):
+    current, default = native.current(), moderngl._store.default_context
+    with arcolor.Compositor() as compositor:
+        assert native.current() == current
+        compositor.composite(**overlay())
+        assert native.current() == current
+    assert native.current() == current
+    assert moderngl._store.default_context is default
+
+
+def test_a_dropped_compositor_frees_its_context():
+    context = arcolor.Compositor()._context.mgl
+    gc.collect()
+    assert raw.is_released(context)
+
+
+@pytest.mark.parametrize("profile", ["core", "compatibility"])
+def test_beside_and_inside_a_window(screen, profile):
+    if profile == "compatibility" and sys.platform == "darwin":
+        pytest.skip("macOS has no such profile")
+    python(
+        f"""
+        import arcolor, glfw, moderngl, numpy as np, scenes
+        early = arcolor.Compositor()
+        glfw.init()
+        glfw.window_hint(glfw.CONTEXT_VERSION_MAJOR, 3)
+        glfw.window_hint(glfw.CONTEXT_VERSION_MINOR, 3)
+        glfw.window_hint(glfw.OPENGL_PROFILE, glfw.OPENGL_{"CORE" if profile == "core" else "COMPAT"}_PROFILE)
+        glfw.make_context_current(glfw.create_window(*scenes.SIZE, "", None, None))
+        ctx = moderngl.create_context()
+        with arcolor.Compositor() as late:
+            expected = late.composite(**scenes.overlay())
+        assert (early.composite(**scenes.overlay()) == expected).all()
+        early.release()
+        ctx.screen.viewport = (0, 0, *scenes.SIZE)
+        arcolor.Compositor(ctx).draw(**scenes.overlay())
+        drawn = np.frombuffer(ctx.screen.read(scenes.SIZE), np.uint8).reshape(expected.shape)
+        assert scenes.levels_apart(drawn, expected) <= 1
+        """,
+        screen,
+    )
+
+
+def test_use_after_release():
+    compositor = arcolor.Compositor()
+    compositor.release()
+    compositor.release()
+    for use in (lambda: compositor.composite(**overlay()), compositor.statistics, compositor.reset):
+        with pytest.raises(arcolor.ArcolorError, match="has been released"):
+            use()
+
+
+def test_use_from_another_thread(make):
+    compositor = make()
+    with ThreadPoolExecutor(1) as pool:
+        for use in (lambda: compositor.composite(**overlay()), compositor.release):
+            with pytest.raises(arcolor.ArcolorError, match="belongs to the thread"):
+                pool.submit(use).result()
+
+        def on_its_own():
+            with arcolor.Compositor() as other:
+                return other.composite(**overlay())
+
+        np.testing.assert_array_equal(pool.submit(on_its_own).result(), compositor.composite(**overlay()))
+
+
+def test_use_without_the_hosts_context(ctx):
+    compositor, binding = arcolor.Compositor(ctx), native.current()
+    binding.unbind()
+    with pytest.raises(arcolor.ArcolorError, match="No OpenGL context is current"):
+        arcolor.Compositor.attach()
+    with pytest.raises(arcolor.ArcolorError, match="is not current"):
+        compositor.draw(**overlay())
+    other = create_headless()
+    with pytest.raises(arcolor.ArcolorError, match="is not current"):
+        compositor.release()
+    with pytest.raises(arcolor.ArcolorError, match="ctx is not the current"):
+        arcolor.Compositor(ctx)
+    orphan = arcolor.Compositor(other)
+    other.release()
+    with pytest.raises(arcolor.ArcolorError, match="ctx has been released"):
+        orphan.draw(**overlay())
+    binding.bind()
+    compositor.release()
+
+
+def test_drawing_needs_a_host(make):
+    with pytest.raises(arcolor.ArcolorError, match=r"Compositor\(ctx\)"):
+        make().draw(**overlay())
+
+
+@linux
+@pytest.mark.parametrize("broken", [{"__EGL_VENDOR_LIBRARY_FILENAMES": "none"}, {"GLCONTEXT_LINUX_LIBEGL": "none"}])
+def test_with_no_opengl_the_error_says_what_to_install(broken):
+    code = """
+        import arcolor
+        try:
+            arcolor.Compositor()
+        except arcolor.ArcolorError as error:
+            print(error)
+        """
+    assert "apt-get install libegl1" in python(code, os.environ | broken | {"DISPLAY": ""})
+
+
+def test_the_library_loads_neither_opencv_nor_glfw():
+    code = """
+        import sys, arcolor, numpy as np
+        from arcolor.gl.context import create_headless
+        ctx, image = create_headless(), np.ones((4, 4, 4), np.float32)
+        arcolor.Compositor(ctx).draw(image, image, image, target=ctx.simple_framebuffer((4, 4)))
+        print({"cv2", "glfw"} & set(sys.modules))
+        """
+    assert python(code).strip() == "set()"
