@@ -4,6 +4,7 @@ from arcolor.artefacts import Artefacts
 from arcolor.compositor import Compositor
 from arcolor.errors import ArcolorError
 from arcolor.inputs import Depths, GLTexture, Input
+from arcolor.match import Match
 from arcolor.methods.auto import Auto
 from arcolor.methods.blend import Blend
 from arcolor.methods.cdf import Cdf
@@ -25,6 +26,7 @@ __all__ = [
     "Fit",
     "GLTexture",
     "Input",
+    "Match",
     "Mkl",
     "Moments",
     "Statistics",

@@ -27,12 +27,14 @@ from arcolor.gl.context import Context, HostContext, OwnContext
 from arcolor.gl.device import Device
 from arcolor.gl.objects import Array
 from arcolor.inputs import Depths, Image
+from arcolor.match import Match
 from arcolor.methods.base import Method
 from arcolor.passes.statistics import Statistics
 from arcolor.plan import Options, Output, Plan, Steps
+from arcolor.reference import Reference, copy_reference
 from arcolor.tone_map import ADAPTIVE_CURVES, ToneMap
 
-_CURRENT = object()
+_CURRENT: Any = object()
 
 
 class Compositor:
@@ -54,6 +56,7 @@ class Compositor:
         smoothing: float = 8.0,
         tone_map: ToneMap | None = None,
         artefacts: Artefacts | None = None,
+        reference: Image | None = None,
     ) -> None:
         resolved = methods.resolve(method)
         self._method, self._tone_map = method, check_optional("tone_map", tone_map, ToneMap)
@@ -62,10 +65,17 @@ class Compositor:
         self.strength, self.stride, self.locked = strength, stride, False
         self._frame_number, self._has_run, self._released = 0, False, False
         self._plan: Plan | None = None
+        self._match: Match | None = None
         self._thread, self._context = threading.current_thread(), _open_context(ctx)
         with self._context.entered():
             self._device = Device(self._context)
-        self._steps = Steps(self._device, resolved)
+        self._reference: Reference | None = None
+        self._steps = Steps(self._device, resolved, None)
+        try:
+            self.reference = reference
+        except ArcolorError:
+            self.release()
+            raise
 
     @classmethod
     def attach(
@@ -77,10 +87,19 @@ class Compositor:
         smoothing: float = 8.0,
         tone_map: ToneMap | None = None,
         artefacts: Artefacts | None = None,
+        reference: Image | None = None,
     ) -> Self:
         """A compositor in whatever OpenGL context is current, from any toolkit."""
-        options: dict[str, Any] = {"strength": strength, "stride": stride, "smoothing": smoothing}
-        return cls(_CURRENT, method=method, tone_map=tone_map, artefacts=artefacts, **options)  # type: ignore[arg-type]
+        return cls(
+            _CURRENT,
+            method=method,
+            strength=strength,
+            stride=stride,
+            smoothing=smoothing,
+            tone_map=tone_map,
+            artefacts=artefacts,
+            reference=reference,
+        )
 
     def composite(
         self,
@@ -90,16 +109,17 @@ class Compositor:
         mask: Image | None = None,
         *,
         occlusion: Image | Depths | None = None,
+        match: Match | None = None,
         dtype: DTypeLike = np.uint8,
     ) -> Array:
         """Return the composite as a new (height, width, 3) RGB array of `dtype`: uint8, uint16, or float32 in 0..1.
 
         `rendered` has the virtual objects, and `real` the same view with only the models of real things; without
         `real` the render is simply laid over the camera. `mask` is the coverage of the virtual objects, and
-        `occlusion` that of the real things in front of them.
+        `occlusion` that of the real things in front of them. A `match` is applied in place of the method's.
         """
         with self._entered():
-            return self._run((camera, rendered, real, mask, occlusion), Output(False, check_dtype(dtype))).read()
+            return self._run((camera, rendered, real, mask, occlusion), match, Output(False, check_dtype(dtype))).read()
 
     def draw(
         self,
@@ -110,10 +130,11 @@ class Compositor:
         target: moderngl.Framebuffer | None = None,
         *,
         occlusion: Image | Depths | None = None,
+        match: Match | None = None,
     ) -> None:
         """Draw the composite over the viewport of `target`, or of the bound framebuffer. It stays on the GPU."""
         with self._entered():
-            self._run((camera, rendered, real, mask, occlusion), Output(layer=False), target)
+            self._run((camera, rendered, real, mask, occlusion), match, Output(layer=False), target)
 
     def layer(
         self,
@@ -123,6 +144,7 @@ class Compositor:
         mask: Image | None = None,
         *,
         occlusion: Image | Depths | None = None,
+        match: Match | None = None,
         dtype: DTypeLike = np.uint8,
     ) -> Array:
         """Return the matched objects and their shadows alone, as (height, width, 4) RGBA with straight alpha.
@@ -130,7 +152,7 @@ class Compositor:
         Laid over the camera frame, it gives what `composite` does.
         """
         with self._entered():
-            return self._run((camera, rendered, real, mask, occlusion), Output(True, check_dtype(dtype))).read()
+            return self._run((camera, rendered, real, mask, occlusion), match, Output(True, check_dtype(dtype))).read()
 
     def draw_layer(
         self,
@@ -141,12 +163,13 @@ class Compositor:
         target: moderngl.Framebuffer | None = None,
         *,
         occlusion: Image | Depths | None = None,
+        match: Match | None = None,
     ) -> None:
         """As `draw`, but fill the viewport with the `layer`. It is premultiplied, ready to be filtered and blended."""
         with self._entered():
-            self._run((camera, rendered, real, mask, occlusion), Output(layer=True), target)
+            self._run((camera, rendered, real, mask, occlusion), match, Output(layer=True), target)
 
-    def _run(self, images: tuple[object, ...], output: Output, target: object = None) -> Plan:
+    def _run(self, images: tuple[object, ...], match: Match | None, output: Output, target: object = None) -> Plan:
         hosted, destination = isinstance(self._context, HostContext), None
         if not output.dtype:
             if not hosted:
@@ -159,9 +182,11 @@ class Compositor:
 
         steps = self._steps
         locked = self._locked and steps.colour_map is not None
-        if steps.method.needs_real and "real" not in buffers.layouts and not locked:
-            warnings.warn("The fit method has nothing to fit without real. auto works with or without.", stacklevel=3)
-        options = Options(self._strength, self._stride, self._smoothing, self._tone_map, self._artefacts, locked)
+        match = check_optional("match", match, Match)
+        given: Any = match and ("global" if match._field is None else "local")
+        if not (locked or given):
+            self._warn_of_unused_input(has_model="real" in buffers.layouts)
+        options = Options(self._strength, self._stride, self._smoothing, self._tone_map, self._artefacts, locked, given)
         if not (self._plan and self._plan.serves(steps, buffers, options, output)):
             self._plan, self._has_run = None, False  # A new plan takes over the old one's textures.
             self._plan = Plan(self._device, steps, buffers, options, output)
@@ -169,13 +194,23 @@ class Compositor:
         plan = self._plan
         if destination:
             plan.target.name, plan.target.viewport = destination
+        if match:
+            plan.given.set(match)
         if self._artefacts:
             plan.seed.set((self._artefacts.seed + self._frame_number) % 2**32)
         if not self._smoothing:
             steps.reset()
         plan.run(buffers)
         self._frame_number, self._has_run = self._frame_number + 1, True
+        if match or not locked:
+            self._match = match or (steps.matcher._last_match if steps.matcher else None)
         return plan
+
+    def _warn_of_unused_input(self, *, has_model: bool) -> None:
+        if self._reference and not self._steps.method.follows:
+            warnings.warn("This method ignores the reference. auto and fit follow the camera from it.", stacklevel=4)
+        if self._steps.method.needs_real and not (has_model or self._reference or self._match):
+            warnings.warn("The fit method has nothing to fit without real or a reference. Try auto.", stacklevel=4)
 
     def statistics(self) -> Statistics:
         """The last frame's means and deviations, unsmoothed, in the method's colour space.
@@ -191,7 +226,7 @@ class Compositor:
         """Forget earlier frames."""
         self._check_usable()
         self._steps.reset()
-        self._steps.colour_map, self._frame_number, self._has_run = None, 0, False
+        self._steps.colour_map, self._frame_number, self._has_run, self._match = None, 0, False, None
 
     def release(self) -> None:
         """Free everything that this compositor made. Releasing again does nothing."""
@@ -217,8 +252,31 @@ class Compositor:
     def method(self, value: str | Method) -> None:
         resolved = methods.resolve(value)
         if resolved != self._steps.method:
-            self._steps = Steps(self._device, resolved)
+            self._steps = Steps(self._device, resolved, self._reference and self._reference.thumbnail)
         self._method = value
+
+    @property
+    def reference(self) -> Image | None:
+        """A camera frame for which the render is right as it is. `auto` and `fit` follow the camera from it.
+
+        It is copied. Setting it waits for the GPU, and forgets earlier frames.
+        """
+        return self._reference and self._reference.image
+
+    @reference.setter
+    def reference(self, value: Image | None) -> None:
+        if value is self.reference:
+            return
+        with self._entered():
+            hosted = isinstance(self._context, HostContext)
+            reference = None if value is None else copy_reference(self._device, value, accept_textures=hosted)
+        self._reference, self._plan = reference, None
+        self._steps = Steps(self._device, self._steps.method, reference and reference.thumbnail)
+
+    @property
+    def match(self) -> Match | None:
+        """What `auto` or `fit` found in the last frame, and what that rested on. None for any other method."""
+        return self._match
 
     @property
     def strength(self) -> float:

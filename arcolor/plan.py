@@ -1,7 +1,7 @@
 """One frame, from top to bottom: worked out when its formats, sizes or options change, and then replayed."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from arcolor.frames.packed import open_frame
 from arcolor.gl.commands import Commands
 from arcolor.gl.device import Device
 from arcolor.gl.objects import Array, HostTarget, Target, Variable
-from arcolor.methods.base import Method
+from arcolor.methods.base import Method, Timing
+from arcolor.methods.response_matcher import ResponseUniforms
 from arcolor.passes.composite import CompositePass
 from arcolor.passes.solve import ColourMap, SolvePass
 from arcolor.passes.statistics import SPACES, Statistics, decode_moments, measure_moments
@@ -29,6 +30,8 @@ class Options(NamedTuple):
     artefacts: Artefacts | None
     locked: bool
     """Whether to keep the last frame's map."""
+    given: Literal["global", "local"] | None = None
+    """The kind of `Match` that the caller gives, in place of the method's."""
 
 
 class Output(NamedTuple):
@@ -40,11 +43,11 @@ class Output(NamedTuple):
 
 
 class Steps:
-    """The steps that remember earlier frames, for one method. They outlive a plan."""
+    """The steps that remember earlier frames, for one method and reference. They outlive a plan."""
 
-    def __init__(self, device: Device, method: Method) -> None:
-        self.method = method
-        self.tone_map, self.matcher, self.solve = ToneMapPass(device), method._matcher(device), SolvePass(device)
+    def __init__(self, device: Device, method: Method, reference: Array | None) -> None:
+        self.method, self.matcher = method, method._matcher(device, reference)
+        self.tone_map, self.solve = ToneMapPass(device), SolvePass(device, "map")
         self.colour_map: ColourMap | None = None
         """The last frame's."""
 
@@ -58,15 +61,18 @@ class Steps:
 class Plan:
     def __init__(self, device: Device, steps: Steps, buffers: Buffers, options: Options, output: Output) -> None:
         self._steps, self._key = steps, (steps, buffers.layouts, buffers.depth_softness, options, output)
-        self.target, self.seed = HostTarget(), Variable(np.uint32)
+        self.target, self.seed, self.given = HostTarget(), Variable(np.uint32), ResponseUniforms()
         commands = self._commands = Commands(device)
         frame = self._frame = open_frame(device, buffers, Sampling(options.stride, steps.method._density))
 
         if options.tone_map:
             steps.tone_map.record(commands, frame, options.tone_map, options.smoothing)
         colour_map, solver = steps.colour_map, None
-        if steps.matcher and not options.locked:
-            solver = steps.matcher._record(commands, frame, wait=bool(output.dtype))
+        if options.given:
+            solver = self.given.solver(local=options.given == "local", smooths=False)
+            colour_map = SolvePass(device, "given map").record(commands, frame, solver, smoothing=0)
+        elif steps.matcher and not options.locked:
+            solver = steps.matcher._record(commands, frame, Timing(bool(output.dtype), options.smoothing))
             colour_map = steps.solve.record(commands, frame, solver, options.smoothing)
         last_pass = CompositePass(frame, colour_map, options.strength)
         if options.artefacts:

@@ -15,7 +15,7 @@ SIZE = 720, 480
 
 @dataclass(frozen=True)
 class Case:
-    inputs: dict[str, Array]
+    inputs: dict[str, Any]
     """Arguments of `Compositor.composite`."""
     truth: Array
     inside: Array

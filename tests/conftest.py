@@ -69,12 +69,14 @@ def _shared_compositor():
 def make(_shared_compositor):
     """A reset compositor with these options. It is always the same one, so that its shaders compile once."""
 
-    def configure(method="auto", strength=1.0, stride=None, smoothing=8.0, tone_map=None, artefacts=None):
+    def configure(
+        method="auto", strength=1.0, stride=None, smoothing=8.0, tone_map=None, artefacts=None, reference=None
+    ):
         compositor = _shared_compositor
         compositor.method, compositor.strength = method, strength
         compositor.stride, compositor.smoothing = stride, smoothing
         compositor.tone_map, compositor.artefacts = tone_map, artefacts
-        compositor.locked = False
+        compositor.locked, compositor.reference = False, reference
         compositor.reset()
         return compositor
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from arcolor.camera.regression import LEAST_SCALE, Pairs, Regression, Response
+from arcolor.camera.response import NEUTRAL, SHOULDER, Array, as_parameters, mapped
 
 _STEPS, _LOCAL_STEPS, _WARM_STEPS = 8, 14, 2
 _MOST_REUSES = 3
@@ -10,9 +11,9 @@ _USELESS_SCALE, _CUT = 0.1, 0.03  # After such a fit, or such a jump in the came
 _INLIER_LOSS = 0.04  # Or when this share of the pairs stops fitting: a new saturation moves only the colourful few.
 
 
-def fit_response(pairs: Pairs, local: bool, start: Response | None) -> Response:
+def fit_response(pairs: Pairs, local: bool, start: Response | None, prior: Array | None = None) -> Response:
     """`start` is the last frame's. It saves steps, and is dropped unless it turns out to be nearly right."""
-    regression = Regression(pairs, local)
+    regression = Regression(pairs, local, prior)
     if start is not None and start.scale < _USELESS_SCALE and np.abs(start.seen - regression.seen).max() < _CUT:
         if start.reused < _MOST_REUSES and regression.still_fits(start):
             return start._replace(reused=start.reused + 1)
@@ -31,3 +32,15 @@ def fit_response(pairs: Pairs, local: bool, start: Response | None) -> Response:
         least_scale = LEAST_SCALE * (1 + (16 * 0.7**step if local else 4 * 0.5**step))
         parameters, scale, _ = regression.step(parameters, least_scale, stiffness=1 + local * 1e4 * 0.3**step)
     return regression.response(parameters, scale, 0)
+
+
+def inverse_response(coefficients: Array) -> Array:
+    """The coefficients of the response that best undoes this one, on greys and on colours that are not too vivid."""
+    chroma = np.indices((3, 3, 3)).reshape(3, 1, -1) - 1
+    colours = (np.linspace(0.06, 0.94, 12)[:, None] * (1 + 0.25 * chroma)).reshape(3, -1).astype(np.float32)
+    shown = mapped(coefficients, colours)
+    weights = np.where(((shown > 0) & (shown < 0.99) & (colours < 1)).all(axis=0), 1, 1e-6).astype(np.float32)
+    pairs = Pairs(shown.clip(0, 1), colours.clip(0, 1), weights, np.full((2, len(weights)), 0.5, np.float32))
+    prior = as_parameters(NEUTRAL)
+    prior[SHOULDER] = as_parameters(coefficients)[SHOULDER]
+    return fit_response(pairs, False, None, prior).coefficients

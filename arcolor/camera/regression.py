@@ -36,7 +36,12 @@ _HIGHEST = (6.0,) * 3 + (1.0,) * 6 + (0.95, 0.9, 0.9, 3.0, 1.0, 1.0)
 _QUADRATIC_DEVIATIONS = 0.15 * np.array([2.0, 4.0, 4.0, 3.0, 3.0, 3.0])
 _BEYOND_GAINS = slice(GAINS.stop, SHAPE + 3 * TERMS)
 
+# To choose a prior: factors on the deviations to try, and how far each parameter takes them.
+_LOOSENESSES, _LEEWAY = np.array([0.05, 0.2, 0.8, 3.0]), np.r_[[0.5] * 6, [1.0] * (6 + 3 * TERMS)]
+_EVIDENCE, _OCCAM, _LEAST_ERROR = 8, 2, 0.002  # So each must bring the errors' variance down by 30% on the last.
+
 _WORTH = 50  # Neighbouring pairs share their errors, so however many there are, they count as this many.
+_EDGE_VARIANCE = 0.003  # A block that varies this much counts half.
 _TUKEY = 4.0  # Pairs further off than this many scales are left out.
 LEAST_SCALE = 0.008  # Two levels of 255.
 
@@ -49,6 +54,12 @@ class Pairs(NamedTuple):
     weight: Array
     position: Array
     """x and y, from 0 to 1."""
+
+
+def edge_weight(variance: Array) -> Array:
+    """Misregistration harms a block most where it varies."""
+    weight: Array = 1 / (1 + np.maximum(variance, 0) / _EDGE_VARIANCE)
+    return weight
 
 
 class Response(NamedTuple):
@@ -96,8 +107,12 @@ def _layout(local: bool) -> _Layout:
 
 
 class Regression:
-    def __init__(self, pairs: Pairs, local: bool) -> None:
+    def __init__(self, pairs: Pairs, local: bool, prior: Array | None = None) -> None:
+        """`prior` has a shape and quadratic to lean to, with gains of 1. The pairs then say how hard to lean."""
         self._pairs, self._layout = pairs, _layout(local)
+        self._prior, self._chooses_prior = self._layout.neutral.copy(), prior is not None
+        if prior is not None:
+            self._prior[: len(prior)] = prior
         self.seen = pairs.camera.mean(axis=1)
         self.inliers = 0.0
         """The share of the pairs that were not left out, when they were last weighed."""
@@ -109,7 +124,7 @@ class Regression:
 
     def plain_gains(self) -> Array:
         real, camera = (unshouldered(to_light(colours), USUAL_SHOULDER) + 5e-4 for colours in self._pairs[:2])
-        parameters = self._layout.neutral.copy()
+        parameters = self._prior.copy()
         parameters[GAINS] = np.median(np.log(camera / real), axis=1).clip(_LOWEST[0], _HIGHEST[0])
         return parameters
 
@@ -132,13 +147,16 @@ class Regression:
         jacobian[:, -1] = error
         jacobian *= (np.sqrt(weight * (worth / scale**2 / weight.sum())) * informative)[:, None]
 
-        information, gradient = np.zeros_like(layout.precision), np.zeros_like(parameters)
+        information, gradient, squares = np.zeros_like(layout.precision), np.zeros_like(parameters), 0.0
         for columns, products in zip(layout.columns, _gram(jacobian), strict=True):
             information[columns[:, None], columns] += products[:-1, :-1]
             gradient[columns] += products[:-1, -1]
+            squares += products[-1, -1]
         precision = layout.precision.copy()
         precision[_BEYOND_GAINS, _BEYOND_GAINS] *= stiffness
-        change = np.linalg.solve(information + precision, gradient - precision @ (parameters - layout.neutral))
+        if self._chooses_prior:
+            precision = self._choose_prior(parameters, information, gradient, squares, scale**2 / (3 * worth))
+        change = np.linalg.solve(information + precision, gradient - precision @ (parameters - self._prior))
         change /= max(1.0, np.abs(change[:SHAPE]).max())  # The linearisation holds only so far.
         parameters = parameters + change
         parameters[:SHAPE] = parameters[:SHAPE].clip(_LOWEST, _HIGHEST)
@@ -150,6 +168,35 @@ class Regression:
         field = own[:, SHAPE + TERMS :].T
         inliers = max(self.inliers, inliers_before)
         return Response(parameters, scale, self.seen, coefficients, field - self._mean_shares @ field, inliers)
+
+    def _choose_prior(
+        self, parameters: Array, information: Array, gradient: Array, squares: float, unit: float
+    ) -> Array:
+        """The precision of the tightest prior that explains the pairs about as well as any.
+
+        Between two frames a camera mostly changes its gains alone, and what else differs is glare or misregistration.
+        A loose prior would fit that too, and extrapolate it to colours that the scene lacks. `squares` is the weighted
+        sum of the squared errors, which `unit` turns into a variance in sRGB.
+        """
+        gains, usual = parameters[GAINS], self._layout.precision
+        least = np.zeros(len(_LEEWAY))  # The further the gains have moved, the more they show of the shoulder.
+        least[SHOULDER - GAINS.stop] = 0.6 * np.hypot(np.ptp(gains), gains.mean() / 2)
+
+        def precision(looseness: Array) -> Array:
+            scales = np.ones((len(looseness), 1, len(usual)))
+            scales[:, 0, _BEYOND_GAINS] = np.outer(looseness, _LEEWAY) ** 2 + least**2
+            scaled: Array = usual / scales
+            return scaled
+
+        tried = precision(_LOOSENESSES)
+        changes = np.linalg.solve(information + tried, (gradient - tried @ (parameters - self._prior))[..., None])[
+            ..., 0
+        ]
+        left = unit * (squares - 2 * changes @ gradient + (changes @ information * changes).sum(axis=1)).clip(0)
+        scores = -_EVIDENCE * np.log(left + _LEAST_ERROR**2) - _OCCAM * np.log(_LOOSENESSES)
+        shares = np.exp(scores - scores.max())
+        chosen: Array = precision(np.exp([shares @ np.log(_LOOSENESSES) / shares.sum()]))[0]
+        return chosen
 
     def _weigh(self, error: Array, least_scale: float) -> tuple[Array, float]:
         """Tukey's weights, and the scale that they are for."""

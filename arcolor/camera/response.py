@@ -36,6 +36,35 @@ def as_coefficients(parameters: Array, quadratic: Array | float = 0.0) -> Array:
     return coefficients
 
 
+def as_parameters(coefficients: Array) -> Array:
+    """The shape's parameters, and then each channel's quadratic."""
+    gains = np.maximum(coefficients[:3, :3].sum(axis=1, keepdims=True), 1e-6)
+    mixes = np.take_along_axis(coefficients[:3, :3], _OTHERS, axis=1) / gains
+    rest = coefficients[: SHAPE - SHOULDER, 3], coefficients[3:, :3].T.ravel()
+    return np.concatenate([np.log(gains[:, 0]), mixes.ravel(), *rest])
+
+
+def mapped(coefficients: Array, srgb: Array) -> Array:
+    """Not clipped."""
+    colours: Array = shape(as_parameters(coefficients), to_light(srgb), None)
+    return colours + coefficients[3:, :3].T.astype(np.float32) @ quadratic_terms(srgb)
+
+
+def unmapped(coefficients: Array, srgb: Array) -> tuple[Array, Array]:
+    """The colours that are mapped to these, by Newton's method, and whether each was found."""
+    colours, nudges = srgb.copy(), 1e-3 * np.eye(3, dtype=np.float32)[..., None]
+    for _ in range(8):
+        errors = srgb - (now := mapped(coefficients, colours))
+        if np.abs(errors).max() < 5e-4:
+            break
+        slopes = (now - np.array([mapped(coefficients, colours - nudge) for nudge in nudges])).T / 1e-3
+        normal = slopes.transpose(0, 2, 1) @ slopes + 1e-3 * np.eye(3, dtype=np.float32)
+        colours = (colours + np.linalg.solve(normal, slopes.transpose(0, 2, 1) @ errors.T[..., None])[..., 0].T).clip(
+            0, 1
+        )
+    return colours, np.abs(errors).max(axis=0) < 0.004
+
+
 def shape(parameters: Array, light: Array, jacobian: Array | None) -> Array:
     """The camera-shaped part of the response. Its derivatives go into the first columns of `jacobian`."""
     shoulder, contrast, lift, saturation, black, white = parameters[SHOULDER:SHAPE].tolist()
@@ -101,3 +130,6 @@ def node_shares(position: Array, nodes: Size) -> Array:
     )
     shares: Array = (down / down.sum(axis=0))[:, None] * (across / across.sum(axis=0))
     return shares.reshape(-1, position.shape[1])
+
+
+NEUTRAL = as_coefficients(np.eye(SHAPE)[SHOULDER] * USUAL_SHOULDER)

@@ -34,16 +34,14 @@ class Bounds:
     def covered_rows(self) -> slice:
         return (_bounds(self.coverage()) if "real" in self._pixels else self.touched()).slices[0]
 
-    def covered_blocks(self, side: int, row_step: int) -> tuple[Array, Rect]:
-        """The square blocks where the source covers anything on every `row_step`-th row: indices, and bounds."""
+    def covered_blocks(self, side: int, row_step: int) -> Array:
+        """The indices of the square blocks where the source covers anything on every `row_step`-th row."""
         (width, height), rows = self._layouts["camera"].size, side // row_step
         flags = np.zeros((-(-height // side) * rows, -(-width // side) * side), bool)
         flags[: -(-height // row_step), :width] = self._covers(row_step)
         # Four flags to a word: several times faster than any() along a short axis.
         fours = np.bitwise_or.reduce(flags.view(np.uint32).reshape(len(flags) // rows, rows, -1), axis=1)
-        blocks = reduce(np.bitwise_or, (fours[:, offset :: side // 4] for offset in range(side // 4))) > 0
-        x, y, across, down = (side * value for value in _bounds(blocks))
-        return np.flatnonzero(blocks), Rect(x, y, min(across, width - x), min(down, height - y))
+        return np.flatnonzero(reduce(np.bitwise_or, (fours[:, offset :: side // 4] for offset in range(side // 4))))
 
     def _changed(self) -> Array:
         rendered, real = (self._layouts[role]._replace(flipped=False) for role in ("rendered", "real"))

@@ -16,7 +16,7 @@ _COLOUR = (3, 4), "RGB or RGBA, (height, width, 3) or (height, width, 4)"
 _MATTE = (1,), "a single channel, (height, width)"
 ROLES = {"camera": _COLOUR, "rendered": _COLOUR, "real": _COLOUR, "mask": _MATTE, "occlusion": _MATTE}
 _DEPTHS = {"real depth": _MATTE, "virtual depth": _MATTE}
-_ACCEPTED = ROLES | _DEPTHS
+_ACCEPTED = ROLES | _DEPTHS | {"reference": _COLOUR}
 _REQUIRED = ("camera", "rendered", *_DEPTHS)
 _DTYPES = (np.uint8, np.uint16, np.float16, np.float32, np.float64)
 
@@ -67,6 +67,12 @@ def check_buffers(device: Device, images: Mapping[str, object], *, accept_textur
         if layout.size != size:
             raise ArgumentError(f"{role} is {_x(layout.size)} but camera is {_x(size)}. They must be the same size.")
     return buffers
+
+
+def check_reference(device: Device, image: object, *, accept_textures: bool) -> Buffers:
+    """As a frame in which it is laid over itself."""
+    pixels, layout = _check(device, "reference", image, accept_textures, radiance=False)
+    return Buffers(dict.fromkeys(_REQUIRED[:2], layout), dict.fromkeys(_REQUIRED[:2], pixels))
 
 
 def _check(device: Device, role: str, image: object, accept_textures: bool, radiance: bool) -> tuple[Any, Layout]:

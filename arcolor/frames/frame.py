@@ -107,6 +107,10 @@ class Frame:
                 commands.call(self._upload, role, self._textures[role])
         return {"frame_size": self.size} | {role: self._textures[role] for role in present}
 
+    def rows(self, commands: Commands, step: int, roles: Collection[str]) -> tuple[Defines, Uniforms]:
+        """For a pass that reads only every `step`-th row of `roles`."""
+        return self.defines, self.inputs(commands, roles)
+
     def substitute(self, role: str, texture: Texture, channels: int = 4) -> None:
         """Passes that are recorded from now on read this texture of ours in place of the caller's input."""
         self.layouts[role], self._textures[role] = Layout(self.size, channels), texture

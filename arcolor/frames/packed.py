@@ -17,7 +17,7 @@ from arcolor.frames.frame import BlockList, Frame, Painter, Region, Samples, Sam
 from arcolor.frames.packing import PACK, in_groups, in_pixels, pack, unpack
 from arcolor.gl.commands import Commands
 from arcolor.gl.device import Device
-from arcolor.gl.objects import Array, Rect, Size, Texture, Variable, ceil_divide
+from arcolor.gl.objects import Array, Rect, Size, Texture, Uniforms, Variable, ceil_divide
 from arcolor.gl.source import Defines
 
 _LIST_ROW = 64  # Groups of samples, as in shaders/frames/samples/list.glsl.
@@ -43,6 +43,21 @@ class PackedFrame(Frame):
         super().load(buffers)
         self._uploaded, self._bounds = {}, Bounds(self.layouts, buffers.pixels)
 
+    def rows(self, commands: Commands, step: int, roles: Collection[str]) -> tuple[Defines, Uniforms]:
+        """They get textures of their own."""
+
+        def upload(role: str, texture: Texture) -> None:
+            pixels = self._pixels[role][(self.size[1] - 1) % step * self.layouts[role].flipped :: step]
+            packing.upload(self.device, texture, pack(pixels, groups))
+
+        groups, textures = in_groups(Rect(0, 0, self.size[0], -(-self.size[1] // step))), {}
+        for role in (role for role in roles if role in self.layouts):
+            textures[role] = packing.texture(
+                self.device, f"rows of {role}, for {roles}", groups[2:], self.layouts[role].channels
+            )
+            commands.call(upload, role, textures[role])
+        return {**self.defines, "ROW_STEP": step}, {"frame_size": self.size, **textures}
+
     def samples(self, commands: Commands, *, of_source: bool) -> Samples:
         """The same lattice as the GPU would pick, as lists."""
         if self.sampling.stride:
@@ -67,19 +82,20 @@ class PackedFrame(Frame):
         if self.sampling.stride:
             return super().blocks(commands, side, row_step, most)
         grid, texture = ceil_divide(self.size, (side, side)), self.device.texture("chosen blocks", most, 2, "f4")
-        chosen, area = (np.zeros(0, int), 0), self._whole
+        chosen = np.zeros(0, int), 0
 
         def choose() -> None:
-            nonlocal chosen, area
-            covered, area = self._bounds.covered_blocks(side, row_step)
+            nonlocal chosen
+            covered = self._bounds.covered_blocks(side, row_step)
             chosen = lattice.thinned(covered, most[0] * most[1]), len(covered)
             places = np.full((most[0] * most[1], 2), max(grid), np.float32)  # Beyond the frame, a block is empty.
             places[: len(chosen[0]), 1], places[: len(chosen[0]), 0] = np.divmod(chosen[0], grid[0])
             self.device.upload(texture, places.reshape(*most[::-1], 2))
 
         commands.call(choose)
-        uniforms = self._inputs_within(commands, lambda: area, ("camera", "real", "occlusion")) | {"chosen": texture}
-        return BlockList(most, {**self.defines, "BLOCKS": "frames/blocks/chosen.glsl"}, uniforms, lambda: chosen)
+        defines, uniforms = self.rows(commands, row_step, ("camera", "real", "occlusion"))
+        defines = {**defines, "BLOCKS": "frames/blocks/chosen.glsl"}
+        return BlockList(most, defines, {**uniforms, "chosen": texture}, lambda: chosen)
 
     def surroundings(self, commands: Commands, margin: int, quad: Size) -> tuple[Region, Variable]:
         def area() -> Rect:

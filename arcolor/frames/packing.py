@@ -19,10 +19,10 @@ def in_pixels(groups: Rect) -> Rect:
 
 
 def pack(pixels: Array, groups: Rect) -> Array:
-    """Each group of pixels of n bytes as n words: a view of contiguous `pixels`, if the width allows."""
+    """Each group of pixels of n bytes as n words: a view of `pixels`, if the width allows."""
     height, width, channels = pixels.shape
     if width % PACK == 0:
-        return np.ndarray((height, width // PACK, channels), np.uint32, pixels)[groups.slices]
+        return pixels.reshape(height, -1).view(np.uint32).reshape(height, -1, channels)[groups.slices]
     words, part = np.zeros((groups.height, groups.width, channels), np.uint32), pixels[in_pixels(groups).slices]
     unpack(words)[:, : part.shape[1]] = part
     return words

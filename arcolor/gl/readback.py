@@ -35,9 +35,9 @@ class Readback(Generic[T]):
         self._pending: tuple[Name, tuple[int, ...], Decode[T]] | None = None
         self._age = 0
 
-    def prepare(self, measurement: Measurement[T]) -> None:
+    def prepare(self, target: Target) -> None:
         """Allocate now what `exchange` will need."""
-        self._buffer(measurement.target)
+        self._buffer(target)
 
     def exchange(self, measurement: Measurement[T], *, wait: bool) -> Arrival[T] | None:
         """Call once a frame. Returns the measurement: with `wait` now, else in a later call, once it is here."""
@@ -45,14 +45,12 @@ class Readback(Generic[T]):
             self.cancel()
             decode = measurement.run()
             return Arrival(decode(self._device.read(measurement.target)), 0)
-        arrival = self.poll()
-        self.request(measurement)
+        arrival = self._poll()
+        if not self._pending:
+            self._request(measurement)
         return arrival
 
-    def request(self, measurement: Measurement[T]) -> None:
-        """Unless one is on its way."""
-        if self._pending:
-            return
+    def _request(self, measurement: Measurement[T]) -> None:
         self.cancel()
         gl, target, decode = self._gl, measurement.target, measurement.run()
         (width, height), buffer = target.size, self._buffer(target)
@@ -65,8 +63,7 @@ class Readback(Generic[T]):
         gl.Flush()
         self._pending, self._age = (buffer, (len(target.textures), height, width, 4), decode), 0
 
-    def poll(self) -> Arrival[T] | None:
-        """Call once a frame."""
+    def _poll(self) -> Arrival[T] | None:
         gl, self._age = self._gl, self._age + 1
         if not self._pending:
             return None

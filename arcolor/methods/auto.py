@@ -1,16 +1,20 @@
-"""The default: `fit` as far as the model is in view, and beyond that an estimate of the light."""
+"""The default: `fit` where there is a model or a reference, and otherwise followed from an estimate of the light."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from arcolor.errors import check_flag
 from arcolor.gl.device import Device
+from arcolor.gl.objects import Array
 from arcolor.methods.base import Matcher, Method
 from arcolor.methods.response_matcher import ResponseMatcher
 
 
 @dataclass(frozen=True)
 class Auto(Method):
-    """Fits the camera's response where enough of `real` is in view, and otherwise estimates the light."""
+    """Fits the camera's response to `real`, or follows it from the reference or from an estimate of the light."""
+
+    follows: ClassVar[bool] = True
 
     local: bool = False
     """As for `Fit`. The estimate of the light is always global."""
@@ -18,5 +22,5 @@ class Auto(Method):
     def __post_init__(self) -> None:
         check_flag("local", self.local)
 
-    def _matcher(self, device: Device) -> Matcher:
-        return ResponseMatcher(device, local=self.local, estimates=True)
+    def _matcher(self, device: Device, reference: Array | None) -> Matcher:
+        return ResponseMatcher(device, reference, local=self.local, estimates=True)

@@ -1,23 +1,31 @@
 """What every method is."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from arcolor.frames.frame import Frame
 from arcolor.gl.commands import Commands
 from arcolor.gl.device import Device
+from arcolor.gl.objects import Array
+from arcolor.match import Match
 from arcolor.passes.solve import Solver
+
+
+class Timing(NamedTuple):
+    wait: bool
+    """Whether the caller will wait for the GPU in any case, so that a method may too."""
+    smoothing: float
 
 
 class Matcher(ABC):
     """A method at work in one compositor, with whatever it keeps between frames."""
 
-    @abstractmethod
-    def _record(self, commands: Commands, frame: Frame, *, wait: bool) -> Solver:
-        """Record the passes that measure a frame.
+    _last_match: Match | None = None
+    """If the method finds its map on the CPU."""
 
-        `wait` says that the caller will wait for the GPU in any case, so that the method may too.
-        """
+    @abstractmethod
+    def _record(self, commands: Commands, frame: Frame, timing: Timing) -> Solver:
+        """Record the passes that measure a frame."""
 
     def _reset(self) -> None:  # noqa: B027 (most have nothing to forget)
         """Forget earlier frames."""
@@ -32,10 +40,13 @@ class Method:
     space: str = "lab-e"
     """The colour space of `Compositor.statistics()`."""
     needs_real: ClassVar[bool] = False
+    """Or else a reference."""
+    follows: ClassVar[bool] = False
+    """Whether it follows the camera from a reference."""
     _density: ClassVar[float] = 1.0
     """Scales how many samples are taken when `stride` is None."""
 
-    def _matcher(self, device: Device) -> Matcher | None:
-        """None leaves the colours as they are."""
+    def _matcher(self, device: Device, reference: Array | None) -> Matcher | None:
+        """`reference` is a thumbnail. None leaves the colours as they are."""
         assert isinstance(self, Matcher)
         return self

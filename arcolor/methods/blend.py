@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from arcolor.errors import check_choice, check_number
 from arcolor.frames.frame import Frame
 from arcolor.gl.commands import Commands
-from arcolor.methods.base import Matcher, Method
+from arcolor.methods.base import Matcher, Method, Timing
 from arcolor.methods.transfer import transfer_solver
 from arcolor.passes.solve import Solver
 from arcolor.passes.statistics import SPACES, measure_moments
@@ -27,6 +27,6 @@ class Blend(Method, Matcher):
         check_number("d", self.d, 0, 1)
         check_choice("space", self.space, SPACES)
 
-    def _record(self, commands: Commands, frame: Frame, *, wait: bool) -> Solver:
+    def _record(self, commands: Commands, frame: Frame, timing: Timing) -> Solver:
         moments = measure_moments(commands, frame, SPACES[self.space])
         return transfer_solver(commands, moments, self.space, self.s, self.d)

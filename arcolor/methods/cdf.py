@@ -6,7 +6,7 @@ from typing import ClassVar
 from arcolor.errors import check_choice, check_integer
 from arcolor.frames.frame import Frame
 from arcolor.gl.commands import Commands
-from arcolor.methods.base import Matcher, Method
+from arcolor.methods.base import Matcher, Method, Timing
 from arcolor.methods.transfer import transfer_solver
 from arcolor.passes.histograms import match_histograms
 from arcolor.passes.solve import Solver
@@ -29,7 +29,7 @@ class Cdf(Method, Matcher):
         object.__setattr__(self, "bins", check_integer("bins", self.bins, 5, 1024))
         check_choice("space", self.space, SPACES)
 
-    def _record(self, commands: Commands, frame: Frame, *, wait: bool) -> Solver:
+    def _record(self, commands: Commands, frame: Frame, timing: Timing) -> Solver:
         moments = measure_moments(commands, frame, SPACES[self.space], DETAILED)
         table = match_histograms(commands, frame, moments, SPACES[self.space], self.bins)
         return transfer_solver(commands, moments, self.space)._replace(table=table)

@@ -1,19 +1,21 @@
-"""Fits the camera's response from `real` and the camera frame, which show the same things at the same pixels."""
+"""Fits the camera's response to pairs of colours: from `real` and the camera frame, or from two frames."""
 
 from dataclasses import dataclass
 from typing import ClassVar
 
 from arcolor.errors import check_flag
 from arcolor.gl.device import Device
+from arcolor.gl.objects import Array
 from arcolor.methods.base import Matcher, Method
 from arcolor.methods.response_matcher import ResponseMatcher
 
 
 @dataclass(frozen=True)
 class Fit(Method):
-    """Learns what the camera does to colours, whatever is in the scene. Needs `real`."""
+    """Learns what the camera does to colours, whatever is in the scene. Needs `real`, or a reference."""
 
     needs_real: ClassVar[bool] = True
+    follows: ClassVar[bool] = True
 
     local: bool = False
     """Let the match vary smoothly over the frame, for uneven light. Takes a large unmodelled thing for light."""
@@ -21,5 +23,5 @@ class Fit(Method):
     def __post_init__(self) -> None:
         check_flag("local", self.local)
 
-    def _matcher(self, device: Device) -> Matcher:
-        return ResponseMatcher(device, local=self.local, estimates=False)
+    def _matcher(self, device: Device, reference: Array | None) -> Matcher:
+        return ResponseMatcher(device, reference, local=self.local, estimates=False)

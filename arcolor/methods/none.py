@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from arcolor.gl.device import Device
+from arcolor.gl.objects import Array
 from arcolor.methods.base import Method
 
 
 @dataclass(frozen=True)
 class NoMatch(Method):
-    def _matcher(self, device: Device) -> None:
+    def _matcher(self, device: Device, reference: Array | None) -> None:
         return None

@@ -1,70 +1,117 @@
 """What `fit` and `auto` share: the GPU reduces a frame, and the CPU finds the camera's response in that."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from arcolor.camera.fitting import fit_response
+from arcolor.camera.followed import FollowedResponse
 from arcolor.camera.regression import Response
-from arcolor.camera.response import LOCAL_NODES, SHAPE, as_coefficients
+from arcolor.camera.response import LOCAL_NODES, NEUTRAL
 from arcolor.frames.frame import Frame
 from arcolor.gl.commands import Commands
 from arcolor.gl.device import Device
 from arcolor.gl.objects import Array, Variable
 from arcolor.gl.readback import Measurement, Readback
-from arcolor.methods.base import Matcher
+from arcolor.match import Match
+from arcolor.methods.base import Matcher, Timing
 from arcolor.passes.blocks import Blocks, average_blocks
 from arcolor.passes.light import measure_light
 from arcolor.passes.solve import Solver
+from arcolor.passes.thumbnail import reduce_camera
 
+_NODES = LOCAL_NODES[0] * LOCAL_NODES[1]
 # The fit takes over as the model grows from the first of these to the second: side lengths, with the frame's as 1.
 _NO_TRUST, _FULL_TRUST = 0.02, 0.2
 
 
+class ResponseUniforms:
+    """Hands a `Match` to shaders/methods/camera_response.glsl."""
+
+    def __init__(self) -> None:
+        self._response, self._field = Variable(np.float32, 9, 4), Variable(np.float32, _NODES, 3)
+        self._status, self._age = Variable(np.float32, 2), Variable(np.float32)
+
+    def solver(self, *, local: bool, smooths: bool) -> Solver:
+        uniforms = {"response": self._response, "field": self._field, "status": self._status, "age": self._age}
+        return Solver("camera_response.glsl", "response.glsl", 9, uniforms, field=_NODES * local, smooths=smooths)
+
+    def set(self, match: Match | None, trust: float = 0.0, age: int = 0) -> None:
+        self._response.set(match._coefficients if match else NEUTRAL)
+        self._field.set(match._field if match and match._field is not None else 0)
+        self._status.set((match is not None, trust))
+        self._age.set(age)
+
+
+class _Measurements(NamedTuple):
+    blocks: Measurement[Blocks] | None
+    thumbnail: Measurement[Array]
+    light: Measurement[Array | None] | None
+
+
 class ResponseMatcher(Matcher):
-    def __init__(self, device: Device, *, local: bool, estimates: bool) -> None:
-        self._local, self._estimates = local, estimates
-        self._nodes = LOCAL_NODES[0] * LOCAL_NODES[1] * local
+    def __init__(self, device: Device, reference: Array | None, *, local: bool, estimates: bool) -> None:
+        self._reference, self._local, self._estimates = reference, local, estimates
         self._blocks = Readback[Blocks](device, "blocks")
+        self._thumbnails = Readback[Array](device, "thumbnail")
         self._lights = Readback[Array | None](device, "light")
-        self._uniforms = {
-            "response": Variable(np.float32, 9, 4),
-            "field": Variable(np.float32, self._nodes, 3),
-            "known": Variable(np.int32),
-            "confidence": Variable(np.float32),
-            "age": Variable(np.float32),
-        }
+        self._uniforms = ResponseUniforms()
         self._reset()
 
     def _reset(self) -> None:
-        self._started = False
+        self._followed = FollowedResponse(self._reference)
         self._fit: Response | None = None
         self._light: Array | None = None
-        self._share, self._age = 0.0, 0
+        self._last_match = None
+        self._trust, self._age, self._started = 0.0, 0, False
 
-    def _record(self, commands: Commands, frame: Frame, *, wait: bool) -> Solver:
-        blocks = average_blocks(frame) if frame.differential else None
-        light = measure_light(frame) if self._estimates else None
-        commands.call(self._match, blocks, light, wait)
-        return Solver("camera_response.glsl", "response.glsl", 9, self._uniforms, field=self._nodes)
+    def _record(self, commands: Commands, frame: Frame, timing: Timing) -> Solver:
+        measurements = _Measurements(
+            average_blocks(frame) if frame.differential else None,
+            reduce_camera(frame),
+            measure_light(frame) if self._estimates else None,
+        )
+        readbacks: tuple[Readback[Any], ...] = self._blocks, self._thumbnails, self._lights
+        for readback, each in zip(readbacks, measurements, strict=True):
+            if each and not timing.wait:
+                readback.prepare(each.target)
+        commands.call(self._match, measurements, timing)
+        # What is followed is already steady. The model's fit is smoothed as every method's map is.
+        return self._uniforms.solver(local=self._local, smooths=frame.differential)
 
-    def _match(self, blocks: Measurement[Blocks] | None, light: Measurement[Array | None] | None, wait: bool) -> None:
-        wait, self._started, self._age = wait or not self._started, True, self._age + 1
+    def _match(self, measurements: _Measurements, timing: Timing) -> None:
+        wait, self._started = timing.wait or not self._started, True
+        refitted = self._fit_model(measurements.blocks, wait)
+        fit, trust, followed = self._fit.coefficients if self._fit else None, self._trust, self._followed
+
+        def estimate() -> Array | None:
+            if measurements.light and wait and (now := self._lights.exchange(measurements.light, wait=True)):
+                self._light = now.value
+            return self._light
+
+        # With no waiting, a cut is known too late to measure its frame. So every frame is measured.
+        if measurements.light and not wait and (light := self._lights.exchange(measurements.light, wait=False)):
+            self._light = light.value
+        wanted = not wait or (followed.wants_thumbnail(trust, refitted) and (trust < 1 or timing.smoothing > 0))
+        if wanted and (thumbnail := self._thumbnails.exchange(measurements.thumbnail, wait=wait)):
+            followed.update(thumbnail.value, fit, trust, estimate, timing.smoothing)
+
+        basis = "model" if trust >= 0.5 else followed.basis or ("model" if trust else None)
+        field = self._fit.field * trust if self._fit and self._local else None
+        match = Match(basis, followed.blended(fit, trust), field) if basis else None
+        self._uniforms.set(match, trust, self._age)
+        self._last_match = match or self._last_match
+
+    def _fit_model(self, blocks: Measurement[Blocks] | None, wait: bool) -> bool:
+        """Returns whether there is a new fit."""
+        self._age += 1
         if not blocks:
             self._blocks.cancel()
-            self._fit, self._share = None, 0.0
+            self._fit, self._trust, self._age = None, 0.0, 0
         elif arrived := self._blocks.exchange(blocks, wait=wait):
-            (pairs, self._share), self._age = arrived
+            (pairs, share), self._age = arrived
             self._fit = pairs and fit_response(pairs, self._local, self._fit)
-        trust = float(bool(self._fit))
-        if light:
-            trust = min(max((self._share**0.5 - _NO_TRUST) / (_FULL_TRUST - _NO_TRUST), 0.0), 1.0)
-            if (trust < 1 or not wait) and (lit := self._lights.exchange(light, wait=wait or self._light is None)):
-                self._light, self._age = lit
-        response = as_coefficients(np.zeros(SHAPE) if self._light is None else self._light)
-        if self._fit:
-            response += trust * (self._fit.coefficients - response)
-        uniforms = self._uniforms
-        uniforms["response"].set(response)
-        uniforms["field"].set(self._fit.field * trust if self._fit and self._local else 0)
-        uniforms["known"].set(trust > 0 or self._light is not None)
-        uniforms["confidence"].set(trust)
-        uniforms["age"].set(self._age)
+            grown = (share**0.5 - _NO_TRUST) / (_FULL_TRUST - _NO_TRUST)
+            self._trust = min(max(grown, 0.0), 1.0) if self._estimates else float(bool(pairs))
+            return bool(self._fit and not self._fit.reused)
+        return False

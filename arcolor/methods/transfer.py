@@ -6,7 +6,7 @@ from arcolor.errors import check_choice
 from arcolor.frames.frame import Frame
 from arcolor.gl.commands import Commands
 from arcolor.gl.pyramid import Pyramid
-from arcolor.methods.base import Matcher, Method
+from arcolor.methods.base import Matcher, Method, Timing
 from arcolor.passes.solve import Solver
 from arcolor.passes.statistics import SPACES, measure_moments
 
@@ -21,7 +21,7 @@ class Transfer(Method, Matcher):
     def __post_init__(self) -> None:
         check_choice("space", self.space, SPACES)
 
-    def _record(self, commands: Commands, frame: Frame, *, wait: bool) -> Solver:
+    def _record(self, commands: Commands, frame: Frame, timing: Timing) -> Solver:
         return transfer_solver(commands, measure_moments(commands, frame, SPACES[self.space]), self.space)
 
 

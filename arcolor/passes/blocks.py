@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcolor.camera.regression import Pairs
+from arcolor.camera.regression import Pairs, edge_weight
 from arcolor.frames.frame import Frame
 from arcolor.frames.lattice import thinned
 from arcolor.gl.commands import Commands
@@ -16,7 +16,6 @@ from arcolor.gl.readback import Decode, Measurement
 _ACROSS = 90  # About this many blocks span the frame's longer side.
 _ROWS = 4  # By default, this many rows of a block are read.
 _MOST = 32, 24  # At most this many blocks are used. More take longer and fit no better.
-_EDGE_VARIANCE = 0.003  # A block that varies this much counts half: misregistration harms it most.
 _FETCHES = 8  # For a pixel, at most.
 
 
@@ -63,7 +62,7 @@ def _decode(grid: Size, sample_share: float, chosen: tuple[Array, int] | None, s
         places, share = chosen[0][used], share * chosen[1] / len(chosen[0])
     sums = np.ascontiguousarray(sums.take(used, axis=1).transpose(0, 2, 1))
     (real, camera), squares = sums[:, :3] / sums[0, 3], sums[1, 3] / sums[0, 3]
-    variance = np.maximum(squares - (real * real).sum(axis=0), 0) / 3
+    variance = (squares - (real * real).sum(axis=0)) / 3
     row, column = np.divmod(places, grid[0])
     position = np.array([(column + 0.5) / grid[0], (row + 0.5) / grid[1]], np.float32)
-    return Blocks(Pairs(real, camera, sums[0, 3] * sample_share / (1 + variance / _EDGE_VARIANCE), position), share)
+    return Blocks(Pairs(real, camera, sums[0, 3] * sample_share * edge_weight(variance), position), share)

@@ -36,6 +36,8 @@ class Solver(NamedTuple):
     """How many nodes the uniform `field` has, if the map varies over the frame."""
     table: Texture | None = None
     """Curves for maps/table.glsl, which then takes the place of `map`. The coefficients only judge how much changed."""
+    smooths: bool = True
+    """False if the coefficients are steady already."""
 
 
 class ColourMap(NamedTuple):
@@ -48,8 +50,8 @@ class ColourMap(NamedTuple):
 class SolvePass:
     """For one method. Each frame reads the last one's map, and writes the other of a pair."""
 
-    def __init__(self, device: Device) -> None:
-        self._device = device
+    def __init__(self, device: Device, key: str) -> None:
+        self._device, self._key = device, key
         self._states: list[Name] = []
         self._tables: list[Target] = []
         self._has_history = Variable(np.int32)
@@ -68,18 +70,23 @@ class SolvePass:
         size = 16 * _CHUNK * chunks
         state, history = self._states = self._states or [
             self._device.buffer(key, size + _SHARES * _SHARE_SIZE, raw.TRANSFORM_FEEDBACK_BUFFER, raw.DYNAMIC_COPY)
-            for key in ("map", "last map")
+            for key in (self._key, f"last {self._key}")
         ]
         commands.flush()
         commands.call(swap, state, history)
-        if smoothing:
+        if smoothing and solver.smooths:
             samples, span = frame.samples(commands, of_source=False), (size, _SHARES * _SHARE_SIZE)
             signing: Defines = {**samples.defines, "COEFFICIENTS": 0, "FIELD": 0}
             commands.capture("passes/solve/signature.vert", history, span, signing, samples.uniforms, vertices=_SHARES)
         commands.call(frame.prepare)
         smoother = {"has_history": self._has_history, "time_constant": smoothing}
         uniforms = {"age": 0, **solver.uniforms, **smoother, "history": history}
-        solving: Defines = {**defines, "SOLVER": f"methods/{solver.shader}", "SMOOTHING": smoothing > 0}
+        solving: Defines = {
+            **defines,
+            "SOLVER": f"methods/{solver.shader}",
+            "SMOOTHING": smoothing > 0,
+            "SIGNED": solver.smooths,
+        }
         commands.capture("passes/solve/solve.vert", state, (0, size), solving, uniforms, vertices=chunks)
         colour_map = ColourMap(defines, {"coefficients": state})
         if solver.table:

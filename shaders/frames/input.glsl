@@ -5,6 +5,10 @@
 const int CHANNELS = 7, BGR = 8, PREMULTIPLIED = 16, FLIPPED = 32, FLOATING = 64, DECODED = 128, RADIANCE = 256;
 const float BRIGHTEST = 1e12;  // Infinite radiance is read as this.
 
+#ifndef ROW_STEP
+#define ROW_STEP 1  // The textures hold one row in this many.
+#endif
+
 uniform ivec2 frame_size;
 
 bool has(int format, int flag) {
@@ -40,6 +44,7 @@ vec3 unpremultiplied(vec3 colour, float alpha, int format) {
 // except that radiance may be infinite.
 vec4 fetch(Image image, int format, Address pixel, bool use_alpha) {
     if (has(format, FLIPPED)) pixel.texel.y = frame_size.y - 1 - pixel.texel.y;
+    pixel.texel.y /= ROW_STEP;
     vec4 texel = load(image, format & CHANNELS, pixel);
     use_alpha = use_alpha && has_alpha(format);
     if (!use_alpha) texel.a = 1.0;

@@ -2,9 +2,8 @@
 #include "passes/solve/solution.glsl"
 
 uniform vec4 response[COEFFICIENTS];
-uniform bool known;
-uniform float confidence;
+uniform vec2 status;  // Whether it is known, and how far it is the model's.
 
 Solution solve() {
-    return Solution(response, known, vec4(0.0), confidence);
+    return Solution(response, status.x > 0.0, vec4(0.0), status.y, status.y == 0.0);
 }

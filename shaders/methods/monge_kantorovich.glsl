@@ -26,5 +26,5 @@ Solution solve() {
     mat3 m = known ? transport(covariance_matrix(source), covariance_matrix(target)) : mat3(1.0);
     vec3 shift = known ? target.mean - source.mean * m : vec3(0.0);
     vec4 k[3] = vec4[3](vec4(m[0], shift.x), vec4(m[1], shift.y), vec4(m[2], shift.z));
-    return Solution(k, known, source_colour(source), 0.0);
+    return Solution(k, known, source_colour(source), 0.0, false);
 }

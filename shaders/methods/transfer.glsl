@@ -19,5 +19,5 @@ Solution solve() {
     vec3 ratio = mix(vec3(1.0), sqrt(target.variance) / max(spread, FLAT), greaterThanEqual(spread, FLAT));
     vec3 scale = known ? mix(vec3(1.0), ratio, scale_amount) : vec3(1.0);
     vec3 shift = known ? mix(source.mean, target.mean, shift_amount) - scale * source.mean : vec3(0.0);
-    return Solution(vec4[2](vec4(scale, 0.0), vec4(shift, 0.0)), known, source_colour(source), 0.0);
+    return Solution(vec4[2](vec4(scale, 0.0), vec4(shift, 0.0)), known, source_colour(source), 0.0, false);
 }

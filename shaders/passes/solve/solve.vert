@@ -25,7 +25,8 @@ void move_from_last(Solution fresh) {
     for (int i = 0; i < COEFFICIENTS; i++) k[i] = last[i];
     float apart = disagreement(k, fresh.k);
     for (int i = COEFFICIENTS; i < SIGNATURE_AT; i++) apart = max(apart, 100.0 * distance(state[i], last[i]));
-    for (int i = SIGNATURE_AT; i < SOURCE_COLOUR; i++) moved = max(moved, abs(state[i] - last[i]));
+    bool comparable = last[SIGNATURE_AT + 2] != vec4(0.0) && SIGNED == 1;  // A steady map's frames have no signature.
+    for (int i = SIGNATURE_AT; i < SOURCE_COLOUR; i++) moved = max(moved, comparable ? abs(state[i] - last[i]) : moved);
 
     // A scene change stands until measurements from after it have come in.
     float share = max(max(moved.x, moved.y), max(moved.z, moved.w));
@@ -34,8 +35,10 @@ void move_from_last(Solution fresh) {
     scene_change = max(scene_change, last[STATUS].z);
 
     float fading = abs(fresh.confidence - last[STATUS].y);
-    float rate = fresh.known ? smoothing_rate(apart, scene_change, fresh.confidence, fading) : 0.0;
-    for (int i = 0; i <= STATUS; i++) state[i] = mix(last[i], state[i], rate);
+    float rate = !fresh.known ? 0.0 : fresh.steady ? 1.0 : smoothing_rate(apart, scene_change, fresh.confidence, fading);
+    for (int i = 0; i <= STATUS; i++) {
+        state[i] = mix(last[i], state[i], comparable || i < SIGNATURE_AT || i >= SOURCE_COLOUR ? rate : 1.0);
+    }
     state[STATUS].zw = since < age ? vec2(scene_change, since) : vec2(0.0);
     state[PACE].y = scene_change;
 }
@@ -51,13 +54,15 @@ void main() {
     state[STATUS].xy = vec2(fresh.known, fresh.confidence);
     state[PACE].xy = vec2(fresh.known, CUT);
 
-#if SMOOTHING
+#if SMOOTHING && SIGNED
     vec4 dark = vec4(0.0), light = dark, red = dark, blue = dark;
     for (int i = 0; i < SIGNATURE_SHARES * SIGNATURE; i += SIGNATURE) {
         dark += shares[i], light += shares[i + 1], red += shares[i + 2], blue += shares[i + 3];
     }
     vec4 signature[SIGNATURE] = vec4[SIGNATURE](dark, light, red, blue);
     for (int i = 0; i < SIGNATURE; i++) state[SIGNATURE_AT + i] = signature[i];
+#endif
+#if SMOOTHING
     if (has_history && last[STATUS].x > 0.0) move_from_last(fresh);
 #endif
 

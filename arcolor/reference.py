@@ -1,0 +1,41 @@
+"""The camera frame for which the render is right."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from arcolor.frames.buffers import check_reference
+from arcolor.frames.frame import Sampling
+from arcolor.frames.packed import open_frame
+from arcolor.gl.commands import Commands
+from arcolor.gl.device import Device
+from arcolor.gl.objects import Array
+from arcolor.inputs import Image, Input
+from arcolor.passes.composite import CompositePass
+from arcolor.passes.thumbnail import reduce_camera
+
+
+class Reference(NamedTuple):
+    image: Image
+    """A read-only copy of what was given. Of a texture, that is an RGB array."""
+    thumbnail: Array
+
+
+def copy_reference(device: Device, image: Image, *, accept_textures: bool) -> Reference:
+    """This waits for the GPU, and takes over the textures of any plan."""
+    buffers = check_reference(device, image, accept_textures=accept_textures)
+    frame = open_frame(device, buffers, Sampling())
+    frame.load(buffers)
+    measurement = reduce_camera(frame)
+    thumbnail = measurement.run()(device.read(measurement.target))
+    if buffers.layouts["camera"].dtype:
+        pixels = np.array(buffers.pixels["camera"])
+        image = replace(image, pixels=pixels) if isinstance(image, Input) else pixels
+    else:
+        commands = Commands(device)
+        read = frame.reader(commands, CompositePass(frame, None, 1), np.uint8)
+        commands.run()
+        image = pixels = read()
+    pixels.flags.writeable = False
+    return Reference(image, thumbnail)
