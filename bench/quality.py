@@ -1,12 +1,14 @@
 """Scores every method by the mean CIEDE2000 of a virtual object against what the camera would have shown."""
 
 import argparse
+import itertools
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 import cv2
 import numpy as np
+import video
 from cases import SIZE, Array, Case, half_and_half, make_case
 from skimage.color import deltaE_ciede2000, rgb2lab
 
@@ -33,8 +35,12 @@ def load(path: Path) -> Array:
     return pixels if pixels.dtype == np.uint8 else np.asarray(np.rint(pixels / 257), np.uint8)
 
 
+def shipped() -> list[Array]:
+    return [load(path) for path in sorted((ASSETS / "photos").iterdir())]
+
+
 def simulated_rows() -> Iterator[tuple[str, Pairs, str]]:
-    photographs = [load(path) for path in sorted((ASSETS / "photos").iterdir())]
+    photographs = shipped()
     changed = {
         name: [(each, s(each)) for each in photographs for s in settings] for name, settings in SIMULATED.items()
     }
@@ -87,6 +93,20 @@ def print_table(rows: Iterator[tuple[str, Pairs, str]]) -> None:
     print(*lines, sep="\n")
 
 
+def print_video_table(rows: Iterator[tuple[str, list[video.Shot]]]) -> None:
+    print(
+        "| Mean (worst frame) | `none` | `transfer` | `auto` | `auto`, with a reference |", "| --- " * 5 + "|", sep="\n"
+    )
+    with arcolor.Compositor() as compositor:
+        for label, shots in rows:
+            cells = []
+            for player in video.PLAYERS:
+                plays = (video.play(compositor, shot, *player) for shot in shots)
+                errors = np.concatenate([deltaE_ciede2000(*map(rgb2lab, each)).mean(axis=(1, 2)) for each in plays])
+                cells.append(f"{errors.mean():.1f} ({errors.max():.1f})")
+            print(f"| {label} | {' | '.join(cells)} |")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
@@ -96,9 +116,15 @@ def main() -> None:
         help="a folder of scenes, each a folder with neutral.* and the same view under other camera settings "
         "(default: the shipped photographs under a simulated camera)",
     )
-    folder = parser.parse_args().pairs
+    parser.add_argument(
+        "--video", nargs="*", type=Path, metavar="CLIP", help="score shots: simulated, and of any clips"
+    )
+    arguments = parser.parse_args()
     try:
-        print_table(folder_rows(folder) if folder else simulated_rows())
+        if arguments.video is None:
+            print_table(folder_rows(arguments.pairs) if arguments.pairs else simulated_rows())
+        else:
+            print_video_table(itertools.chain(video.simulated_shots(shipped()), video.real_shots(arguments.video)))
     except arcolor.ArcolorError as failure:
         sys.exit(f"quality.py: error: {failure}")
 

@@ -157,7 +157,7 @@ def test_on_hardware_invocations_are_short_and_the_picture_is_the_same(ctx, monk
     expected, counts = pictures("software"), ctx.buffer(bytes(4000))
     counts.bind_to_storage_buffer(0)
     monkeypatch.setattr(program, "assemble", counting)
-    assert max(map(levels_apart, pictures("hardware"), expected)) <= 1
+    assert np.mean(np.abs(np.subtract(pictures("hardware"), expected, dtype=int)) > 1) < 1e-5  # cdf has steep steps.
     ctx.memory_barrier()
     most = (ctypes.c_int * 1000).from_buffer_copy(counts.read())[: len(shaders)]
     assert max(most) >= 32

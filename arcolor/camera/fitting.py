@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arcolor.camera.regression import LEAST_SCALE, Pairs, Regression, Response
+from arcolor.camera.regression import LEAST_SCALE, Pairs, Prior, Regression, Response
 from arcolor.camera.response import NEUTRAL, SHOULDER, Array, as_parameters, mapped
 
 _STEPS, _LOCAL_STEPS, _WARM_STEPS = 8, 14, 2
@@ -11,7 +11,7 @@ _USELESS_SCALE, _CUT = 0.1, 0.03  # After such a fit, or such a jump in the came
 _INLIER_LOSS = 0.04  # Or when this share of the pairs stops fitting: a new saturation moves only the colourful few.
 
 
-def fit_response(pairs: Pairs, local: bool, start: Response | None, prior: Array | None = None) -> Response:
+def fit_response(pairs: Pairs, local: bool, start: Response | None, prior: Prior | None = None) -> Response:
     """`start` is the last frame's. It saves steps, and is dropped unless it turns out to be nearly right."""
     regression = Regression(pairs, local, prior)
     if start is not None and start.scale < _USELESS_SCALE and np.abs(start.seen - regression.seen).max() < _CUT:
@@ -43,4 +43,4 @@ def inverse_response(coefficients: Array) -> Array:
     pairs = Pairs(shown.clip(0, 1), colours.clip(0, 1), weights, np.full((2, len(weights)), 0.5, np.float32))
     prior = as_parameters(NEUTRAL)
     prior[SHOULDER] = as_parameters(coefficients)[SHOULDER]
-    return fit_response(pairs, False, None, prior).coefficients
+    return fit_response(pairs, False, None, Prior(prior)).coefficients

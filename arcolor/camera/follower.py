@@ -6,26 +6,40 @@ error again.
 """
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from arcolor.camera.keyframe import Basis, Keyframe
-from arcolor.camera.registration import Alignment, View, turns_and_zooms
+from arcolor.camera.registration import Alignment, turns_and_zooms
 from arcolor.camera.response import NEUTRAL, Array
+from arcolor.camera.view import View
 
 _MOST_KEYFRAMES = 24
 # Shares of a keyframe that must be in view: to stay with it, to go back to it, and to be found by it when lost.
 _OVERLAP, _RETURN_OVERLAP, _LEAST_OVERLAP = 0.6, 0.68, 0.25
 # And of its texture that the view must show: not to be lost, to stay with it, and to go back to it.
 _LEAST_AGREEMENT, _AGREEMENT, _RETURN_AGREEMENT = 0.3, 0.45, 0.6
+_WARNING_AGREEMENT = 0.75  # It falls below this before the lens is covered, but not before a cut.
+_BARE = 0.1  # A view with texture in less of it shows nothing.
 _LOOK_BACK = 4  # Frames between tries of an earlier keyframe.
 _LONGEST_COVER = 75  # Frames. A lens that shows nothing for longer is not covered, but on a bare wall.
-_SAME_SCENE = 0.035  # The difference in sRGB up to which a view that cannot be tracked carries on from the last.
+_LONGEST_LOSS = 5  # Frames that show something else, before a hand or a blur is given up on.
+_SAME_SCENE = 0.05  # The difference in sRGB up to which a view that cannot be tracked carries on from the last.
 _LEAN = 0.015  # Of the way back to an estimated light, with each new keyframe.
 _BLACK, _DARK = 0.06, 0.12  # Mean levels.
 
 Estimate = Callable[[], Array | None]
 """The coefficients of the response that the frame alone suggests."""
+
+
+class _Loss(NamedTuple):
+    """The frames since the last one that was tracked."""
+
+    bare: int = 0
+    busy: int = 0
+    smooth: bool = True
+    """Whether each has looked much like the one before."""
 
 
 class Follower:
@@ -39,7 +53,8 @@ class Follower:
         self._active: Keyframe | None = None
         self._last_view: View | None = None
         self._velocity, self._agreement = np.eye(3), 1.0
-        self._frames = self._covered = 0
+        self._turn = self._since_look_back = 0
+        self._loss: _Loss | None = None
         self._dawn: float | None = None
         self.response: Array | None = None
         """Its coefficients. None while there is nothing to go by."""
@@ -52,17 +67,20 @@ class Follower:
         """Carry on from a frame whose response the model has shown."""
         self._start(self._view(thumbnail), response, "model")
 
-    def follow(self, thumbnail: Array, estimate: Estimate) -> bool:
-        """Returns whether this frame is a cut."""
-        view, self._frames = self._view(thumbnail), self._frames + 1
+    def follow(self, thumbnail: Array, estimate: Estimate, frames: int = 1) -> bool:
+        """Take the next frame, or one that is several `frames` on. Returns whether it is a cut."""
+        view, due = self._view(thumbnail), self._since_look_back + frames >= _LOOK_BACK
+        self._since_look_back = 0 if due else self._since_look_back + frames
+        was_worn = self._agreement < _AGREEMENT  # For one frame alone, that may be a hand on its way.
         tracked = None if self._is_dawning(view) else self._track(view)
-        alignment = self._look_back(view, lost=not tracked) or tracked
+        alignment = (self._look_back(view, lost=not tracked) if due or not tracked else None) or tracked
         if not (alignment and self._active):
             return self._recover(view, estimate)
-        self._covered, self._last_view, self._dawn = 0, view, None
-        if (response := self._active.fit(view, alignment)) is not None:
+        self._last_view, self._loss, self._dawn = view, None, None
+        covered = self._agreement < _WARNING_AGREEMENT and view.textured < 0.7 * self._active.template.view.textured
+        if not covered and (response := self._active.fit(view, alignment)) is not None:
             self.response = response
-        if alignment.in_frame < _OVERLAP or self._agreement < _AGREEMENT:
+        if alignment.in_frame < _OVERLAP or (was_worn and self._agreement < _AGREEMENT and not covered):
             self._renew(view, estimate, doubt=1)
         return not tracked
 
@@ -101,14 +119,14 @@ class Follower:
         return alignment
 
     def _look_back(self, view: View, *, lost: bool) -> Alignment | None:
-        for keyframe, blindly in self._candidates(view, lost):
-            guess = keyframe.template.search(view, turns_and_zooms()) if blindly else keyframe.homography
+        for keyframe, guesses in self._candidates(view, lost):
+            guess = keyframe.homography if guesses is None else keyframe.template.search(view, guesses)
             alignment = keyframe.template.align(view, guess, near=False)
             needed = lost or keyframe.basis != self.basis
             if (
                 alignment.in_frame > (_LEAST_OVERLAP if needed else _OVERLAP)
                 and alignment.agreement > (_AGREEMENT if lost else _RETURN_AGREEMENT)
-                and (alignment.is_sure or not blindly)
+                and (alignment.is_sure or guesses is None)
             ):
                 if not needed:  # Then the others are already where they should be.
                     keyframe.homography = alignment.homography
@@ -117,31 +135,33 @@ class Follower:
                 return alignment
         return None
 
-    def _candidates(self, view: View, lost: bool) -> Iterator[tuple[Keyframe, bool]]:
-        """Keyframes with less error than the active one, or if lost any. With each, whether its place is unknown."""
-        active, reference = self._active, self._reference
-        if not lost and self._frames % _LOOK_BACK:
-            return
+    def _candidates(self, view: View, lost: bool) -> Iterator[tuple[Keyframe, Array | None]]:
+        """Keyframes with less error than the active one, or if lost any. With each, the guesses to search from."""
+        active, reference, self._turn = self._active, self._reference, self._turn + 1
         known = list(dict.fromkeys([*([reference] if reference else []), *self._keyframes]))
-        if active and not lost:
+        if self._dawn is not None:
+            known = [each for each in known if each.basis != "estimate"]
+        elif active and not lost:
             known = [each for each in known if _is_better(each, active)]
         placed = [each for each in known if each.shot is active.shot] if active else known[:1] * bool(reference)
         if near := [each for each in placed if each.overlap() > _RETURN_OVERLAP and each is not active]:
-            yield min(near, key=lambda each: each.depth), False
-        if known and (lost or self._frames % (2 * _LOOK_BACK) == 0) and view.has_texture:
-            in_turn = known[self._frames // (1 if lost else 4 * _LOOK_BACK) % len(known)]
-            best = min(known, key=lambda each: each.depth)
-            tries = [best, *known[:-4:-1], in_turn] if lost else [in_turn if self._frames % (4 * _LOOK_BACK) else best]
-            yield from ((each, True) for each in dict.fromkeys(tries))
+            yield min(near, key=lambda each: each.depth), None
+        if known and view.textured > _BARE:  # The homographies drift, so look wherever they put these.
+            best, in_turn = min(known, key=lambda each: each.depth), known[self._turn // (3 - 2 * lost) % len(known)]
+            tries = [best, *known[:-4:-1], in_turn] if lost else [best if self._turn % 3 else in_turn]
+            yield from ((each, turns_and_zooms()) for each in dict.fromkeys(tries))
 
     def _recover(self, view: View, estimate: Estimate) -> bool:
         """From a frame that no keyframe explains: the lens is covered, the view has moved too fast, or it is a cut."""
         if self._active and self._last_view and self._dawn is None:
-            self._covered += 1
-            if not view.has_texture and self._covered < _LONGEST_COVER:
+            bare, smooth = view.textured <= _BARE, view.difference(self._last_view) < _SAME_SCENE
+            warned = bare or smooth or self._loss or self._agreement < _WARNING_AGREEMENT
+            last = self._loss or _Loss()
+            loss = self._loss = _Loss(last.bare + bare, last.busy + (not bare), last.smooth and smooth)
+            self._last_view = view
+            if warned and loss.bare < _LONGEST_COVER and loss.busy < _LONGEST_LOSS:
                 return False
-            if not view.has_texture or view.difference(self._last_view) < _SAME_SCENE:
-                self._covered, self._last_view = 0, view
+            if bare or loss.smooth:
                 self._renew(view, estimate, doubt=3)
                 return False
         self._active, self._last_view, self.response = None, view, estimate()
@@ -153,7 +173,7 @@ class Follower:
 
     def _start(self, view: View, response: Array, basis: Basis) -> None:
         self._activate(Keyframe(view, response, basis))
-        self.response, self._last_view, self._velocity, self._covered, self._dawn = response, view, np.eye(3), 0, None
+        self.response, self._last_view, self._velocity, self._dawn = response, view, np.eye(3), None
 
     def _renew(self, view: View, estimate: Estimate, doubt: int) -> None:
         assert self._active
@@ -175,7 +195,7 @@ class Follower:
 
     def _activate(self, keyframe: Keyframe, agreement: float = 1.0) -> None:
         self._keyframes = [*(each for each in self._keyframes if each is not keyframe), keyframe]
-        self._active, self._agreement = keyframe, agreement
+        self._active, self._agreement, self._loss = keyframe, agreement, None
         self.response = keyframe.response if self.response is None else self.response
         if len(self._keyframes) > _MOST_KEYFRAMES:  # The oldest goes, unless its shot still rests on it.
             self._keyframes.remove(

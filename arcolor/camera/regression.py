@@ -56,6 +56,15 @@ class Pairs(NamedTuple):
     """x and y, from 0 to 1."""
 
 
+class Prior(NamedTuple):
+    """What to lean to in place of a neutral camera. The pairs then say how hard to lean."""
+
+    parameters: Array
+    """A shape with gains of 1, and a quadratic."""
+    evidence: float = 1.0
+    """From 0 to 1, how sure it is that the pairs show the same things. Wrong pairs look like a loss of contrast."""
+
+
 def edge_weight(variance: Array) -> Array:
     """Misregistration harms a block most where it varies."""
     weight: Array = 1 / (1 + np.maximum(variance, 0) / _EDGE_VARIANCE)
@@ -107,12 +116,11 @@ def _layout(local: bool) -> _Layout:
 
 
 class Regression:
-    def __init__(self, pairs: Pairs, local: bool, prior: Array | None = None) -> None:
-        """`prior` has a shape and quadratic to lean to, with gains of 1. The pairs then say how hard to lean."""
+    def __init__(self, pairs: Pairs, local: bool, prior: Prior | None = None) -> None:
         self._pairs, self._layout = pairs, _layout(local)
-        self._prior, self._chooses_prior = self._layout.neutral.copy(), prior is not None
+        self._prior, self._evidence = self._layout.neutral.copy(), prior and prior.evidence
         if prior is not None:
-            self._prior[: len(prior)] = prior
+            self._prior[: len(prior.parameters)] = prior.parameters
         self.seen = pairs.camera.mean(axis=1)
         self.inliers = 0.0
         """The share of the pairs that were not left out, when they were last weighed."""
@@ -154,7 +162,7 @@ class Regression:
             squares += products[-1, -1]
         precision = layout.precision.copy()
         precision[_BEYOND_GAINS, _BEYOND_GAINS] *= stiffness
-        if self._chooses_prior:
+        if self._evidence is not None:
             precision = self._choose_prior(parameters, information, gradient, squares, scale**2 / (3 * worth))
         change = np.linalg.solve(information + precision, gradient - precision @ (parameters - self._prior))
         change /= max(1.0, np.abs(change[:SHAPE]).max())  # The linearisation holds only so far.
@@ -193,7 +201,7 @@ class Regression:
             ..., 0
         ]
         left = unit * (squares - 2 * changes @ gradient + (changes @ information * changes).sum(axis=1)).clip(0)
-        scores = -_EVIDENCE * np.log(left + _LEAST_ERROR**2) - _OCCAM * np.log(_LOOSENESSES)
+        scores = -_EVIDENCE * (self._evidence or 0) * np.log(left + _LEAST_ERROR**2) - _OCCAM * np.log(_LOOSENESSES)
         shares = np.exp(scores - scores.max())
         chosen: Array = precision(np.exp([shares @ np.log(_LOOSENESSES) / shares.sum()]))[0]
         return chosen

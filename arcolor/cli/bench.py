@@ -4,8 +4,8 @@ import dataclasses
 import json
 from argparse import Namespace
 
-from arcolor import benchmark
 from arcolor.cli import options
+from arcolor.jobs import benchmark
 
 
 def run(arguments: Namespace) -> None:

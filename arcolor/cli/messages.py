@@ -5,6 +5,8 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from arcolor.jobs.orders import Listener
+
 
 def tell(message: str) -> None:
     print(f"arcolor: {' '.join(message.splitlines())}", file=sys.stderr)
@@ -33,3 +35,6 @@ def progress(frames: int) -> Iterator[Callable[[], None]]:
     ):
         task = bar.add_task("", total=frames, fps=0)
         yield lambda: bar.update(task, advance=1, fps=bar.tasks[0].speed or 0)
+
+
+LISTENER = Listener(tell, progress)

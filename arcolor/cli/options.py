@@ -3,16 +3,19 @@
 import dataclasses
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import arcolor
 from arcolor.cli import values
 from arcolor.errors import ArgumentError
+from arcolor.jobs.orders import Inputs, Look, Outputs
 from arcolor.methods import METHODS
 from arcolor.methods.base import Method
 from arcolor.passes.statistics import SPACES
 from arcolor.tone_map import CORRECTIONS, CURVES
 
+LAYERS = ("camera", "rendered", "real", "mask")
 _PARAMETERS = ("local", "space", "bins")
 _TONE = ("key", "exposure", "contrast", "correction", "saturation")
 _ARTEFACTS = ("grain", "seed", "softness", "vignette", "aberration")
@@ -80,6 +83,29 @@ def artefacts(arguments: Namespace) -> arcolor.Artefacts | None:
     if "seed" in given and "grain" not in given:
         raise ArgumentError("--seed needs --grain.")
     return arcolor.Artefacts(**given) if given else None
+
+
+def look(arguments: Namespace, method: str | Method) -> Look:
+    smoothing = getattr(arguments, "smoothing", None)
+    chosen = partial(tone_map, arguments) if "tone_map" in arguments else Look(None).tone_map
+    return Look(method, arguments.strength, smoothing, chosen, artefacts(arguments))
+
+
+def inputs(arguments: Namespace, roles: Sequence[str]) -> Inputs:
+    """An --exr-layer that names none of `roles` is for the render, or else for the first."""
+    paths, layers = {role: path for role in roles if (path := getattr(arguments, role))}, {}
+    for given in arguments.exr_layer:
+        role, _, name = (
+            given.partition("=") if "=" in given else ("rendered" if "rendered" in roles else roles[0], "", given)
+        )
+        if role not in paths:
+            raise ArgumentError(f"--exr-layer {given} must name one of the inputs: {', '.join(paths)}.")
+        layers[role] = name
+    return Inputs(paths, layers, getattr(arguments, "fps", None), **_given(arguments, ("resize", "premultiplied")))
+
+
+def outputs(arguments: Namespace) -> Outputs:
+    return Outputs(arguments.output, arguments.frames, arguments.fps, arguments.lut, arguments.curves)
 
 
 def _given(arguments: Namespace, names: Sequence[str]) -> Mapping[str, Any]:

@@ -66,6 +66,9 @@ def _composite(parser: argparse.ArgumentParser) -> None:
     """Composite a render over camera footage. Each input is a picture, a sequence or a video."""
     _add_layers(parser)
     parser.add_argument("--matched-only", action="store_true", help="write the objects and shadows alone, with alpha")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--reference-frame", type=values.index, metavar="N", help="the frame that the render was lit for, from 0")
+    add("--reference", type=Path, metavar="FILE", help="or a picture from the camera that it was lit for")
     _add_job(parser)
     options.add_matching(parser, list(METHODS), "auto")
     options.add_tone_map(parser)
@@ -73,10 +76,14 @@ def _composite(parser: argparse.ArgumentParser) -> None:
 
 
 def _grade(parser: argparse.ArgumentParser) -> None:
-    """Match the colours of a whole shot to another's."""
+    """Match the colours of a whole shot to another's, or to those of one of its own frames."""
     add = parser.add_argument
     add("input", type=Path, help="a picture, a sequence or a video")
-    add("--reference", type=Path, required=True, metavar="REF", help="the shot to match, of any size and length")
+    choose = parser.add_mutually_exclusive_group(required=True).add_argument
+    choose("--reference", type=Path, metavar="REF", help="the shot to match, of any size and length")
+    choose(
+        "--reference-frame", type=values.index, metavar="N", help="or undo the camera's drift from this frame's look"
+    )
     add("-o", "--output", required=True, metavar="OUT")
     add("--per-frame", action="store_true", help="find a map for each frame, and not one for the clip")
     _add_exr_layer(parser)
@@ -135,4 +142,5 @@ def _add_job(parser: argparse.ArgumentParser) -> None:
     add("--frames", type=values.span, metavar="N|A:B", help="the first N frames, or from A up to B, counting from 0")
     add("--fps", type=values.rate, help="the frame rate of sequences (default: that of the video beside them, or 24)")
     add("--lut", type=Path, metavar="OUT.cube", help="also write the map as a look-up table")
+    add("--curves", type=Path, metavar="OUT.csv", help="also write each frame's exposure change and channel gains")
     add("--smoothing", type=float, metavar="FRAMES", help="the match's time constant (default: 8)")

@@ -16,11 +16,11 @@ HELP = [
     (",  .", "turn the object"),
     ("W  E  A  C", "less warmth, exposure, saturation, contrast; with Shift, more"),
     ("X  N", "let the camera drift; make it neutral"),
-    ("F", "take this frame as the model, for a fixed camera"),
+    ("F", "take this frame as the reference: the object is right as rendered"),
     ("Space  P  R", "pause, screenshot, record"),
     ("H  Esc", "help, quit"),
 ]
-_SWITCHES = {"g": "grain", "x": "drifting", "f": "frozen", " ": "paused", "h": "helping", "?": "helping"}
+_SWITCHES = {"g": "grain", "x": "drifting", "f": "referenced", " ": "paused", "h": "helping", "?": "helping"}
 # Step, least and most.
 _CAMERA = {
     "w": ("warmth", 0.1, -1, 1),

@@ -42,14 +42,24 @@ class Pipeline:
         self.after, self.before = ctx.texture(lens.size, 4), ctx.texture(lens.size, 4)
         self._after, self._before = ctx.framebuffer([self.after]), ctx.framebuffer([self.before])
         self._ground, self._modelled = ground.NOTHING, object()
+        self._reference: Array | None = None
+        self._referred: Array | None = None
         self.tracking: Tracking
+
+    @property
+    def basis(self) -> str:
+        """What the last frame's match rested on."""
+        match = self._compositor.match
+        return f"the {match.basis}" if match and match.basis != "estimate" else "an estimate" * bool(match)
 
     def track(self, frame: Array) -> None:
         self.tracking = self._tracker.track(frame)
 
     def render(self, frame: Array, seconds: float, settings: Settings) -> None:
         seen = (settings.camera.drifted(seconds) if settings.drifting else settings.camera)(frame)
-        self._model_ground(seen, settings.frozen)
+        if not settings.referenced or self._reference is None:
+            self._reference = seen if settings.referenced else None
+        self._model_ground(seen, settings.referenced)
         if settings.subject not in self._props:
             self._props[settings.subject] = Prop(self._ctx, self.programs, self.choices.subjects[settings.subject]())
         rgba = cv2.cvtColor(seen, cv2.COLOR_RGB2RGBA)
@@ -62,6 +72,9 @@ class Pipeline:
         compositor.artefacts = replace(
             choices.artefacts, grain=(choices.artefacts.grain or "auto") if settings.grain else 0
         )
+        reference = self._reference if choices.methods[settings.method].follows else None
+        if reference is not self._referred:
+            compositor.reference = self._referred = reference
         # With no model, the statistical methods measure the object itself.
         real = buffers.real if self._ground is not ground.NOTHING or settings.method == "fit" else None
         compositor.draw(buffers.camera, buffers.rendered, real, buffers.mask, self._after)
@@ -77,15 +90,12 @@ class Pipeline:
         self._compositor.release()
         self._plain.release()
 
-    def _model_ground(self, frame: Array, frozen: bool) -> None:
+    def _model_ground(self, frame: Array, referenced: bool) -> None:
+        """A model would win over the reference, so there is then none."""
         pose, board, _ = self.tracking
-        modelled = "frame" if frozen else board and (board, board.revision)
+        modelled = None if referenced else board and (board, board.revision)
         if modelled == self._modelled:
             return
-        self._modelled = modelled
-        if frozen:
-            self._ground = ground.of_frame(frame, self._lens, board, pose)
-        elif board:
+        self._modelled, self._ground = modelled, ground.NOTHING
+        if board and modelled:
             self._ground = ground.of_sheet() if board.is_sheet else ground.of_markers(frame, self._lens, board, pose)
-        else:
-            self._ground = ground.NOTHING

@@ -75,7 +75,9 @@ class Player:
             return
         settings, fps = self._settings, self._clock.tick(period)
         notice = self._notice[0] if time.monotonic() < self._notice[1] else ""
-        self._display.show(settings, panels(settings, self._pipeline.tracking, fps, bool(self._record), notice))
+        self._display.show(
+            settings, panels(settings, self._pipeline.tracking, self._pipeline.basis, fps, bool(self._record), notice)
+        )
         events = self._window.present(f"arcolor: {settings.method}")
         if events.dragged_to is not None:
             settings.divider = events.dragged_to

@@ -27,8 +27,8 @@ class Settings:
     camera: CameraSettings = field(default_factory=CameraSettings)
     drifting: bool = False
     """Whether the simulated camera wanders by itself."""
-    frozen: bool = False
-    """Whether a frame is the model of the scene."""
+    referenced: bool = False
+    """Whether a frame has been taken as the reference."""
     view: str = "composite"
     divider: float | None = None
     """Left of this share of the width, the object is not matched."""

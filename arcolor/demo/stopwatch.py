@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import moderngl
 import numpy as np
 
+import arcolor
 from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.settings import Settings
 from arcolor.media.picture import Size
@@ -29,7 +30,7 @@ class DemoTiming:
 
 
 def time_demo(ctx: moderngl.Context, size: Size, frames: int) -> DemoTiming:
-    pipeline, settings = Pipeline(ctx, Lens.guess(size), Choices({"auto": "auto"})), Settings(drifting=True)
+    pipeline, settings = Pipeline(ctx, Lens.guess(size), Choices({"auto": arcolor.Auto()})), Settings(drifting=True)
     source = Swaying(read_picture(DESK), size).frames()
 
     def frame() -> list[float]:

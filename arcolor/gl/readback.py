@@ -39,14 +39,19 @@ class Readback(Generic[T]):
         """Allocate now what `exchange` will need."""
         self._buffer(target)
 
-    def exchange(self, measurement: Measurement[T], *, wait: bool) -> Arrival[T] | None:
-        """Call once a frame. Returns the measurement: with `wait` now, else in a later call, once it is here."""
+    def exchange(self, measurement: Measurement[T], *, wait: bool, wanted: bool = True) -> Arrival[T] | None:
+        """Call once a frame. Returns the measurement: with `wait` now, else in a later call, once it is here.
+
+        Unless it is `wanted`, this frame is not measured.
+        """
         if wait:
             self.cancel()
+            if not wanted:
+                return None
             decode = measurement.run()
             return Arrival(decode(self._device.read(measurement.target)), 0)
         arrival = self._poll()
-        if not self._pending:
+        if wanted and not self._pending:
             self._request(measurement)
         return arrival
 

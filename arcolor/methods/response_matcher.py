@@ -30,16 +30,16 @@ class ResponseUniforms:
 
     def __init__(self) -> None:
         self._response, self._field = Variable(np.float32, 9, 4), Variable(np.float32, _NODES, 3)
-        self._status, self._age = Variable(np.float32, 2), Variable(np.float32)
+        self._status, self._age = Variable(np.float32, 3), Variable(np.float32)
 
     def solver(self, *, local: bool, smooths: bool) -> Solver:
         uniforms = {"response": self._response, "field": self._field, "status": self._status, "age": self._age}
         return Solver("camera_response.glsl", "response.glsl", 9, uniforms, field=_NODES * local, smooths=smooths)
 
-    def set(self, match: Match | None, trust: float = 0.0, age: int = 0) -> None:
+    def set(self, match: Match | None, trust: float = 0.0, age: int = 0, cut: bool = False) -> None:
         self._response.set(match._coefficients if match else NEUTRAL)
         self._field.set(match._field if match and match._field is not None else 0)
-        self._status.set((match is not None, trust))
+        self._status.set((match is not None, trust, cut or not trust))
         self._age.set(age)
 
 
@@ -63,7 +63,7 @@ class ResponseMatcher(Matcher):
         self._fit: Response | None = None
         self._light: Array | None = None
         self._last_match = None
-        self._trust, self._age, self._started = 0.0, 0, False
+        self._size, self._age, self._started = 0.0, 0, False
 
     def _record(self, commands: Commands, frame: Frame, timing: Timing) -> Solver:
         measurements = _Measurements(
@@ -82,7 +82,8 @@ class ResponseMatcher(Matcher):
     def _match(self, measurements: _Measurements, timing: Timing) -> None:
         wait, self._started = timing.wait or not self._started, True
         refitted = self._fit_model(measurements.blocks, wait)
-        fit, trust, followed = self._fit.coefficients if self._fit else None, self._trust, self._followed
+        fit, followed, cut = self._fit.coefficients if self._fit else None, self._followed, False
+        trust = self._size if self._estimates else float(fit is not None)
 
         def estimate() -> Array | None:
             if measurements.light and wait and (now := self._lights.exchange(measurements.light, wait=True)):
@@ -90,16 +91,16 @@ class ResponseMatcher(Matcher):
             return self._light
 
         # With no waiting, a cut is known too late to measure its frame. So every frame is measured.
-        if measurements.light and not wait and (light := self._lights.exchange(measurements.light, wait=False)):
-            self._light = light.value
-        wanted = not wait or (followed.wants_thumbnail(trust, refitted) and (trust < 1 or timing.smoothing > 0))
-        if wanted and (thumbnail := self._thumbnails.exchange(measurements.thumbnail, wait=wait)):
-            followed.update(thumbnail.value, fit, trust, estimate, timing.smoothing)
+        lit = measurements.light and self._lights.exchange(measurements.light, wait=wait, wanted=trust < 1 and not wait)
+        self._light = lit.value if lit else self._light
+        wanted = followed.weigh_model(self._size, refitted) and (trust < 1 or timing.smoothing > 0)
+        if thumbnail := self._thumbnails.exchange(measurements.thumbnail, wait=wait, wanted=wanted):
+            cut = followed.update(thumbnail.value, fit, trust, estimate, timing.smoothing)
 
         basis = "model" if trust >= 0.5 else followed.basis or ("model" if trust else None)
         field = self._fit.field * trust if self._fit and self._local else None
         match = Match(basis, followed.blended(fit, trust), field) if basis else None
-        self._uniforms.set(match, trust, self._age)
+        self._uniforms.set(match, trust, self._age, cut)
         self._last_match = match or self._last_match
 
     def _fit_model(self, blocks: Measurement[Blocks] | None, wait: bool) -> bool:
@@ -107,11 +108,10 @@ class ResponseMatcher(Matcher):
         self._age += 1
         if not blocks:
             self._blocks.cancel()
-            self._fit, self._trust, self._age = None, 0.0, 0
+            self._fit, self._size, self._age = None, 0.0, 0
         elif arrived := self._blocks.exchange(blocks, wait=wait):
             (pairs, share), self._age = arrived
             self._fit = pairs and fit_response(pairs, self._local, self._fit)
-            grown = (share**0.5 - _NO_TRUST) / (_FULL_TRUST - _NO_TRUST)
-            self._trust = min(max(grown, 0.0), 1.0) if self._estimates else float(bool(pairs))
+            self._size = min(max((share**0.5 - _NO_TRUST) / (_FULL_TRUST - _NO_TRUST), 0.0), 1.0)
             return bool(self._fit and not self._fit.reused)
         return False

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from arcolor.camera.registration import SMALLEST
+from arcolor.camera.view import SMALLEST
 from arcolor.frames.frame import Frame
 from arcolor.gl.commands import Commands
 from arcolor.gl.objects import Array

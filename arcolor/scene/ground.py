@@ -1,4 +1,4 @@
-"""What is known of the real ground's colours: the sheet, some markers, or a frame of the scene itself."""
+"""What is known of the real ground's colours: the sheet, or some markers."""
 
 from typing import NamedTuple
 
@@ -20,12 +20,11 @@ class Ground(NamedTuple):
     texels: Array
     """RGBA bytes: the square root of the reflectance, and whether it is known. The rim is unknown."""
     mapping: Array
-    """A homography from the ground, or with `from_camera` from the camera's rays, to (u, v)."""
+    """A homography from the ground to (u, v)."""
     outline: Array
     """Points of the ground, around all that is known."""
     exact: bool = True
     """Whether it lies on the real thing closely enough to be subtracted from it."""
-    from_camera: bool = False
 
 
 NOTHING = Ground(np.zeros((1, 1, 4), np.uint8), np.eye(3), np.zeros((0, 2)))
@@ -62,17 +61,6 @@ def _blank_rim(frame: Array, lens: Lens, pose: Pose, marker: Array) -> Array:
     blank = (np.abs(greys / max(np.median(greys[:, 0]), 1) - 1) < 0.15).all(axis=0)
     rim: Array = squares[np.cumprod(blank[1:]).sum()]
     return rim
-
-
-def of_frame(frame: Array, lens: Lens, board: Board | None, pose: Pose) -> Ground:
-    """For a fixed camera. If markers are in view, their paper says what is white."""
-    light = Picture(frame).linearised().pixels
-    if board:
-        known = np.zeros(frame.shape[:2], np.uint8)
-        cv2.fillPoly(known, list(np.rint(lens.project(pose, np.array(list(board.markers.values())))).astype(int)), 1)
-        if known.any():
-            light = light * _PAPER / np.maximum(np.percentile(light[known > 0], 90, axis=0), 0.02)
-    return Ground(_texels(_roots(light), 255), np.eye(3), NOTHING.outline, from_camera=True)
 
 
 def _printed(picture: Array) -> Array:

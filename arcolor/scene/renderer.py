@@ -84,12 +84,11 @@ class Renderer:
         uniforms = {name: unit for unit, name in enumerate(textures)} | {
             "ray_to_ground": np.linalg.inv(pose.homography),
             "ground_to_model": ground.mapping,
-            "from_camera": ground.from_camera,
             "exact": ground.exact,
             "samples": self._samples,
         }
         # In the other cells the camera's frame stays as it is, and the rest is empty.
-        modelled = grid.everywhere if ground.from_camera else grid.under(pose, ground.outline)
+        modelled = grid.under(pose, ground.outline)
         shows_ground = modelled | grid.under(pose, self._lighting.outline)
         self._solutions.use()  # Or the last target's scissor would apply.
         self._solutions.clear()

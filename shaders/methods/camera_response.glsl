@@ -2,8 +2,8 @@
 #include "passes/solve/solution.glsl"
 
 uniform vec4 response[COEFFICIENTS];
-uniform vec2 status;  // Whether it is known, and how far it is the model's.
+uniform vec3 status;  // Whether it is known, how far it is the model's, and whether to take it as it is.
 
 Solution solve() {
-    return Solution(response, status.x > 0.0, vec4(0.0), status.y, status.y == 0.0);
+    return Solution(response, status.x > 0.0, vec4(0.0), status.y, status.z > 0.0);
 }

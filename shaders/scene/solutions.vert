@@ -1,7 +1,7 @@
 // A grid over the frame, whose nodes know the lens's rays.
 
 uniform mat3 ray_to_ground, ground_to_model;
-uniform bool from_camera, exact;
+uniform bool exact;
 uniform int samples;
 
 in vec2 place;  // From 0 to 1.
@@ -16,7 +16,7 @@ flat out int sample_count;
 void main() {
     gl_Position = vec4(place * 2.0 - 1.0, 0.0, 1.0);
     on_ground = ray_to_ground * vec3(lens_ray, 1.0);
-    in_model = from_camera ? vec3(place, 1.0) : ground_to_model * on_ground;
+    in_model = ground_to_model * on_ground;
     looseness = exact ? 0.0 : 1.0;
     sample_count = samples;
 }

@@ -16,9 +16,9 @@ from scenes import METHODS, differential, levels_apart, photo, tinted
 from tone_oracle import decode
 
 import arcolor
-from arcolor.benchmark import sample_inputs
 from arcolor.cli import main
 from arcolor.gl import program
+from arcolor.jobs.benchmark import sample_inputs
 
 DIFFERENTIAL = ["camera.png", "rendered.png", "--real", "real.png", "--mask", "mask.png"]
 

@@ -160,9 +160,8 @@ def test_a_gpu_that_lags_delays_the_fit_but_does_not_lose_the_cut(ctx, target, m
     compositor, after = arcolor.Compositor(ctx, method="fit"), differential(gains=(0.6, 0.8, 1.0))
     for _ in range(2):
         compositor.draw(**differential(), target=target)
-    answers = itertools.cycle([raw.TIMEOUT_EXPIRED, raw.TIMEOUT_EXPIRED, 0])
-    compositor._device.gl.ClientWaitSync = lambda *_: next(answers)
     errors = []
+    compositor._device.gl.ClientWaitSync = lambda *_: 0 if len(errors) % 3 == 2 else raw.TIMEOUT_EXPIRED
     for _ in range(6):
         compositor.draw(**after, target=target)
         errors.append(levels_apart(pixels(target), make("fit").composite(**after)))

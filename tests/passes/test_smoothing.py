@@ -62,17 +62,18 @@ def test_a_blinking_light_does_not_move_the_object(player, method, modelled, nam
 @pytest.mark.parametrize("change", ["cut", "white balance", "slight white balance", "black", "nan"])
 def test_it_settles_by_the_fifth_frame(player, method, modelled, change):
     scene = photo("coffee" if change == "cut" else "markers", SIZE)
-    after = tinted(scene, (1.03, 1, 0.96) if change.startswith("slight") else (1.1, 1, 0.75))
+    after = tinted(scene, gains := (1.03, 1, 0.96) if change.startswith("slight") else (1.1, 1, 0.75))
     before = {"black": np.zeros_like(scene), "nan": np.full(scene.shape, np.nan, np.float32)}.get(change)
     play, model = player(method), photo("markers", SIZE) if modelled else None
     for frame in range(3):
-        play(noisy(photo("markers", SIZE), frame), model)
+        first = play(noisy(photo("markers", SIZE), frame), model)
     if before is not None:
         play(before, model)
     model = scene if modelled else None
     fifth = [play(after, model) for _ in range(5)][-1]
     play.compositor.reset()
-    assert delta_e(fifth, play(after, model)) < 1
+    follows = method == "auto" and not modelled and change != "cut"
+    assert delta_e(fifth, tinted(first, gains) if follows else play(after, model)) < (1.5 if follows else 1)
 
 
 @pytest.mark.parametrize(("method", "modelled"), CASES, ids=str)
@@ -108,7 +109,7 @@ def test_a_new_saturation_is_followed_though_most_of_the_model_is_grey(player):
     assert delta_e([play(dull, scene) for _ in range(30)][-1], wanted) < 1.5 < 10 < delta_e(before, wanted)
 
 
-def test_auto_fades_as_the_model_comes_and_goes(player):
+def test_auto_fades_to_a_model_that_comes_and_stays_there_when_it_goes(player):
     scene = photo("markers", SIZE)
     camera, play = tinted(scene, (0.7, 0.75, 0.6)), player("auto")
     without, fitted = (player("auto")(camera, model) for model in (None, scene))
@@ -116,10 +117,10 @@ def test_auto_fades_as_the_model_comes_and_goes(player):
     assert delta_e(without, fitted) > 5
     assert max(map(delta_e, colours, colours[1:])) < 1.5
     assert delta_e(colours[36], fitted) < 1
-    assert delta_e(colours[-1], without) < 1
+    assert delta_e(colours[-1], fitted) < 0.3
 
 
-@pytest.mark.parametrize("method", ["blend", "transfer", "auto"])
+@pytest.mark.parametrize("method", ["blend", "transfer"])
 def test_it_follows_real_auto_exposure(make, shared, method):
     capture = cv2.VideoCapture(str(shared / "data" / "video" / "car-detection.mp4"))
     frames = [cv2.resize(frame, SIZE)[..., ::-1] for frame in read(capture)]

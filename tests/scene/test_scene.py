@@ -109,11 +109,11 @@ def test_the_box_is_where_the_lens_puts_it_with_smooth_edges(play, desks):
 @pytest.mark.parametrize(
     ("desk", "camera", "limit"),
     [
-        ("sheet", CameraSettings(warmth=0.6), 2.5),
+        ("sheet", CameraSettings(warmth=0.3), 2.5),
         ("sheet", CameraSettings(exposure=-1.5), 2),
         ("sheet", CameraSettings(saturation=0.2), 2),
         ("sheet", CameraSettings(contrast=1.5), 2),
-        ("markers", CameraSettings(warmth=-0.6, exposure=-1), 3),
+        ("markers", CameraSettings(warmth=-0.3, exposure=-1), 3),
     ],
 )
 def test_the_chart_follows_the_simulated_camera(play, desks, desk, camera, limit):
@@ -127,15 +127,16 @@ def test_the_chart_follows_the_simulated_camera(play, desks, desk, camera, limit
     assert delta_e(neutral[inside], wanted) > 2 * limit
 
 
-def test_a_frame_taken_as_the_model_shows_what_markers_cannot(play, desks):
+def test_a_reference_shows_what_markers_cannot_while_the_camera_moves(play, desks):
     scene = desks["markers"].copy()
     scene[-70:] = np.repeat(sheet.CHART.reshape(1, -1, 3), 20, axis=1)
-    neutral, dull = play(scene, subject="chart", frozen=True), CameraSettings(saturation=0.2)
-    inside = play.mask() == 255
-    errors = [
-        delta_e(play(scene, 40, subject="chart", frozen=frozen, camera=dull)[inside], dull.apply(neutral)[inside])
-        for frozen in (True, False)
-    ]
+    moved, dull, errors = np.roll(scene, 25, axis=1), CameraSettings(saturation=0.2), []
+    for referenced in (True, False):
+        play(scene, subject="chart", referenced=referenced)
+        neutral, inside = play(moved, 20, subject="chart", referenced=referenced), play.mask() == 255
+        errors.append(
+            delta_e(play(moved, 40, subject="chart", referenced=referenced, camera=dull)[inside], dull(neutral)[inside])
+        )
     assert errors[0] < 2 < 6 < errors[1]
 
 

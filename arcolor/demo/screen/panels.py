@@ -11,14 +11,14 @@ from arcolor.tracking.tracker import Tracking
 HINT = "No markers in view. Print a sheet with:  arcolor marker -o sheet.pdf"
 
 
-def panels(settings: Settings, tracking: Tracking, fps: int, recording: bool, notice: str) -> list[Panel]:
+def panels(settings: Settings, tracking: Tracking, basis: str, fps: int, recording: bool, notice: str) -> list[Panel]:
     camera = settings.camera
     changes = [f"{name} {value:g}" for name, value in asdict(camera).items() if value != getattr(CameraSettings, name)]
     rows = {
         "fps": ", ".join([str(fps), *["paused"] * settings.paused, *["recording"] * recording]),
         "method": settings.method + f", strength {settings.strength:.0%}" * (settings.strength < 1),
         "tracking": str(tracking),
-        "model": "a frame of the scene" * settings.frozen,
+        "rests on": basis,
         "tone map": settings.tone_map * (settings.tone_map != Settings.tone_map),
         "grain": "off" * (not settings.grain),
         "camera": ", ".join([*["drifting"] * settings.drifting, *changes]),
@@ -28,6 +28,6 @@ def panels(settings: Settings, tracking: Tracking, fps: int, recording: bool, no
     shown = [Panel(tuple(row for row in rows.items() if row[1]), (0, 0))]
     if settings.helping:
         shown.append(Panel(tuple(HELP), (0.5, 0.75)))
-    if notice := notice or HINT * (not tracking.board and not settings.frozen):
+    if notice := notice or HINT * (not tracking.board and not settings.referenced):
         shown.append(Panel((("", notice),), (0.5, 1)))
     return shown

@@ -25,7 +25,8 @@ void move_from_last(Solution fresh) {
     for (int i = 0; i < COEFFICIENTS; i++) k[i] = last[i];
     float apart = disagreement(k, fresh.k);
     for (int i = COEFFICIENTS; i < SIGNATURE_AT; i++) apart = max(apart, 100.0 * distance(state[i], last[i]));
-    bool comparable = last[SIGNATURE_AT + 2] != vec4(0.0) && SIGNED == 1;  // A steady map's frames have no signature.
+    // A frame with no model has no signature. Any that has one is either not black, or grey in red against green.
+    bool comparable = SIGNED == 1 && last[SIGNATURE_AT].x + last[SIGNATURE_AT + 2].x > 0.0;
     for (int i = SIGNATURE_AT; i < SOURCE_COLOUR; i++) moved = max(moved, comparable ? abs(state[i] - last[i]) : moved);
 
     // A scene change stands until measurements from after it have come in.

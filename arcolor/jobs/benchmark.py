@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import moderngl
 import numpy as np
@@ -13,11 +14,9 @@ import arcolor
 from arcolor.demo.stopwatch import DemoTiming, time_demo
 from arcolor.errors import ArgumentError
 from arcolor.gl.context import create_headless
-from arcolor.gl.objects import Array, Size
 from arcolor.gl.tuning import tuning_for
-from arcolor.media.picture import Picture
+from arcolor.media.picture import Array, Picture, Size
 from arcolor.media.stills import read_still
-from arcolor.methods.base import Method
 from arcolor.resources import ASSETS
 
 _WARM_UP, _DISTINCT_FRAMES = 5, 4
@@ -58,7 +57,7 @@ class Report:
 class Contest:
     """The methods, and the options that they share."""
 
-    methods: Mapping[str, Method]
+    methods: Mapping[str, Any]
     strength: float
     tone_map: arcolor.ToneMap | None
     artefacts: arcolor.Artefacts | None

@@ -1,17 +1,15 @@
 """The inputs of `composite` and `compare`, paired frame by frame."""
 
-from argparse import Namespace
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from arcolor.cli import options
-from arcolor.cli.darkroom import Darkroom, as_input, display_transform
-from arcolor.cli.messages import tell
+import arcolor
 from arcolor.errors import ArgumentError
+from arcolor.jobs.display import Display, as_input, display_transform
+from arcolor.jobs.orders import Inputs, Listener, Look
 from arcolor.media.clip import Clip, Timing
 from arcolor.media.opening import open_clip
 from arcolor.media.picture import Picture, Reading
@@ -20,17 +18,12 @@ from arcolor.media.threads import read_ahead
 _RENDERS = ("rendered", "real")
 
 
-def open_clips(arguments: Namespace, roles: Sequence[str], main: str, largest: int) -> dict[str, Clip]:
-    """The inputs named `roles`. An --exr-layer that names none of them is for `main`."""
-    paths: dict[str, Path] = {role: path for role in roles if (path := getattr(arguments, role))}
-    layers = {}
-    for given in arguments.exr_layer:
-        role, _, name = given.partition("=") if "=" in given else (main, "", given)
-        if role not in paths:
-            raise ArgumentError(f"--exr-layer {given} must name one of the inputs: {', '.join(paths)}.")
-        layers[role] = name
-    clips = {role: open_clip(path, Reading(largest, layers.get(role), role == "mask")) for role, path in paths.items()}
-    if rate := getattr(arguments, "fps", None):
+def open_clips(inputs: Inputs, largest: int) -> dict[str, Clip]:
+    clips = {
+        role: open_clip(path, Reading(largest, inputs.layers.get(role), role == "mask"))
+        for role, path in inputs.paths.items()
+    }
+    if rate := inputs.rate:
         if all(clip.timing or clip.is_still for clip in clips.values()) and any(c.timing for c in clips.values()):
             raise ArgumentError("--fps is for sequences. A video keeps its own timing.")
         for clip in clips.values():
@@ -39,9 +32,9 @@ def open_clips(arguments: Namespace, roles: Sequence[str], main: str, largest: i
 
 
 class Shot:
-    def __init__(self, arguments: Namespace, darkroom: Darkroom) -> None:
-        self._darkroom, self._premultiplied = darkroom, arguments.premultiplied
-        self.clips = open_clips(arguments, ("camera", *_RENDERS, "mask"), "rendered", darkroom.largest)
+    def __init__(self, inputs: Inputs, display: Display, look: Look) -> None:
+        self._display, self._premultiplied = display, inputs.premultiplied
+        self.clips = open_clips(inputs, display.largest)
         camera, rendered, mask = self.clips["camera"], self.clips["rendered"], self.clips.get("mask")
         self.size = camera.first.size
         self.lead = next((clip for clip in self.clips.values() if not clip.is_still), camera)
@@ -50,16 +43,23 @@ class Shot:
 
         renders = [self.clips[role] for role in _RENDERS if role in self.clips]
         usual = display_transform([clip.first for clip in renders], all(clip.is_still for clip in renders))
-        self.tone_map = options.tone_map(arguments, usual)
+        self.tone_map = look.tone_map(usual)
         self._camera_tone_map = display_transform([camera.first], camera.is_still)
         self._mask_by_alpha = bool(mask and not mask.first.is_opaque())
         for clip in self.clips.values():
-            if clip.first.size != self.size and not arguments.resize:
+            if clip.first.size != self.size and not inputs.resize:
                 sizes = "{}x{} but the camera is {}x{}".format(*clip.first.size, *self.size)
                 raise ArgumentError(f"{clip.path} is {sizes}. Pass --resize to scale it.")
         self._hides_all = not rendered.first.has_alpha and len(self.clips) == 2
 
-    def warn(self, frames: range) -> None:
+    def compositor(self, look: Look) -> arcolor.Compositor:
+        """With no artefacts yet."""
+        made = arcolor.Compositor(self._display.ctx, method=look.method, strength=look.strength, tone_map=self.tone_map)
+        made.smoothing = made.smoothing if look.smoothing is None else look.smoothing
+        return made
+
+    def warn(self, frames: range, listener: Listener) -> None:
+        tell = listener.tell
         if self._hides_all:
             tell(f"warning: {self.clips['rendered'].path} has no alpha, so it hides the whole camera. Pass --mask.")
         for clip in self.clips.values():
@@ -67,11 +67,12 @@ class Shot:
                 tell(f"warning: {clip.path} ends {short} frame(s) before {self.lead.path}, so its last is held.")
 
     @contextmanager
-    def inputs(self, frames: range) -> Iterator[Iterator[dict[str, Any]]]:
-        """For each of `frames`, the arguments of `Compositor.composite`."""
+    def inputs(self, frames: range, roles: Collection[str] | None = None) -> Iterator[Iterator[dict[str, Any]]]:
+        """For each of `frames`, the arguments of `Compositor.composite`: all, or those of `roles`."""
+        read = [role for role in self.clips if roles is None or role in roles]
         with ExitStack() as stack:
-            streams = [stack.enter_context(read_ahead(self._read(role, frames))) for role in self.clips]
-            yield (self._finish(dict(zip(self.clips, each, strict=True))) for each in zip(*streams, strict=True))
+            streams = [stack.enter_context(read_ahead(self._read(role, frames))) for role in read]
+            yield (self._finish(dict(zip(read, each, strict=True))) for each in zip(*streams, strict=True))
 
     def _read(self, role: str, frames: range) -> Iterator[Picture]:
         clip, last, prepared = self.clips[role], None, self.clips[role].first
@@ -92,5 +93,5 @@ class Shot:
         return picture if picture.size == self.size else picture.resized(self.size)
 
     def _finish(self, pictures: Mapping[str, Picture]) -> dict[str, Any]:
-        camera = self._darkroom.displayed(pictures["camera"], self._camera_tone_map)
+        camera = self._display.shown(pictures["camera"], self._camera_tone_map)
         return {role: as_input(picture) for role, picture in pictures.items()} | {"camera": camera}

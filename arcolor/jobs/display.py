@@ -1,15 +1,13 @@
-"""Runs the compositor on pictures from files, at 8 or 16 bits."""
+"""Brings pictures from files to what a display shows."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import moderngl
 import numpy as np
 
 import arcolor
 from arcolor.gl.context import create_headless
-from arcolor.media import luts
 from arcolor.media.picture import LARGEST, Array, Picture
 
 # For HDR input: plain sRGB up to 0.6, and then a shoulder for the next five stops.
@@ -17,38 +15,27 @@ SHOULDER = arcolor.ToneMap(((0, 0), (0.3, 0.3), (0.6, 0.6), (1, 0.86), (2, 0.96)
 PLAIN = arcolor.ToneMap("exposure")
 
 
-class Darkroom:
+class Display:
+    """With the headless context that a job's compositors share."""
+
     def __init__(self, ctx: moderngl.Context) -> None:
-        self._display = arcolor.Compositor(ctx, method="none")
-        self.compositor = arcolor.Compositor(ctx)
+        self.ctx, self._compositor = ctx, arcolor.Compositor(ctx, method="none")
         self.largest: int = min(ctx.info["GL_MAX_TEXTURE_SIZE"], LARGEST)
 
-    def displayed(self, picture: Picture, tone_map: arcolor.ToneMap | None) -> Array:
+    def shown(self, picture: Picture, tone_map: arcolor.ToneMap | None) -> Array:
         """As integers with straight alpha, if any. `tone_map` is for an HDR picture."""
         if not picture.linear and not (picture.premultiplied and picture.has_alpha):
             return picture.pixels
-        self._display.tone_map = tone_map if picture.linear else None
+        self._compositor.tone_map = tone_map if picture.linear else None
         black = np.zeros((*picture.pixels.shape[:2], 3), np.uint8)
-        return self._display.layer(black, as_input(picture), dtype=np.uint16)[..., : picture.pixels.shape[2]]
-
-    def composite(self, *, deep: bool, layer: bool = False, **inputs: Any) -> Array:
-        return (self.compositor.layer if layer else self.compositor.composite)(
-            **inputs, dtype=np.uint16 if deep else np.uint8
-        )
-
-    def cube(self) -> str:
-        """The last frame's map, as the text of a .cube file. No frame can follow."""
-        compositor = self.compositor
-        compositor.locked, compositor.tone_map, compositor.artefacts = True, None, None
-        lattice = luts.lattice(64 if isinstance(compositor.method, arcolor.Cdf) else 33)
-        return luts.cube_text(compositor.composite(lattice, lattice, dtype=np.float32))
+        return self._compositor.layer(black, as_input(picture), dtype=np.uint16)[..., : picture.pixels.shape[2]]
 
 
 @contextmanager
-def open_darkroom() -> Iterator[Darkroom]:
+def open_display() -> Iterator[Display]:
     ctx = create_headless()
     try:
-        yield Darkroom(ctx)
+        yield Display(ctx)
     finally:
         ctx.release()
 

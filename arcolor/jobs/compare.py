@@ -1,0 +1,32 @@
+"""Makes a labelled sheet of what several methods make of one frame."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from arcolor.jobs.delivery import chosen_frames
+from arcolor.jobs.display import open_display
+from arcolor.jobs.orders import Inputs, Listener, Look
+from arcolor.jobs.shot import Shot
+from arcolor.media import stills
+from arcolor.media.files import check_writable
+from arcolor.media.sheet import contact_sheet
+
+
+def compare(
+    inputs: Inputs, index: int, output: Path, methods: Mapping[str, Any], look: Look, listener: Listener
+) -> None:
+    results = {}
+    with open_display() as display:
+        shot = Shot(inputs, display, look)
+        compositor = shot.compositor(look)
+        compositor.artefacts = look.artefacts
+        check_writable(output, stills.WRITTEN, shot.files)
+        frames = chosen_frames(shot.lead, slice(index, index + 1))
+        shot.warn(frames, listener)
+        with shot.inputs(frames) as stream:
+            frame = next(stream)
+        for label, compositor.method in methods.items():
+            compositor.reset()
+            results[label] = compositor.composite(**frame)
+    stills.write_still(output, contact_sheet(results))

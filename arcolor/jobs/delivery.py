@@ -1,0 +1,89 @@
+"""What `composite` and `grade` share: which frames to do, and writing them out."""
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+import arcolor
+from arcolor.errors import ArgumentError
+from arcolor.jobs.orders import Listener, Outputs
+from arcolor.media import luts
+from arcolor.media.clip import Clip
+from arcolor.media.destination import Destination
+from arcolor.media.files import check_writable, replacing, writing
+from arcolor.media.picture import Array, Size
+from arcolor.media.threads import write_behind
+
+_USUAL_RATE = Fraction(24)
+# Time constants. The match drifts at a limited speed, so it remembers for far longer than its exponential would.
+_WARM_UP = 40
+
+Result = tuple[Array, arcolor.Match | None]
+"""A frame, and what the camera did in it."""
+
+
+def chosen_frames(lead: Clip, span: slice | None) -> range:
+    span = span or slice(0, None)
+    if lead.is_still:
+        return range(span.start, span.stop or span.start + 1)
+    if span.start >= lead.count:
+        raise ArgumentError(f"{lead.path} has no frame {span.start}. Its frames are 0 to {lead.count - 1}.")
+    return range(lead.count)[span]
+
+
+class Delivery:
+    def __init__(
+        self, outputs: Outputs, destination: Destination, lead: Clip, inputs: Iterable[Path], listener: Listener
+    ) -> None:
+        self._outputs, self._destination, self._lead, self._listener = outputs, destination, lead, listener
+        self.frames = chosen_frames(lead, outputs.frames)
+        inputs = list(inputs)
+        destination.check(lead, self.frames, inputs)
+        for path, suffix in ((outputs.lut, ".cube"), (outputs.curves, ".csv")):
+            if path:
+                check_writable(path, [suffix], inputs)
+
+    def with_warm_up(self, smoothing: float) -> range:
+        """The frames to run, so that a part comes out as it would in the whole."""
+        return range(max(self.frames.start - math.ceil(_WARM_UP * smoothing), 0), self.frames.stop)
+
+    def write(self, compositor: arcolor.Compositor, size: Size, frames: range, results: Iterator[Result]) -> None:
+        """`results` has one for each of `frames`, of which the job's own are kept."""
+        destination, (*_, rate, lut, curves) = self._destination, self._outputs
+        rows = ["frame,exposure_stops,red_gain,green_gain,blue_gain,basis"]
+        with ExitStack() as stack:
+            drafts = {path: stack.enter_context(replacing(path)) for path in (lut, curves) if path}
+            output = stack.enter_context(destination.opened(self._lead, self.frames, size, rate or _USUAL_RATE))
+            write = stack.enter_context(write_behind(output))
+            advance = stack.enter_context(self._listener.progress(len(frames)))
+            for index, (pixels, match) in zip(frames, results, strict=True):
+                if index in self.frames:
+                    write(index, pixels)
+                    rows += [_curve_row(index, match)] if curves else []
+                advance()
+            for path, draft in drafts.items():
+                text = _cube(compositor) if path is lut else "\n".join([*rows, ""])
+                with writing(path):
+                    draft.write_text(text, encoding="ascii")
+        if destination.pads(size):
+            self._listener.tell(
+                f"note: players need an even size, so {destination.path} repeats the last row or column."
+            )
+
+
+def _curve_row(index: int, match: arcolor.Match | None) -> str:
+    numbers = (match.exposure, *match.gains) if match else (0, 1, 1, 1)
+    return ",".join(
+        [str(index), *(f"{round(number, 4) + 0:.4f}" for number in numbers), match.basis if match else "none"]
+    )
+
+
+def _cube(compositor: arcolor.Compositor) -> str:
+    """The last frame's map, as the text of a .cube file. No frame can follow."""
+    compositor.locked, compositor.tone_map, compositor.artefacts = True, None, None
+    lattice = luts.lattice(64 if isinstance(compositor.method, arcolor.Cdf) else 33)
+    return luts.cube_text(compositor.composite(lattice, lattice, dtype=np.float32))

@@ -1,0 +1,118 @@
+"""Grades a whole shot: to the colours of another, or to those of one of its own frames."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+import arcolor
+from arcolor.errors import MediaError
+from arcolor.jobs.delivery import Delivery, Result
+from arcolor.jobs.display import Display, display_transform, open_display
+from arcolor.jobs.following import Following
+from arcolor.jobs.orders import Inputs, Listener, Look, Outputs
+from arcolor.jobs.shot import open_clips
+from arcolor.media.clip import Clip
+from arcolor.media.destination import Destination
+from arcolor.media.picture import Array, Size, as_integers
+from arcolor.media.threads import read_ahead
+
+_POOL = 512, 512  # The pixels that stand for a whole clip.
+_POOLED_FRAMES = 32
+
+
+class _Grader:
+    def __init__(self, inputs: Inputs, outputs: Outputs, look: Look, listener: Listener, display: Display) -> None:
+        self._destination, self._display = Destination(outputs.name, alpha=False), display
+        self.clips = open_clips(inputs, display.largest)
+        clip = self.clip = self.clips["input"]
+        files = [file for each in self.clips.values() for file in each.files]
+        self.delivery = Delivery(outputs, self._destination, clip, files, listener)
+        self.compositor = arcolor.Compositor(display.ctx, method=look.method, strength=look.strength)
+        if look.smoothing is not None:
+            self.compositor.smoothing = look.smoothing
+        self._dtype = np.uint16 if self._destination.is_deep and clip.first.pixels.dtype != np.uint8 else np.uint8
+
+    @contextmanager
+    def read(self, frames: range) -> Iterator[Iterator[dict[str, Any]]]:
+        tone_map = display_transform([self.clip.first], self.clip.is_still)
+        with read_ahead(self.clip.read(frames)) as pictures:
+            yield (
+                {"camera": self._display.shown(picture, tone_map), "opaque": picture.is_opaque()}
+                for picture in pictures
+            )
+
+    def graded(self, look: Array, camera: Array, opaque: bool, match: arcolor.Match | None = None) -> Array:
+        compositor = self.compositor
+        result = compositor.composite(look, camera, match=match, dtype=self._dtype)
+        if opaque:
+            return result
+        # Only what is covered was measured, but the map is for every pixel.
+        was_locked, compositor.locked = compositor.locked, True
+        result = compositor.composite(look, camera[..., :3], dtype=self._dtype)
+        compositor.locked = was_locked
+        return (
+            np.dstack([result, as_integers(camera[..., 3], self._dtype)])
+            if self._destination.can_hold_alpha
+            else result
+        )
+
+
+def grade(inputs: Inputs, outputs: Outputs, look: Look, listener: Listener, *, per_frame: bool) -> None:
+    """`input` to the colours of `reference`."""
+    with open_display() as display:
+        grader = _Grader(inputs, outputs, look, listener, display)
+        compositor, size, reference = grader.compositor, grader.clip.first.size, grader.clips["reference"]
+        if per_frame:
+            target, frames = _pooled(display, reference, size), grader.delivery.with_warm_up(compositor.smoothing)
+        else:
+            compositor.stride = 1
+            compositor.composite(_pooled(display, reference, _POOL), _pooled(display, grader.clip, _POOL))
+            compositor.locked = True
+            target, frames = np.zeros((*size[::-1], 3), np.uint8), grader.delivery.frames
+        with grader.read(frames) as stream:
+            grader.delivery.write(compositor, size, frames, ((grader.graded(target, **each), None) for each in stream))
+
+
+def steady(inputs: Inputs, outputs: Outputs, look: Look, listener: Listener, *, reference: int) -> None:
+    """Undo what the camera's settings have done to `input` since its frame `reference`, and before it."""
+    with open_display() as display:
+        grader = _Grader(inputs, outputs, look._replace(method="none"), listener, display)
+        size, frames = grader.clip.first.size, grader.delivery.frames
+        follower = arcolor.Compositor(display.ctx, smoothing=grader.compositor.smoothing)
+        following = Following(follower, grader.read, grader.clip, listener)
+        following.refer_to(reference, keep_smoothing=look.smoothing is not None)
+        following.prepare(frames)
+        black = np.zeros((*size[::-1], 3), np.uint8)
+
+        def results() -> Iterator[Result]:
+            for index, each in zip(frames, stream, strict=True):
+                match = following.match(index, each)
+                followed = match if match and match.basis == "reference" else None
+                grader.compositor.reset()
+                yield grader.graded(black, **each, match=followed.inverse() if followed else None), followed
+
+        with grader.read(frames) as stream:
+            grader.delivery.write(grader.compositor, size, frames, results())
+        following.warn("they are left as they were")
+
+
+def _pooled(display: Display, clip: Clip, size: Size) -> Array:
+    """An opaque picture of `size`, of pixels drawn from all through `clip` in proportion to their coverage."""
+    tone_map, wanted = display_transform([clip.first], clip.is_still), size[0] * size[1]
+    indices = np.unique(np.linspace(0, clip.count - 1, _POOLED_FRAMES).round().astype(int)).tolist()
+    random, drawn = np.random.default_rng(0), []
+    for picture in clip.read(indices):
+        pixels = display.shown(picture, tone_map).reshape(-1, picture.pixels.shape[2])
+        coverage = np.cumsum(pixels[:, 3] if picture.has_alpha else np.ones(len(pixels)), dtype=np.float64)
+        if coverage[-1]:
+            # One pixel from each of many equal stretches: as even as a grid, and blind to no pattern.
+            count = math.ceil(wanted / len(indices))
+            places = (np.arange(count) + random.random(count)) / count * coverage[-1]
+            drawn.append(pixels[np.searchsorted(coverage[:-1], places, "right"), :3])
+    if not drawn:
+        raise MediaError(f"{clip.path} is wholly transparent, so it has no colours to match.")
+    pool = np.concatenate([as_integers(each, drawn[0].dtype) for each in drawn])
+    return np.resize(random.permutation(pool), (*size[::-1], 3))

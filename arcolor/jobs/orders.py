@@ -1,0 +1,45 @@
+"""What a job is asked to do."""
+
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import arcolor
+
+
+class Inputs(NamedTuple):
+    paths: Mapping[str, Path]
+    """By role."""
+    layers: Mapping[str, str]
+    """Of EXR files, by role."""
+    rate: Fraction | None = None
+    """Of sequences."""
+    resize: bool = False
+    premultiplied: bool = False
+
+
+class Outputs(NamedTuple):
+    name: str
+    frames: slice | None = None
+    rate: Fraction | None = None
+    lut: Path | None = None
+    curves: Path | None = None
+
+
+class Look(NamedTuple):
+    """The compositor's options."""
+
+    method: Any
+    strength: float = 1.0
+    smoothing: float | None = None
+    tone_map: Callable[[arcolor.ToneMap | None], arcolor.ToneMap | None] = lambda usual: usual
+    """From the one that the renders would get if none were named."""
+    artefacts: arcolor.Artefacts | None = None
+
+
+class Listener(NamedTuple):
+    tell: Callable[[str], None]
+    progress: Callable[[int], AbstractContextManager[Callable[[], None]]]
+    """Takes a number of frames, and yields what to call after each."""
