@@ -80,7 +80,7 @@ class Follower:
         covered = self._agreement < _WARNING_AGREEMENT and view.textured < 0.7 * self._active.template.view.textured
         if not covered and (response := self._active.fit(view, alignment)) is not None:
             self.response = response
-        if alignment.in_frame < _OVERLAP or (was_worn and self._agreement < _AGREEMENT and not covered):
+        if alignment.in_frame < _OVERLAP or (was_worn and alignment.retention < _AGREEMENT and not covered):
             self._renew(view, estimate, doubt=1)
         return not tracked
 

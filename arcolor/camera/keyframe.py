@@ -7,7 +7,7 @@ import numpy as np
 from arcolor.camera.fitting import fit_response
 from arcolor.camera.registration import Alignment, Template
 from arcolor.camera.regression import Pairs, Prior, Response, edge_weight
-from arcolor.camera.response import LUMA, Array, as_parameters, mapped, scaled, unmapped
+from arcolor.camera.response import Array, as_parameters, unmapped
 from arcolor.camera.view import PATCH, View
 
 Basis = Literal["model", "reference", "estimate"]
@@ -15,7 +15,6 @@ Basis = Literal["model", "reference", "estimate"]
 _CELL = PATCH // 2  # A side, of the pixels that make one pair.
 _FLAT = 0.3  # The weight of a patch that has no texture to show that it is still the same thing,.
 _FEWEST_PAIRS = 8
-_WIDTHS = 0.04, 0.03, 0.02, 0.02, 0.02  # Of the window that climbs to the commonest ratio of levels.
 
 
 class Keyframe:
@@ -63,7 +62,7 @@ class Keyframe:
         pairs = Pairs(*(each.take(used, axis=-1) for each in (self._colours, cells[:3], weights, self._positions)))
         found = float(weights @ alignment.found.repeat(4) / weights.sum())
         self._fit = fit_response(pairs, False, self._fit, Prior(self._prior, min(2 * found, 1)))
-        response = _without_shadows(self._fit.coefficients, pairs)
+        response = self._fit.coefficients.copy()
         response[:3, :3] = response[:3, :3] @ self._matrix
         return response
 
@@ -77,16 +76,6 @@ class Keyframe:
     def move(self, motion: Array) -> None:
         moved = motion @ self.homography
         self.homography = moved / np.cbrt(max(abs(np.linalg.det(moved)), 1e-30))
-
-
-def _without_shadows(coefficients: Array, pairs: Pairs) -> Array:
-    """The fit averages the light over the frame, soft shadows and all. The camera's level is the commonest one."""
-    ratios = (LUMA @ pairs.camera + 0.02) / (LUMA @ mapped(coefficients, pairs.real).clip(0, 1) + 0.02)
-    level = 1.0
-    for width in _WIDTHS:
-        weights = pairs.weight * np.exp(-0.5 * np.minimum(((ratios - level) / width) ** 2, 50))
-        level = float(weights @ ratios / weights.sum())
-    return scaled(coefficients, min(max(level, 0.9), 1.1))
 
 
 def _cells(patches: Array) -> Array:

@@ -45,13 +45,23 @@ class Alignment(NamedTuple):
     """Whether it has texture, and the view shows that."""
     missed: Array
     """Whether it or the view has texture there, and they differ. A patch that is neither found nor missed is flat."""
+    lost: Array
+    """Whether it was missed, and the texture was its own. The rest of those are something new in the view."""
 
     @property
     def agreement(self) -> float:
         """From 0 to 1. Flat patches count a little, so that two bare walls agree."""
+        return self._alike_against(self.missed)
+
+    @property
+    def retention(self) -> float:
+        """The same, with nothing held against what has come into a bare part of the view."""
+        return self._alike_against(self.lost)
+
+    def _alike_against(self, others: Array) -> float:
         found, missed, visible = (int(np.count_nonzero(each)) for each in (self.found, self.missed, self.visible))
         alike = found + 0.2 * (visible - found - missed)
-        return alike / (alike + missed) if visible > 0.12 * len(self.visible) else 0.0
+        return alike / (alike + int(np.count_nonzero(others))) if alike and visible > 0.12 * len(self.visible) else 0.0
 
     @property
     def is_sure(self) -> bool:
@@ -114,9 +124,9 @@ class Patches:
         found = seen.visible & self.textured & (seen.correlation > _AGREEMENT)
         # Texture that is barely there may be lost to noise, a blur or a change of exposure.
         plain = np.maximum(self._deviation, seen.deviation) < 2 * seen.least
-        alignment = Alignment(
-            homography, seen.points, seen.in_frame, seen.visible, found, seen.visible & ~found & ~plain
-        )
+        missed = seen.visible & ~found & ~plain
+        lost = missed & (self._deviation > 2 * seen.least)
+        alignment = Alignment(homography, seen.points, seen.in_frame, seen.visible, found, missed, lost)
         return alignment, strays * found[:, None]
 
     def _compare(self, level: Level, homography: Array, strays: Array) -> _Comparison:

@@ -44,15 +44,6 @@ def as_parameters(coefficients: Array) -> Array:
     return np.concatenate([np.log(gains[:, 0]), mixes.ravel(), *rest])
 
 
-def scaled(coefficients: Array, factor: float) -> Array:
-    """The same response, with its sRGB multiplied by `factor`."""
-    result = coefficients.copy()
-    result[3:, :3] *= factor
-    result[BLACK - SHOULDER, 3] *= factor
-    result[WHITE - SHOULDER, 3] = (1 + result[WHITE - SHOULDER, 3]) * factor - 1
-    return result
-
-
 def mapped(coefficients: Array, srgb: Array) -> Array:
     """Not clipped."""
     colours: Array = shape(as_parameters(coefficients), to_light(srgb), None)

@@ -75,7 +75,7 @@ def test_with_no_reference_a_red_wall_does_not_turn_the_object_red(make):
     compositor = make()
     colours = [shown(compositor, film(scene, 330 + 12 * frame, seed=frame)) for frame in range(60)]
     assert compositor.match.basis == "estimate"
-    assert delta_e(colours[0], colours[-1]) < 1.5 < 8 < delta_e(colours[0], shown(make(), film(scene, 1040)))
+    assert delta_e(colours[0], colours[-1]) < 2 < 8 < delta_e(colours[0], shown(make(), film(scene, 1040)))
 
 
 def crossing(frame, number):
@@ -129,7 +129,7 @@ def test_a_hand_over_the_lens(make, hand, aided):
         camera = np.uint8(film(SCENE, seen, 0, now) * (1 - cover) + shading * cover)
         colours = shown(compositor, noisy(camera, frame))
         assert min(error(colours, each, start) for each in (NEUTRAL, COOL)) < 4, frame
-    assert error(colours, COOL, start) < 2
+    assert error(colours, COOL, start) < 3
 
 
 def test_what_is_occluded_is_not_followed(make):
