@@ -6,7 +6,9 @@ python run.py test        the tests, with any arguments for pytest
 
 import ctypes.util
 import os
+import platform
 import shutil
+import signal
 import subprocess
 import sys
 import venv
@@ -18,6 +20,7 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 # What a Linux desktop has and a server or a container may lack: OpenGL, and what OpenCV links to.
 LIBRARIES = ("EGL", "GL", "glib-2.0")
 DEBIAN_PACKAGES = ("libegl1", "libgl1", "libgl1-mesa-dri", "libglib2.0-0")
+COMPILER = "g++ python3-dev libx11-dev libgl-dev libegl-dev"
 
 
 def install_system_libraries() -> None:
@@ -29,6 +32,19 @@ def install_system_libraries() -> None:
     subprocess.run([*apt, "install", "-y", *DEBIAN_PACKAGES], check=True)
 
 
+def remedy(system: str, machine: str, mac_version: str) -> str:
+    """For the machines that some dependency has no wheels for, so that pip tries to compile it."""
+    if system == "linux" and machine != "x86_64":
+        return f"moderngl has no wheels for {machine} Linux, so it is compiled. That needs: apt-get install {COMPILER}"
+    if system == "darwin" and machine == "x86_64" and sys.version_info >= (3, 14):
+        return "moderngl has no wheels for Intel Macs on this Python. Use Python 3.13, or run: xcode-select --install"
+    if system == "darwin" and machine == "arm64" and int(mac_version.partition(".")[0] or 14) < 14:
+        return (
+            "PyAV has no wheels for Apple silicon before macOS 14. Update macOS, or run: brew install ffmpeg pkg-config"
+        )
+    return "pip's message above says why. If it was compiling a package, a slightly older Python may have wheels of it."
+
+
 def install(extras: str) -> None:
     """Only the first time, and after a change to pyproject.toml."""
     project, stamp = (ROOT / "pyproject.toml").read_bytes(), VENV / f"installed{extras}"
@@ -38,7 +54,8 @@ def install(extras: str) -> None:
     if not (VENV / "pyvenv.cfg").exists() or not list(PYTHON.parent.glob("pip*")):
         venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
     pip = [str(PYTHON), "-m", "pip", "--quiet", "--disable-pip-version-check"]
-    subprocess.run([*pip, "install", "--editable", f".{extras}"], cwd=ROOT, check=True)
+    if subprocess.run([*pip, "install", "--editable", f".{extras}"], cwd=ROOT).returncode:
+        sys.exit(f"run.py: installing failed. {remedy(sys.platform, platform.machine(), platform.mac_ver()[0])}")
     stamp.write_bytes(project)
 
 
@@ -53,6 +70,9 @@ def main(arguments: list[str]) -> int:
         sys.exit(f"run.py: setting up failed: {error}")
     command = ["pytest", "--numprocesses=2", *arguments[1:]] if testing else ["arcolor", *(arguments or ["--help"])]
     with subprocess.Popen([str(PYTHON), "-m", *command], cwd=ROOT if testing else None) as process:
+        for name in ("SIGTERM", "SIGHUP"):
+            if hasattr(signal, name):
+                signal.signal(getattr(signal, name), lambda number, _: process.send_signal(number))
         while True:
             try:
                 return process.wait()

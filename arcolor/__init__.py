@@ -12,6 +12,7 @@ from arcolor.methods.fit import Fit
 from arcolor.methods.mkl import Mkl
 from arcolor.methods.transfer import Transfer
 from arcolor.passes.statistics import Moments, Statistics
+from arcolor.still import composite
 from arcolor.tone_map import ToneMap
 
 __version__ = "0.1.0"
@@ -32,4 +33,5 @@ __all__ = [
     "Statistics",
     "ToneMap",
     "Transfer",
+    "composite",
 ]

@@ -1,7 +1,7 @@
 """The public face of the pipeline: its options, and the calls that run a frame. plan.py has the frame itself."""
 
 import threading
-import warnings
+import weakref
 from contextlib import AbstractContextManager
 from typing import Any, Self
 
@@ -20,8 +20,10 @@ from arcolor.errors import (
     check_integer,
     check_number,
     check_optional,
+    warn,
 )
-from arcolor.frames.buffers import ROLES, check_buffers
+from arcolor.frames.buffers import ROLES, Checker, check_sizes
+from arcolor.frames.placing import check_place, place
 from arcolor.gl import host
 from arcolor.gl.context import Context, HostContext, OwnContext
 from arcolor.gl.device import Device
@@ -69,6 +71,10 @@ class Compositor:
         self._thread, self._context = threading.current_thread(), _open_context(ctx)
         with self._context.entered():
             self._device = Device(self._context)
+        self._checker = Checker(self._device, accept_textures=isinstance(self._context, HostContext))
+        if isinstance(self._context, OwnContext):
+            renew = weakref.WeakMethod(self._start_anew)  # Or a dropped compositor would wait for the collector.
+            self._context.renewed = lambda: (renew() or int)()
         self._reference: Reference | None = None
         self._steps = Steps(self._device, resolved, None)
         try:
@@ -108,6 +114,7 @@ class Compositor:
         real: Image | None = None,
         mask: Image | None = None,
         *,
+        at: tuple[int, int] | None = None,
         occlusion: Image | Depths | None = None,
         match: Match | None = None,
         dtype: DTypeLike = np.uint8,
@@ -117,9 +124,12 @@ class Compositor:
         `rendered` has the virtual objects, and `real` the same view with only the models of real things; without
         `real` the render is simply laid over the camera. `mask` is the coverage of the virtual objects, and
         `occlusion` that of the real things in front of them. A `match` is applied in place of the method's.
+        `at` is where the top left corner of a render of another size goes.
         """
         with self._entered():
-            return self._run((camera, rendered, real, mask, occlusion), match, Output(False, check_dtype(dtype))).read()
+            return self._run(
+                (camera, rendered, real, mask, occlusion), at, match, Output(False, check_dtype(dtype))
+            ).read()
 
     def draw(
         self,
@@ -129,12 +139,13 @@ class Compositor:
         mask: Image | None = None,
         target: moderngl.Framebuffer | None = None,
         *,
+        at: tuple[int, int] | None = None,
         occlusion: Image | Depths | None = None,
         match: Match | None = None,
     ) -> None:
         """Draw the composite over the viewport of `target`, or of the bound framebuffer. It stays on the GPU."""
         with self._entered():
-            self._run((camera, rendered, real, mask, occlusion), match, Output(layer=False), target)
+            self._run((camera, rendered, real, mask, occlusion), at, match, Output(layer=False), target)
 
     def layer(
         self,
@@ -143,6 +154,7 @@ class Compositor:
         real: Image | None = None,
         mask: Image | None = None,
         *,
+        at: tuple[int, int] | None = None,
         occlusion: Image | Depths | None = None,
         match: Match | None = None,
         dtype: DTypeLike = np.uint8,
@@ -152,7 +164,9 @@ class Compositor:
         Laid over the camera frame, it gives what `composite` does.
         """
         with self._entered():
-            return self._run((camera, rendered, real, mask, occlusion), match, Output(True, check_dtype(dtype))).read()
+            return self._run(
+                (camera, rendered, real, mask, occlusion), at, match, Output(True, check_dtype(dtype))
+            ).read()
 
     def draw_layer(
         self,
@@ -162,21 +176,26 @@ class Compositor:
         mask: Image | None = None,
         target: moderngl.Framebuffer | None = None,
         *,
+        at: tuple[int, int] | None = None,
         occlusion: Image | Depths | None = None,
         match: Match | None = None,
     ) -> None:
         """As `draw`, but fill the viewport with the `layer`. It is premultiplied, ready to be filtered and blended."""
         with self._entered():
-            self._run((camera, rendered, real, mask, occlusion), match, Output(layer=True), target)
+            self._run((camera, rendered, real, mask, occlusion), at, match, Output(layer=True), target)
 
-    def _run(self, images: tuple[object, ...], match: Match | None, output: Output, target: object = None) -> Plan:
-        hosted, destination = isinstance(self._context, HostContext), None
+    def _run(
+        self, images: tuple[object, ...], at: object, match: Match | None, output: Output, target: object = None
+    ) -> Plan:
+        destination = None
         if not output.dtype:
-            if not hosted:
+            if isinstance(self._context, OwnContext):
                 raise ContextError("Drawing needs your context: use Compositor(ctx) or Compositor.attach().")
             destination = host.resolve_target(self._device.gl, target)
-        named = dict(zip(ROLES, images, strict=True))
-        buffers = check_buffers(self._device, named, accept_textures=hosted, radiance=self._tone_map is not None)
+        buffers = self._checker.frame(dict(zip(ROLES, images, strict=True)), radiance=self._tone_map is not None)
+        if at is not None:
+            place(self._device, buffers, check_place(at))
+        check_sizes(buffers)
         if destination and destination[1][2:] != buffers.layouts["camera"].size:
             output = output._replace(scaled=True)
 
@@ -208,9 +227,9 @@ class Compositor:
 
     def _warn_of_unused_input(self, *, has_model: bool) -> None:
         if self._reference and not self._steps.method.follows:
-            warnings.warn("This method ignores the reference. auto and fit follow the camera from it.", stacklevel=4)
+            warn("This method ignores the reference. auto and fit follow the camera from it.")
         if self._steps.method.needs_real and not (has_model or self._reference or self._match):
-            warnings.warn("The fit method has nothing to fit without real or a reference. Try auto.", stacklevel=4)
+            warn("The fit method has nothing to fit without real or a reference. Try auto.")
 
     def statistics(self) -> Statistics:
         """The last frame's means and deviations, unsmoothed, in the method's colour space.
@@ -226,14 +245,17 @@ class Compositor:
         """Forget earlier frames."""
         self._check_usable()
         self._steps.reset()
+        self._checker.settled.clear()
         self._steps.colour_map, self._frame_number, self._has_run, self._match = None, 0, False, None
 
     def release(self) -> None:
         """Free everything that this compositor made. Releasing again does nothing."""
         if self._released:
             return
-        with self._entered():
-            self._device.release()
+        self._check_usable()
+        if isinstance(self._context, HostContext):  # A context of our own takes all with it.
+            with self._context.entered():
+                self._device.release()
         self._context.release()
         self._released, self._plan = True, None
 
@@ -268,8 +290,7 @@ class Compositor:
         if value is self.reference:
             return
         with self._entered():
-            hosted = isinstance(self._context, HostContext)
-            reference = None if value is None else copy_reference(self._device, value, accept_textures=hosted)
+            reference = None if value is None else copy_reference(self._device, self._checker, value)
         self._reference, self._plan = reference, None
         self._steps = Steps(self._device, self._steps.method, reference and reference.thumbnail)
 
@@ -336,6 +357,15 @@ class Compositor:
     def artefacts(self, value: Artefacts | None) -> None:
         if check_optional("artefacts", value, Artefacts) != self._artefacts:
             self._artefacts, self._frame_number = value, 0
+
+    def _start_anew(self) -> None:
+        """Another library has ended our context, and there is a new one."""
+        lost_lock = self._locked and self._steps.colour_map is not None
+        self._device.start(self._context)
+        self._steps.start(self._device)
+        self._plan = None
+        if lost_lock:
+            raise ContextError("Another library ended OpenGL's display, and the locked match with it. Lock it again.")
 
     def _entered(self) -> AbstractContextManager[None]:
         self._check_usable()

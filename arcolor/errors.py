@@ -1,7 +1,9 @@
 """The errors that users can cause, and the checks of scalar arguments that raise them."""
 
 import contextlib
+import inspect
 import math
+import warnings
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any, TypeVar
@@ -25,6 +27,14 @@ class ContextError(ArcolorError):
 
 class MediaError(ArcolorError):
     """A file or a camera cannot be read or written."""
+
+
+def warn(message: str) -> None:
+    """At the line that called into arcolor."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "arcolor":
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, stacklevel=level)
 
 
 def check_number(name: str, value: object, low: float, high: float = math.inf) -> float:

@@ -1,10 +1,10 @@
 """How callers describe their images."""
 
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import moderngl
-import numpy as np
+from numpy.typing import ArrayLike as NumPyLike
 
 from arcolor.errors import ArgumentError, check_integer, check_number
 
@@ -24,7 +24,14 @@ class GLTexture:
         object.__setattr__(self, "size", size)
 
 
-Pixels = np.ndarray[Any, Any] | moderngl.Texture | GLTexture
+class ArrayLike(Protocol):
+    """A Pillow image, for one."""
+
+    @property
+    def __array_interface__(self) -> Any: ...
+
+
+Pixels = NumPyLike | ArrayLike | moderngl.Texture | GLTexture
 
 
 @dataclass(frozen=True, eq=False)

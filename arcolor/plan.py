@@ -47,6 +47,10 @@ class Steps:
 
     def __init__(self, device: Device, method: Method, reference: Array | None) -> None:
         self.method, self.matcher = method, method._matcher(device, reference)
+        self.start(device)
+
+    def start(self, device: Device) -> None:
+        """With nothing kept on the GPU. What the matcher keeps on the CPU stays."""
         self.tone_map, self.solve = ToneMapPass(device), SolvePass(device, "map")
         self.colour_map: ColourMap | None = None
         """The last frame's."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcolor.frames.buffers import check_reference
+from arcolor.frames.buffers import Checker
 from arcolor.frames.frame import Sampling
 from arcolor.frames.packed import open_frame
 from arcolor.gl.commands import Commands
@@ -22,9 +22,9 @@ class Reference(NamedTuple):
     thumbnail: Array
 
 
-def copy_reference(device: Device, image: Image, *, accept_textures: bool) -> Reference:
+def copy_reference(device: Device, checker: Checker, image: Image) -> Reference:
     """This waits for the GPU, and takes over the textures of any plan."""
-    buffers = check_reference(device, image, accept_textures=accept_textures)
+    buffers = checker.reference(image)
     frame = open_frame(device, buffers, Sampling())
     frame.load(buffers)
     measurement = reduce_camera(frame)

@@ -1,20 +1,30 @@
-"""Each example, in a real window."""
+"""Each example: in a real window, or beside the real library."""
 
 import importlib.util
 import os
+import subprocess
+import sys
 
 import cv2
 import numpy as np
 import pytest
 from conftest import ROOT
-from scenes import photo
+from filming import NEUTRAL, between, film
+from media_files import run, write_video
+from PIL import Image
+from scenes import disc, levels_apart, photo, with_alpha
+from shots import panorama, render
 from windows import needs_x11, running
 
+import arcolor
+from arcolor.demo.simulation import CameraSettings
+
 TOOLKITS = {"pyside6_widget": "PySide6", "pyglet_window": "pyglet"}
+WINDOWED = [path for path in sorted((ROOT / "examples").glob("*.py")) if "arcolor example" in path.read_text("utf-8")]
 
 
 @needs_x11
-@pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("example", WINDOWED, ids=lambda path: path.stem)
 def test_it_shows_a_matched_ball_on_the_photograph(example, screen, make, tmp_path):
     if not os.environ.get("CI") and not importlib.util.find_spec(TOOLKITS.get(example.stem, "arcolor")):
         pytest.skip(f"needs {TOOLKITS[example.stem]}")
@@ -36,3 +46,46 @@ def test_it_shows_a_matched_ball_on_the_photograph(example, screen, make, tmp_pa
         if example.stem != "numpy_opencv":
             program.xdotool("windowsize", window, 900, 600)
             program.until(lambda: shows((900, 600)), "the picture, resized")
+
+
+def example(name, needs, *arguments):
+    if not os.environ.get("CI") and not importlib.util.find_spec(needs):
+        pytest.skip(f"needs {needs}")
+    local = {"DASK_DISTRIBUTED__SCHEDULER__HTTP__ROUTES": "[]", "DASK_DISTRIBUTED__WORKER__HTTP__ROUTES": "[]"}
+    command = [sys.executable, ROOT / "examples" / name, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | local, timeout=200)
+    assert done.returncode == 0, done.stderr
+
+
+def test_training_data_beside_pyrender(tmp_path, make):
+    example("pyrender_training_data.py", "pyrender", ROOT / "assets" / "photos", tmp_path)
+    for path in (ROOT / "assets" / "photos").iterdir():
+        camera, picture = np.array(Image.open(path).convert("RGB")), np.array(Image.open(tmp_path / f"{path.stem}.png"))
+        covered = np.array(Image.open(tmp_path / f"{path.stem}.mask.png"))
+        assert covered.sum() > 4000
+        assert (picture != camera).any(axis=2)[covered].mean() > 0.99
+        near = cv2.dilate(covered.astype(np.uint8), np.ones((5, 5))) > 0
+        np.testing.assert_array_equal(picture[~near], camera[~near])
+        grey = make().composite(camera, np.full_like(camera, int(picture[covered][:, 1].mean())))[0, 0].astype(int)
+        assert np.subtract(*picture[covered].mean(axis=0)[::2]) == pytest.approx(grey[0] - grey[2], abs=12)
+
+
+def test_dask_gives_what_one_process_does(elsewhere, tmp_path):
+    thing, photographs = with_alpha(photo("coffee", (90, 90)), disc((90, 90))), ROOT / "assets" / "photos"
+    Image.fromarray(thing).save("thing.png")
+    example("dask_cluster.py", "distributed", "stills", photographs, "thing.png", "stills")
+    for path in photographs.iterdir():
+        np.testing.assert_array_equal(
+            Image.open(f"stills/{path.stem}.png"), arcolor.composite(Image.open(path), thing, at=(20, 20))
+        )
+
+    scene, dark = panorama("board", "markers"), CameraSettings(exposure=-1)
+    write_video("plate.mkv", [film(scene, 200 + 15 * n, 0, between(NEUTRAL, dark, n / 20)) for n in range(28)])
+    Image.fromarray(render()).save("render.png")
+    example("dask_cluster.py", "distributed", "clip", "plate.mkv", "render.png", "parts", 28, "--reference-frame", 14)
+    run("composite", "plate.mkv", "render.png", "-o", "whole/", "--reference-frame", 14)
+    parts, whole = (
+        np.array([Image.open(each) for each in sorted((tmp_path / name).iterdir())]) for name in ("parts", "whole")
+    )
+    assert len(parts) == 28
+    assert levels_apart(parts, whole) <= 1

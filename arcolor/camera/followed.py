@@ -21,13 +21,14 @@ class FollowedResponse:
     def __init__(self, reference: Array | None) -> None:
         self._follower = Follower(reference)
         self.response: Array | None = None
+        self._estimated = False
         self._mean, self._skipped = np.full(3, np.inf), 0
         self._handover: tuple[Array, Array] | None = None
         self._size, self._best_size, self._handover_age, self._following = 0.0, 0.0, 0, False
 
     @property
     def basis(self) -> Basis | None:
-        return self._follower.basis
+        return "estimate" if self._estimated else self._follower.basis
 
     def weigh_model(self, size: float, refitted: bool) -> bool:
         """Call once a frame, with the model's size from 0 to 1 for "enough". Returns whether a thumbnail is wanted.
@@ -42,12 +43,17 @@ class FollowedResponse:
 
     def update(self, thumbnail: Array, fit: Array | None, trust: float, estimate: Estimate, smoothing: float) -> bool:
         """`fit` is the model's response, which counts by `trust`. Returns whether this frame is known to be a cut."""
+        self._estimated = False
         was_following, self._following = self._following, self._size < 1
         cut = (self._following or was_following) and self._follow(thumbnail, estimate, smoothing)
         if fit is not None and trust > 0 and self._is_at_its_best():
             self._handover, self._handover_age = (thumbnail, self.blended(fit, trust)), 0
             self._best_size = max(self._best_size, self._size)
         return cut
+
+    def take(self, estimate: Array | None) -> None:
+        """For a frame that stands alone, with no reference: there is nothing to follow from, or for."""
+        self.response, self._estimated = estimate, estimate is not None
 
     def blended(self, fit: Array | None, trust: float) -> Array:
         rest = NEUTRAL if self.response is None else self.response

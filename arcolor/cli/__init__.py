@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import arcolor
 from arcolor.cli.messages import tell
 from arcolor.cli.parser import make_parser
+from arcolor.cli.signals import STOP_SIGNALS
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -34,5 +35,6 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def start() -> None:
     """As a process. One that is told to stop, as by a render farm, tidies up just as after Ctrl-C."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for number in STOP_SIGNALS:
+        signal.signal(number, signal.default_int_handler)
     sys.exit(main())

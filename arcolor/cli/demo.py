@@ -9,6 +9,7 @@ from pathlib import Path
 import arcolor
 from arcolor.cli import options
 from arcolor.cli.messages import tell
+from arcolor.cli.signals import STOP_SIGNALS
 from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.player import Player
 from arcolor.demo.screen.window import NoWindowError, Window
@@ -107,6 +108,6 @@ def _open_window(size: Size) -> Window | None:
 def _stopping_between_frames(player: Player) -> Iterator[None]:
     """Ctrl-C then cannot tear a recording."""
     with ExitStack() as undo:
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in (signal.SIGINT, *STOP_SIGNALS):
             undo.callback(signal.signal, number, signal.signal(number, lambda *_: setattr(player, "stopped", True)))
         yield

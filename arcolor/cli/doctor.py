@@ -6,13 +6,10 @@ from argparse import Namespace
 from collections.abc import Callable
 from importlib import metadata
 
-import numpy as np
-
 import arcolor
 from arcolor.errors import ArcolorError, MediaError
 from arcolor.gl.context import create_headless
 from arcolor.gl.tuning import is_software, tuning_for
-from arcolor.methods.base import Method
 
 _PACKAGES = ("moderngl", "glfw", "numpy", "opencv-python", "av", "OpenEXR", "pillow")
 _CAMERAS = 4
@@ -61,27 +58,12 @@ def _opengl() -> str:
 
 
 def _self_check() -> str:
-    """Each expected value is published, or follows from the definition of what is being checked."""
-    ramp = np.broadcast_to(np.linspace(0.1, 0.9, 256)[None, :, None], (32, 256, 3))
-    dim, red = 0.2 + 0.5 * ramp, np.full(ramp.shape, (255, 0, 0), np.uint8)
-    errors = {}
-    with arcolor.Compositor(method=arcolor.Transfer("lab"), stride=1, smoothing=0) as compositor:
-        compositor.composite(red, red)
-        errors["CIELab of red"] = np.subtract(compositor.statistics().target.mean, (53.24, 80.09, 67.20)) * 10
-        methods: dict[str, Method] = {
-            "transfer": arcolor.Transfer("rgb"),
-            "cdf": arcolor.Cdf(space="rgb"),
-            "mkl": arcolor.Mkl(),
-        }
-        for name, compositor.method in methods.items():
-            errors[name] = compositor.composite(dim, ramp) - 255 * dim
-        compositor.method = "fit"
-        errors["fit"] = compositor.composite(dim, ramp, ramp, np.ones(ramp.shape[:2])) - 255 * dim
-        compositor.method, compositor.tone_map = "none", arcolor.ToneMap()
-        errors["tone map"] = compositor.composite(red, np.full(ramp.shape, 50.0)) - 108.9  # 0.18 / 1.18, encoded.
-    if wrong := [name for name, error in errors.items() if np.abs(error).max() > 2]:
+    from arcolor.jobs.self_check import self_check
+
+    passed = self_check()
+    if wrong := [name for name, right in passed.items() if not right]:
         raise ArcolorError(f"This driver gets {', '.join(wrong)} wrong. Update it, and report this output.")
-    return f"passed: {', '.join(errors)}"
+    return f"passed: {', '.join(passed)}"
 
 
 def _window() -> str:
@@ -115,9 +97,9 @@ def _cameras() -> str:
 def _codecs() -> str:
     import av
 
-    from arcolor.media import encoding, stills
+    from arcolor.media import codecs, stills
 
-    written = sorted({codec.name for codec in (*encoding.OPAQUE.values(), *encoding.WITH_ALPHA.values())})
+    written = sorted({codec.name for codec in (*codecs.OPAQUE.values(), *codecs.WITH_ALPHA.values())})
     wanted = {"w": [*written, "aac", "libopus"], "r": ["h264", "hevc", "prores", "qtrle", "libvpx-vp9"]}
 
     def has(name: str, mode: str) -> bool:
@@ -129,4 +111,5 @@ def _codecs() -> str:
     if missing := [name for mode, names in wanted.items() for name in names if not has(name, mode)]:
         raise ArcolorError(f"FFmpeg lacks {', '.join(missing)}. Run: pip install --force-reinstall --only-binary av av")
     lines = f"reads {', '.join(wanted['r'])}, and more", f"writes {', '.join(wanted['w'])}"
-    return "\n".join([*lines, f"pictures: {' '.join(stills.SUFFIXES)}"])
+    note = ["A warning that AVFFrameReceiver is implemented twice is harmless: arcolor never uses it."]
+    return "\n".join([*lines, f"pictures: {' '.join(stills.SUFFIXES)}", *note * (sys.platform == "darwin")])

@@ -48,11 +48,11 @@ class Player:
                 self._record[0](self._pipeline.picture(), frame.seconds - missed)
                 self._recorded += 1
             self._show(0 if self._source.live else frame.seconds - last)
-            last, paused_at = frame.seconds, time.monotonic()
+            last, paused_at = frame.seconds, time.perf_counter()
             while self._settings.paused and not self.stopped:
                 self._process(frame)
                 self._show(float(1 / self._source.rate))
-            missed += (time.monotonic() - paused_at) * self._source.live
+            missed += (time.perf_counter() - paused_at) * self._source.live
             if self.stopped:
                 break
 
@@ -74,7 +74,7 @@ class Player:
         if not (self._window and self._display):
             return
         settings, fps = self._settings, self._clock.tick(period)
-        notice = self._notice[0] if time.monotonic() < self._notice[1] else ""
+        notice = self._notice[0] if time.perf_counter() < self._notice[1] else ""
         self._display.show(
             settings, panels(settings, self._pipeline.tracking, self._pipeline.basis, fps, bool(self._record), notice)
         )
@@ -99,7 +99,7 @@ class Player:
         self.stop_recording() if self._record else self.start_recording(unused_name(".mp4"))
 
     def _announce(self, message: str) -> None:
-        self._notice = message, time.monotonic() + _NOTICE_SECONDS
+        self._notice = message, time.perf_counter() + _NOTICE_SECONDS
         self._say(message)
 
 

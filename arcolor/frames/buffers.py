@@ -7,6 +7,7 @@ import moderngl
 import numpy as np
 
 from arcolor.errors import ArgumentError
+from arcolor.frames import arrays
 from arcolor.gl import host, raw
 from arcolor.gl.device import Device
 from arcolor.gl.objects import Array, Size
@@ -18,7 +19,7 @@ ROLES = {"camera": _COLOUR, "rendered": _COLOUR, "real": _COLOUR, "mask": _MATTE
 _DEPTHS = {"real depth": _MATTE, "virtual depth": _MATTE}
 _ACCEPTED = ROLES | _DEPTHS | {"reference": _COLOUR}
 _REQUIRED = ("camera", "rendered", *_DEPTHS)
-_DTYPES = (np.uint8, np.uint16, np.float16, np.float32, np.float64)
+_RENDERS = ("rendered", "real")
 
 
 class Layout(NamedTuple):
@@ -53,51 +54,89 @@ class Buffers(NamedTuple):
     depth_softness: float = 0.0
 
 
-def check_buffers(device: Device, images: Mapping[str, object], *, accept_textures: bool, radiance: bool) -> Buffers:
-    buffers = Buffers({}, {})
-    if isinstance(depths := images.get("occlusion"), Depths):
-        images = {**images, "occlusion": None, "real depth": depths.real, "virtual depth": depths.virtual}
-        buffers = Buffers({}, {}, depths.softness)
-    for role, image in images.items():
-        if image is not None or role in _REQUIRED:
-            found = _check(device, role, image, accept_textures, radiance and role in ("rendered", "real"))
-            buffers.pixels[role], buffers.layouts[role] = found
+class Checker:
+    """For one compositor."""
+
+    def __init__(self, device: Device, *, accept_textures: bool) -> None:
+        self._device, self._accept_textures = device, accept_textures
+        self.settled: set[str] = set()
+        """The roles that have been warned of, or have shown that they need not be."""
+
+    def frame(self, images: Mapping[str, object], *, radiance: bool) -> Buffers:
+        buffers = Buffers({}, {})
+        if isinstance(depths := images.get("occlusion"), Depths):
+            images = {**images, "occlusion": None, "real depth": depths.real, "virtual depth": depths.virtual}
+            buffers = Buffers({}, {}, depths.softness)
+        for role, image in images.items():
+            if image is not None or role in _REQUIRED:
+                buffers.pixels[role], buffers.layouts[role] = self._check(role, image, radiance and role in _RENDERS)
+        return buffers
+
+    def reference(self, image: object) -> Buffers:
+        """As a frame in which it is laid over itself."""
+        pixels, layout = self._check("reference", image, radiance=False)
+        return Buffers(dict.fromkeys(_REQUIRED[:2], layout), dict.fromkeys(_REQUIRED[:2], pixels))
+
+    def _check(self, role: str, image: object, radiance: bool) -> tuple[Any, Layout]:
+        bgr = premultiplied = flipped = False
+        if isinstance(image, Input):
+            bgr, premultiplied, flipped, image = (
+                bool(image.bgr),
+                bool(image.premultiplied),
+                bool(image.flipped),
+                image.pixels,
+            )
+        pixels: Array | int
+        if not isinstance(image, moderngl.Texture | GLTexture):
+            pixels = self._check_array(role, image, bounded=not radiance and role not in _DEPTHS)
+            size, channels, dtype = pixels.shape[1::-1], pixels.shape[2], pixels.dtype.type
+            floating, decoded = pixels.dtype.kind == "f", False
+        elif self._accept_textures:
+            dtype = None
+            pixels, (size, channels, floating, decoded) = _check_texture(self._device, role, image)
+        else:
+            raise ArgumentError(
+                f"{role} is a texture, which a compositor with a context of its own cannot see. "
+                "Use Compositor(ctx) or Compositor.attach()."
+            )
+        return pixels, Layout(
+            size, channels, dtype, floating, decoded, bgr and channels > 1, premultiplied, flipped, radiance
+        )
+
+    def _check_array(self, role: str, image: object, bounded: bool) -> Array:
+        (channels, accepted), largest = _ACCEPTED[role], self._device.max_size
+        given = arrays.as_array(role, image, colour=channels != (1,))
+        array = given[..., None] if given.ndim == 2 else given
+        if array.ndim != 3 or array.shape[2] not in channels:
+            mend = arrays.shape_mend(given.shape, channels)
+            raise ArgumentError(f"{role} must be {accepted}, not of shape {given.shape}.{mend}")
+        if not array.size or max(array.shape) > largest:
+            raise ArgumentError(
+                f"{role} is {_x(array.shape[1::-1])}, but each side must be from 1 to {largest} pixels."
+            )
+        if role in _DEPTHS and array.dtype.kind in "iu":
+            array = array.astype(np.float32)  # Millimetres, say, and not a share of the largest value.
+        if array.dtype.type is np.bool_ and channels == (1,):
+            array = array * np.uint8(255)
+        if array.dtype.type not in arrays.DTYPES:
+            raise ArgumentError(f"{role} must be uint8, uint16, or float in 0..1, not {array.dtype}.")
+        array = arrays.unmasked(array)
+        if bounded:
+            arrays.check_range(role, array, self.settled)
+        if array.dtype.type is not np.float64:
+            return np.ascontiguousarray(array, array.dtype.type)
+        with np.errstate(over="ignore"):
+            return np.ascontiguousarray(array, np.float32)
+
+
+def check_sizes(buffers: Buffers) -> None:
     size = buffers.layouts["camera"].size
     for role, layout in buffers.layouts.items():
         if layout.size != size:
-            raise ArgumentError(f"{role} is {_x(layout.size)} but camera is {_x(size)}. They must be the same size.")
-    return buffers
-
-
-def check_reference(device: Device, image: object, *, accept_textures: bool) -> Buffers:
-    """As a frame in which it is laid over itself."""
-    pixels, layout = _check(device, "reference", image, accept_textures, radiance=False)
-    return Buffers(dict.fromkeys(_REQUIRED[:2], layout), dict.fromkeys(_REQUIRED[:2], pixels))
-
-
-def _check(device: Device, role: str, image: object, accept_textures: bool, radiance: bool) -> tuple[Any, Layout]:
-    bgr = premultiplied = flipped = False
-    if isinstance(image, Input):
-        image, bgr, premultiplied, flipped = image.pixels, *map(bool, (image.bgr, image.premultiplied, image.flipped))
-    pixels: Array | int
-    if isinstance(image, np.ndarray):
-        pixels = _check_array(role, image, device.max_size, bounded=not radiance and role not in _DEPTHS)
-        size, channels, dtype = pixels.shape[1::-1], pixels.shape[2], pixels.dtype.type
-        floating, decoded = pixels.dtype.kind == "f", False
-    elif not isinstance(image, moderngl.Texture | GLTexture):
-        raise ArgumentError(
-            f"{role} must be a NumPy array, a moderngl.Texture or an arcolor.GLTexture, not {type(image).__name__}."
-        )
-    elif accept_textures:
-        dtype = None
-        pixels, (size, channels, floating, decoded) = _check_texture(device, role, image)
-    else:
-        raise ArgumentError(
-            f"{role} is a texture, which a compositor with a context of its own cannot see. "
-            "Use Compositor(ctx) or Compositor.attach()."
-        )
-    bgr = bgr and channels > 1
-    return pixels, Layout(size, channels, dtype, floating, decoded, bgr, premultiplied, flipped, radiance)
+            mend = ", or at=(x, y) must say where it goes" * (role == "rendered")
+            raise ArgumentError(
+                f"{role} is {_x(layout.size)} but camera is {_x(size)}. They must be the same size{mend}."
+            )
 
 
 def _check_texture(device: Device, role: str, given: moderngl.Texture | GLTexture) -> tuple[int, host.TextureFormat]:
@@ -110,34 +149,6 @@ def _check_texture(device: Device, role: str, given: moderngl.Texture | GLTextur
     if found.channels not in _ACCEPTED[role][0]:
         raise ArgumentError(f"{role} must be {_ACCEPTED[role][1]}, but the texture has {found.channels} channel(s).")
     return name, found
-
-
-def _check_array(role: str, given: Array, max_size: int, bounded: bool) -> Array:
-    channels, accepted = _ACCEPTED[role]
-    array = given[..., None] if given.ndim == 2 else given
-    if array.ndim != 3 or array.shape[2] not in channels:
-        raise ArgumentError(f"{role} must be {accepted}, not of shape {given.shape}.")
-    if not array.size or max(array.shape) > max_size:
-        raise ArgumentError(f"{role} is {_x(array.shape[1::-1])}, but each side must be from 1 to {max_size} pixels.")
-    if role in _DEPTHS and array.dtype.kind in "iu":
-        array = array.astype(np.float32)  # Millimetres, say, and not a share of the largest value.
-    if array.dtype.type is np.bool_ and channels == (1,):
-        array = array * np.uint8(255)
-    if array.dtype.type not in _DTYPES:
-        raise ArgumentError(f"{role} must be uint8, uint16, or float in 0..1, not {array.dtype}.")
-    if array.dtype.kind == "f" and bounded and _looks_like_bytes(array):
-        hint = " For linear radiance, set tone_map." if role in ("rendered", "real") else ""
-        raise ArgumentError(f"{role} is {array.dtype}, so it must be in 0..1, but it seems to be in 0..255.{hint}")
-    if array.dtype.type is not np.float64:
-        return np.ascontiguousarray(array, array.dtype.type)
-    with np.errstate(over="ignore"):
-        return np.ascontiguousarray(array, np.float32)
-
-
-def _looks_like_bytes(array: Array) -> bool:
-    """Whether most of what is not black is far too bright. A few highlights above 1 are simply clamped."""
-    some = array[:: len(array) // 32 + 1, :: array.shape[1] // 32 + 1]
-    return bool(2 * np.count_nonzero((some > 8) & (some <= 255)) > np.count_nonzero(some))
 
 
 def _x(size: tuple[int, ...]) -> str:

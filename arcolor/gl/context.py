@@ -1,10 +1,11 @@
 """The two places where a compositor can live: a headless context of its own, or a host's."""
 
 import os
+import secrets
 import sys
 import weakref
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import moderngl
@@ -21,29 +22,62 @@ _LINUX_REMEDY = (
     "Ubuntu, 'dnf install mesa-libEGL mesa-libGL mesa-dri-drivers' on Fedora."
 )
 _EGL_DEVICES = 4  # The first may be a card whose driver is missing.
+_first_process: dict[str, int] = {}
 
 
 class OwnContext:
-    """A headless context that is current only while we work, so that it never displaces another."""
+    """A headless context that is current only while we work, so that it never displaces another.
+
+    EGL's display is shared by the whole process, and a library that ends it ends every context on it. Then
+    `entered` makes a new one and calls `renewed`.
+    """
 
     def __init__(self) -> None:
+        _refuse_if_forked()
+        self.renewed: Callable[[], object] = lambda: None
+        self._process = os.getpid()
         with _displacing():
-            self.mgl = create_headless()
-            self._binding = _require_current()
-            self.gl = raw.Functions(self._binding.interface)
-            state.borrow(self.gl, clip_control=False)  # For good.
-        # Also when a compositor is dropped without being released. At exit the driver may be gone already.
-        self.release = weakref.finalize(self, _destroy, self.mgl)
-        self.release.atexit = False
+            self._make()
 
-    def entered(self) -> AbstractContextManager[None]:
-        return _displacing(self._binding)
+    @contextmanager
+    def entered(self) -> Iterator[None]:
+        _refuse_if_forked()
+        with _displacing():
+            if not self._make_current():
+                self.release.detach()
+                self._make()
+                self.renewed()
+            yield
+
+    def _make(self) -> None:
+        self.mgl = create_headless()
+        binding = _require_current()
+        gl = self.gl = raw.Functions(binding.interface)
+        state.borrow(gl, clip_control=False)  # For good.
+        # A later context may be given this one's address. It will not have this mark.
+        sampler, mark = gl.generate(gl.GenSamplers), 1001 + secrets.randbelow(2**20)
+        gl.SamplerParameteri(sampler, raw.TEXTURE_MAX_LOD, mark)
+
+        def make_current() -> bool:
+            binding.bind()
+            if not binding.is_current():
+                return False
+            if gl.IsSampler(sampler) and gl.query(gl.GetSamplerParameteriv, sampler, raw.TEXTURE_MAX_LOD)[0] == mark:
+                return True
+            binding.unbind()
+            return False
+
+        self._make_current = make_current
+        # Also when a compositor is dropped without being released. At exit the driver may be gone already.
+        self.release = weakref.finalize(self, _destroy, self.mgl, make_current, self._process)
+        self.release.atexit = False
 
 
 class HostContext:
     """The context that is current now. We wrap it afresh, so the caches in a host's moderngl context stay true."""
 
     def __init__(self, host: moderngl.Context | None = None) -> None:
+        _refuse_if_forked()
         self._host, self._binding = host, _require_current()
         if host is not None and not self._binding.same_context(_binding_of(host)):
             raise ContextError("ctx is not the current OpenGL context. Make it current before making the compositor.")
@@ -60,6 +94,7 @@ class HostContext:
 
     @contextmanager
     def entered(self) -> Iterator[None]:
+        _refuse_if_forked()
         if self._host and raw.is_released(self._host):  # Another context may have been given its address since.
             raise ContextError("ctx has been released. Release the compositor before its context.")
         if not self._binding.is_current():
@@ -78,25 +113,34 @@ Context = OwnContext | HostContext
 
 
 @contextmanager
-def _displacing(ours: native.Binding | None = None) -> Iterator[None]:
-    """Puts the current context aside, for `ours` or for whichever the body makes current, and then back."""
+def _displacing() -> Iterator[None]:
+    """Puts the current context aside, for whichever the body makes current, and then back."""
     previous = native.current()
     if previous:
         previous.unbind()
     try:
-        if ours:
-            ours.bind()
         yield
     finally:
-        if ours := ours or native.current():
+        if ours := native.current():
             ours.unbind()
         if previous:
             previous.bind()
 
 
-def _destroy(mgl: moderngl.Context) -> None:
-    with _displacing():
-        mgl.release()
+def _destroy(mgl: moderngl.Context, make_current: Callable[[], bool], process: int) -> None:
+    if process == os.getpid():
+        with _displacing():
+            if make_current():
+                mgl.release()
+
+
+def _refuse_if_forked() -> None:
+    """A driver's threads and handles stay behind in the parent, and a child that calls it waits for them for ever."""
+    if _first_process.setdefault("id", os.getpid()) != os.getpid():
+        raise ContextError(
+            "This process was forked from one that had used OpenGL, which cannot work in it. Start workers with "
+            '"spawn": multiprocessing.get_context("spawn"), or DataLoader(multiprocessing_context="spawn").'
+        )
 
 
 def _require_current() -> native.Binding:
@@ -117,6 +161,7 @@ def _binding_of(host: moderngl.Context) -> native.Binding | None:
 
 def create_headless() -> moderngl.Context:
     """A new context with no window, left current."""
+    _refuse_if_forked()
     attempts: list[dict[str, Any]] = [{}]
     if sys.platform not in _REMEDIES:
         libraries = {"libgl": native.GLX.library, "libegl": native.EGL.library}

@@ -7,6 +7,7 @@ from typing import Any
 import moderngl
 import numpy as np
 
+from arcolor.errors import ContextError
 from arcolor.gl import raw
 from arcolor.gl.context import Context
 from arcolor.gl.objects import Array, Name, Size, Target, Texture
@@ -24,6 +25,10 @@ class Device:
     """Objects are made on first use and kept by key, so that a new plan compiles and allocates only what is new."""
 
     def __init__(self, context: Context) -> None:
+        self.start(context)
+
+    def start(self, context: Context) -> None:
+        """With nothing made yet, as after the context has been lost."""
         self.gl, self._mgl = context.gl, context.mgl
         self._mgl.default_texture_unit = 0
         self.tuning = tuning_for(self._mgl.info["GL_RENDERER"])
@@ -40,7 +45,11 @@ class Device:
     def program(self, vertex_shader: str, fragment_shader: str | None, defines: Defines) -> Program:
         key = vertex_shader, fragment_shader, *sorted(defines.items())
         if key not in self._programs:
-            self._programs[key] = Program(self._mgl, vertex_shader, fragment_shader, defines)
+            try:
+                self._programs[key] = Program(self._mgl, vertex_shader, fragment_shader, defines)
+            except moderngl.Error as failure:
+                shader = fragment_shader or vertex_shader
+                raise ContextError(f"This driver cannot build {shader}. Run arcolor doctor. {failure}") from failure
         return self._programs[key]
 
     def texture(self, key: Hashable, size: Size, channels: int, dtype: str) -> Texture:

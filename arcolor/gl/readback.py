@@ -31,7 +31,7 @@ class Readback(Generic[T]):
     """One measurement at a time is on its way, in a buffer behind a fence."""
 
     def __init__(self, device: Device, key: str) -> None:
-        self._device, self._gl, self._key = device, device.gl, key
+        self._device, self._key = device, key
         self._pending: tuple[Name, tuple[int, ...], Decode[T]] | None = None
         self._age = 0
 
@@ -57,7 +57,7 @@ class Readback(Generic[T]):
 
     def _request(self, measurement: Measurement[T]) -> None:
         self.cancel()
-        gl, target, decode = self._gl, measurement.target, measurement.run()
+        gl, target, decode = self._device.gl, measurement.target, measurement.run()
         (width, height), buffer = target.size, self._buffer(target)
         gl.BindBuffer(raw.PIXEL_PACK_BUFFER, buffer)
         for output in range(len(target.textures)):
@@ -69,7 +69,7 @@ class Readback(Generic[T]):
         self._pending, self._age = (buffer, (len(target.textures), height, width, 4), decode), 0
 
     def _poll(self) -> Arrival[T] | None:
-        gl, self._age = self._gl, self._age + 1
+        gl, self._age = self._device.gl, self._age + 1
         if not self._pending:
             return None
         if gl.ClientWaitSync(self._device.fences[self._key], 0, ctypes.c_uint64(0)) == raw.TIMEOUT_EXPIRED:
@@ -86,7 +86,7 @@ class Readback(Generic[T]):
     def cancel(self) -> None:
         self._pending = None
         if fence := self._device.fences.pop(self._key, None):
-            self._gl.DeleteSync(fence)
+            self._device.gl.DeleteSync(fence)
 
     def _buffer(self, target: Target) -> Name:
         size = 1 << (16 * target.size[0] * target.size[1] * len(target.textures)).bit_length()

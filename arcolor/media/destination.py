@@ -6,12 +6,11 @@ from fractions import Fraction
 from pathlib import Path
 
 from arcolor.errors import MediaError
-from arcolor.media import encoding, stills
+from arcolor.media import codecs, stills
 from arcolor.media.clip import Clip, Timing
 from arcolor.media.files import check_replaceable, check_writable, drafts, writing
 from arcolor.media.picture import Array, Size
 from arcolor.media.sequences import Pattern
-from arcolor.media.video import Tags, Video
 
 Write = Callable[[int, Array], None]
 """Takes a frame's index in its clip, and its pixels."""
@@ -24,7 +23,7 @@ class Destination:
         is_folder = self.path.is_dir() or name.endswith(("/", "\\"))
         self._pattern = Pattern(self.path, "frame_", 6, ".png") if is_folder else Pattern.parse(self.path)
         self.suffix = (self._pattern.file(0) if self._pattern else self.path).suffix.lower()
-        videos = encoding.WITH_ALPHA if alpha else encoding.OPAQUE
+        videos = codecs.WITH_ALPHA if alpha else codecs.OPAQUE
         self.is_video = self.suffix in videos
         if self.is_video:
             self._pattern = None
@@ -48,7 +47,7 @@ class Destination:
         return self.suffix in stills.DEEP or (self.alpha and self.suffix == ".mov")
 
     def pads(self, size: Size) -> bool:
-        return self.is_video and not self.alpha and encoding.OPAQUE[self.suffix].even and any(n % 2 for n in size)
+        return self.is_video and not self.alpha and codecs.OPAQUE[self.suffix].even and any(n % 2 for n in size)
 
     def check(self, lead: Clip, frames: range, inputs: Iterable[Path]) -> None:
         if self.is_still and len(frames) > 1:
@@ -62,6 +61,9 @@ class Destination:
     def opened(self, lead: Clip, frames: range, size: Size, rate: Fraction) -> Iterator[Write]:
         """The frames take their numbers, or their timing, sound and tags, from `lead`. `rate` is for one with none."""
         if self.is_video:
+            from arcolor.media import encoding
+            from arcolor.media.video import Tags, Video
+
             timing = lead.timing or Timing.steady(frames.stop, rate)
             tags = lead.tags if isinstance(lead, Video) else Tags()
             sound = encoding.Soundtrack(lead.path, timing, frames) if isinstance(lead, Video) else None

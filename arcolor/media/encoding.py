@@ -14,26 +14,12 @@ from av.video.stream import VideoStream
 
 from arcolor.media import containers
 from arcolor.media.clip import Timing
+from arcolor.media.codecs import MJPEG, OPAQUE, WITH_ALPHA, Codec
 from arcolor.media.files import replacing, writing
 from arcolor.media.picture import Array, Size, as_integers
 from arcolor.media.sound import Sound
 from arcolor.media.video import ACCURATE, BT_601, Tags, assumed_matrix
 
-
-class Codec(NamedTuple):
-    name: str
-    pixel_format: str
-    options: dict[str, str]
-    even: bool = False
-    """Whether it takes only even sizes. The last row or column of an odd one is then repeated."""
-
-
-_H264 = Codec("libx264", "yuv420p", {"crf": "16", "preset": "veryfast", "bf": "0"}, even=True)
-_VP9 = Codec("libvpx-vp9", "yuv420p", {"crf": "16", "b": "0", "cpu-used": "5", "row-mt": "1", "auto-alt-ref": "0"})
-_MJPEG = Codec("mjpeg", "yuvj420p", {"qmin": "1", "qmax": "2"})
-_PRORES = Codec("prores_ks", "yuva444p10le", {"profile": "4444"})
-OPAQUE = {".mp4": _H264, ".m4v": _H264, ".mov": _H264, ".mkv": _H264, ".webm": _VP9, ".avi": _MJPEG}
-WITH_ALPHA = {".mov": _PRORES, ".webm": _VP9._replace(pixel_format="yuva420p")}
 _JPEG_TAGS = {"matrix": BT_601, "range": 2}
 
 
@@ -99,8 +85,8 @@ class _Encoder:
         self._lengths: dict[int, int] = {}
         self._last = -1
         # AVI has a slot for each tick, filled or not.
-        self._tick = 1 / form.rate if codec is _MJPEG else form.tick
-        self._tags = form.tags._replace(**_JPEG_TAGS) if codec is _MJPEG else form.tags  # type: ignore[arg-type]
+        self._tick = 1 / form.rate if codec is MJPEG else form.tick
+        self._tags = form.tags._replace(**_JPEG_TAGS) if codec is MJPEG else form.tags  # type: ignore[arg-type]
 
         stream = output.add_stream(codec.name, form.rate, dict(codec.options))
         assert isinstance(stream, VideoStream)

@@ -6,11 +6,11 @@ from contextlib import ExitStack, contextmanager
 from fractions import Fraction
 from pathlib import Path
 
-from arcolor.media import encoding, stills
+from arcolor.media import codecs, stills
 from arcolor.media.picture import Array, Size
 from arcolor.media.threads import write_behind
 
-SUFFIXES = (*encoding.OPAQUE, *stills.WRITTEN)
+SUFFIXES = (*codecs.OPAQUE, *stills.WRITTEN)
 _TICKS_A_FRAME = 100
 
 Record = Callable[[Array, float], None]
@@ -25,12 +25,14 @@ def unused_name(suffix: str) -> Path:
 @contextmanager
 def recording(path: Path, size: Size, rate: Fraction) -> Iterator[Record]:
     """The file appears when the block ends, if it was given any frames."""
-    if path.suffix.lower() not in encoding.OPAQUE:
+    if path.suffix.lower() not in codecs.OPAQUE:
         last: dict[str, Array] = {}
         yield lambda frame, _: last.update(frame=frame)
         if last:
             stills.write_still(path, last["frame"])
         return
+
+    from arcolor.media import encoding
 
     form = encoding.Format(size, rate, 1 / rate / _TICKS_A_FRAME)
     begun: list[tuple[encoding.Write, float]] = []

@@ -9,6 +9,7 @@ from fractions import Fraction
 import cv2
 
 from arcolor.errors import MediaError
+from arcolor.media import permission
 from arcolor.media.picture import Array, Size
 from arcolor.media.sources import USUAL_RATE, Frame, Source
 
@@ -27,6 +28,8 @@ class Webcam(Source):
     def __init__(self, index: int, size: Size, rate: Fraction) -> None:
         """`size` and `rate` are wishes. The attributes say what the device gives."""
         self._index, self._capture = index, cv2.VideoCapture(index)
+        if not self._capture.isOpened() and permission.granted_after_asking():
+            self._capture = cv2.VideoCapture(index)
         first = None
         if self._capture.isOpened():
             if sys.platform == "linux":  # Where a USB camera otherwise sends large frames raw, and slowly.
@@ -46,7 +49,7 @@ class Webcam(Source):
         self.size = first.shape[1], first.shape[0]
         stated = self._capture.get(cv2.CAP_PROP_FPS)  # 0 or -1 if the backend does not know.
         self.rate = Fraction(stated).limit_denominator(1001) if 1 <= stated <= 240 else USUAL_RATE
-        self._newest: tuple[Array, float] | None = first, time.monotonic()
+        self._newest: tuple[Array, float] | None = first, time.perf_counter()
         self._running = True
         self._change = threading.Condition()
         self._thread = threading.Thread(target=self._keep_reading, daemon=True)
@@ -77,7 +80,7 @@ class Webcam(Source):
         try:
             while self._running and (frame := self._read()) is not None:
                 with self._change:
-                    self._newest = frame, time.monotonic()
+                    self._newest = frame, time.perf_counter()
                     self._change.notify()
         finally:
             self._capture.release()

@@ -94,7 +94,9 @@ class ResponseMatcher(Matcher):
         lit = measurements.light and self._lights.exchange(measurements.light, wait=wait, wanted=trust < 1 and not wait)
         self._light = lit.value if lit else self._light
         wanted = followed.weigh_model(self._size, refitted) and (trust < 1 or timing.smoothing > 0)
-        if thumbnail := self._thumbnails.exchange(measurements.thumbnail, wait=wait, wanted=wanted):
+        if wanted and not timing.smoothing and self._reference is None:
+            followed.take(estimate())
+        elif thumbnail := self._thumbnails.exchange(measurements.thumbnail, wait=wait, wanted=wanted):
             cut = followed.update(thumbnail.value, fit, trust, estimate, timing.smoothing)
 
         basis = "model" if trust >= 0.5 else followed.basis or ("model" if trust else None)

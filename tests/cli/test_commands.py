@@ -19,6 +19,7 @@ import arcolor
 from arcolor.cli import main
 from arcolor.gl import program
 from arcolor.jobs.benchmark import sample_inputs
+from arcolor.jobs.self_check import self_check
 
 DIFFERENTIAL = ["camera.png", "rendered.png", "--real", "real.png", "--mask", "mask.png"]
 
@@ -176,10 +177,28 @@ def test_the_doctor(capsys, monkeypatch):
     monkeypatch.setattr(cv2, "VideoCapture", lambda _, real=cv2.VideoCapture: real())  # No webcam is switched on.
     assert main(["doctor"]) == 0
     report = capsys.readouterr().out
-    for finding in ("passed: CIELab of red, transfer", "pictures of up to", "Webcam 0 is missing", "writes libvpx-vp9"):
+    for finding in (
+        "passed: CIELab of red, none, blend, transfer, cdf, mkl, fit, auto",
+        "pictures of up to",
+        "Webcam 0 is missing",
+        "writes libvpx-vp9",
+    ):
         assert finding in report
 
     assemble = program.assemble
     monkeypatch.setattr(program, "assemble", lambda *arguments: assemble(*arguments).replace("0.7152", "0.7152 * -1.0"))
     assert main(["doctor"]) == 1
     assert "This driver gets tone map wrong" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "failures"),
+    [
+        ("counters[i] +=", "counters[i] =", ["cdf"]),
+        ("mix(last[i], state[i], ", "mix(vec4(0.0), state[i], ", METHODS[1:6]),
+    ],
+)
+def test_the_self_check_runs_the_default_paths(monkeypatch, right, wrong, failures):
+    assemble = program.assemble
+    monkeypatch.setattr(program, "assemble", lambda *arguments: assemble(*arguments).replace(right, wrong))
+    assert [name for name, passed in self_check().items() if not passed] == list(failures)

@@ -77,7 +77,7 @@ def test_the_result_is_a_new_plain_array_and_inputs_are_untouched(make):
         ("camera", np.zeros((130, 200), np.uint8), r"camera must be RGB or RGBA.*\(130, 200\)"),
         ("camera", np.zeros((0, 200, 3), np.uint8), "camera is 200x0"),
         ("camera", np.zeros((1, 70000, 3), np.uint8), "camera is 70000x1, but each side"),
-        ("rendered", [[1]], "rendered must be a NumPy array.*not list"),
+        ("rendered", [[1]], "rendered must be RGB or RGBA"),
         ("rendered", np.zeros((130, 200, 4), np.int64), "rendered must be uint8, uint16, or float.*int64"),
         ("rendered", np.zeros((200, 130, 4), np.uint8), "rendered is 130x200 but camera is 200x130"),
         ("rendered", arcolor.GLTexture(1, (200, 130)), "rendered is a texture.*attach"),

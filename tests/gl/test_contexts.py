@@ -1,5 +1,6 @@
 """Making, sharing and outliving contexts."""
 
+import ctypes.util
 import gc
 import os
 import subprocess
@@ -151,3 +152,83 @@ def test_the_library_loads_neither_opencv_nor_glfw():
         print({"cv2", "glfw"} & set(sys.modules))
         """
     assert python(code).strip() == "set()"
+
+
+END_THE_DISPLAY = """
+        import ctypes, arcolor, moderngl, numpy as np, scenes
+        from arcolor.gl.context import create_headless
+        egl = ctypes.CDLL("libEGL.so.1")
+        egl.eglGetCurrentDisplay.restype = ctypes.c_void_p
+
+        def end_the_display():
+            other, display = create_headless(), ctypes.c_void_p(egl.eglGetCurrentDisplay())
+            other.__exit__(None, None, None)
+            egl.eglMakeCurrent(display, None, None, None)
+            egl.eglTerminate(display)
+        """
+
+
+@linux
+def test_it_outlives_a_library_that_ends_the_display():
+    code = """
+        inputs = scenes.overlay()
+        compositor = arcolor.Compositor(reference=scenes.tinted(inputs["camera"], 0.8))
+        idle, expected = arcolor.Compositor(), compositor.composite(**inputs)
+        for others in (0, 3):  # One of which may be given the lost context's address.
+            end_the_display()
+            later = [create_headless() for _ in range(others)]
+            assert scenes.levels_apart(compositor.composite(**inputs), expected) <= 1
+            assert all(each.error == "GL_NO_ERROR" for each in later)
+        idle.release()
+        compositor.locked = True
+        end_the_display()
+        try:
+            compositor.composite(**inputs)
+        except arcolor.ArcolorError as error:
+            print(error)
+        compositor.release()
+        """
+    assert "the locked match" in python(END_THE_DISPLAY + code, os.environ | {"DISPLAY": ""})
+
+
+@linux
+def test_a_forked_worker_is_told_to_spawn():
+    code = """
+        import arcolor, multiprocessing, scenes
+
+        def job(how):
+            try:
+                calls = [lambda **inputs: arcolor.Compositor().composite(**inputs), arcolor.composite, kept.composite]
+                return calls[how](**scenes.overlay()).shape
+            except arcolor.ArcolorError as error:
+                return "spawn" in str(error)
+
+        kept = None
+        with multiprocessing.get_context("fork").Pool(1) as pool:
+            print(pool.apply_async(arcolor.composite, (), scenes.overlay()).get(60).shape)
+        kept = arcolor.Compositor()
+        print(job(1), job(2))
+        with multiprocessing.get_context("fork").Pool(1) as pool:
+            print(pool.map_async(job, range(3)).get(20))
+        """
+    assert python(code).splitlines() == ["(130, 200, 3)", "(130, 200, 3) (130, 200, 3)", "[True, True, True]"]
+
+
+def test_a_library_without_the_window_systems_symbols_is_passed_over():
+    library = ctypes.util.find_library("c") or "msvcrt"
+    lacking = native.Interface(library, native.GLX.getters, native.GLX.setter, native.GLX.resolver)
+    assert lacking.get == ()
+    assert lacking.load_opengl_function("glClear") == 0
+
+
+def test_stills_load_no_video_codec(tmp_path):
+    code = f"""
+        import sys
+        from arcolor.cli import main
+        from arcolor.resources import DESK
+        assert main(["composite", str(DESK), str(DESK), "-o", {str(tmp_path / "out.png")!r}]) == 0
+        demo = ["demo", "--source", str(DESK), "--headless", "--frames", "1"]
+        assert main([*demo, "-o", {str(tmp_path / "demo.png")!r}]) == 0
+        print("av" in sys.modules)
+        """
+    assert python(code).strip() == "False"

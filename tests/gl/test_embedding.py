@@ -1,6 +1,5 @@
 """In a host's context: textures in, framebuffers out, and nothing else to notice."""
 
-import itertools
 import sys
 from pathlib import Path
 

@@ -40,7 +40,7 @@ def exercise(ctx):
             compositor.draw(**inputs | {"camera": inputs["camera"] / 255}, target=target)
         for compositor.method in map(arcolor.Transfer, SPACES):
             compositor.composite(**overlay(size))
-        compositor.draw_layer(**overlay(size), target=target)
+        compositor.draw_layer(overlay(size)["camera"], ctx.texture((4, 4), 4, bytes(64)), target=target, at=(1, 1))
         compositor.layer(**overlay(size), mask=depth, occlusion=arcolor.Depths(depth, depth))
         compositor.artefacts = arcolor.Artefacts(grain="auto", softness=1, vignette=0.5)
         for index, curve in enumerate((*CURVES, [(0, 0), (1, 1)])):

@@ -8,12 +8,16 @@ flat in ivec3 numbers;
 
 layout(location = 0) out uvec4 running[GROUP / 8];  // Two bins to a word.
 
-uint counters[GROUP / 2 + 1];  // What lies below the group goes in its first bin, and what lies above in a spare.
+uvec4 counters[GROUP / 8];  // What lies below the group goes in its first bin, and what lies above nowhere.
 
 void count_four(ivec4 samples, int first_bin) {
     ivec4 bin = clamp((samples >> WEIGHT_BITS) - first_bin, 0, GROUP);
     uvec4 weight = uvec4(samples & HEAVIEST) << (bin & 1) * 16;
-    for (int lane = 0; lane < 4; lane++) counters[bin[lane] >> 1] += weight[lane];
+    // Some drivers go wrong when neighbouring fragments write to different elements, so each element is offered it.
+    for (int lane = 0; lane < 4; lane++) {
+        uvec4 word = uvec4(equal(ivec4(bin[lane] >> 1 & 3), ivec4(0, 1, 2, 3))) * weight[lane];
+        for (int i = 0; i < GROUP / 8; i++) counters[i] += bin[lane] >> 3 == i ? word : uvec4(0u);
+    }
 }
 
 void count(usampler2D words, int chunk, int first_bin) {
@@ -26,22 +30,22 @@ void count(usampler2D words, int chunk, int first_bin) {
 
 uint total = 0u;
 
-uint accumulated(int word) {
-    uint low = total + (counters[word] & 0xFFFFu);
-    total = low + (counters[word] >> 16);
+uint accumulated(uint word) {
+    uint low = total + (word & 0xFFFFu);
+    total = low + (word >> 16);
     return low | total << 16;
 }
 
 uvec4 accumulated_texel(int index) {
     uvec4 texel;
-    for (int word = 0; word < 4; word++) texel[word] = accumulated(4 * index + word);
+    for (int word = 0; word < 4; word++) texel[word] = accumulated(counters[index][word]);
     return texel;
 }
 
 void main() {
     int x = int(gl_FragCoord.x), job = x / SIDE, axis = job / groups() - 3 * pane, first_bin = job % groups() * GROUP;
     int chunk = int(gl_FragCoord.y) * SIDE + x % SIDE;
-    for (int word = 0; word <= GROUP / 2; word++) counters[word] = 0u;
+    for (int i = 0; i < GROUP / 8; i++) counters[i] = uvec4(0u);
     if (axis == 0) count(words0, chunk, first_bin);
     if (axis == 1) count(words1, chunk, first_bin);
     if (axis == 2) count(words2, chunk, first_bin);

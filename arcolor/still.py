@@ -1,0 +1,49 @@
+"""One call for one picture."""
+
+import threading
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from arcolor.artefacts import Artefacts
+from arcolor.compositor import Compositor
+from arcolor.errors import check_number
+from arcolor.gl.objects import Array
+from arcolor.inputs import Depths, Image
+from arcolor.methods.base import Method
+from arcolor.tone_map import ToneMap
+
+_threads = threading.local()
+
+
+def composite(
+    camera: Image,
+    rendered: Image,
+    real: Image | None = None,
+    mask: Image | None = None,
+    *,
+    at: tuple[int, int] | None = None,
+    occlusion: Image | Depths | None = None,
+    dtype: DTypeLike = np.uint8,
+    method: str | Method = "auto",
+    strength: float = 1.0,
+    stride: int | None = None,
+    smoothing: float = 0.0,
+    tone_map: ToneMap | None = None,
+    artefacts: Artefacts | None = None,
+    reference: Image | None = None,
+) -> Array:
+    """`Compositor(**options).composite(...)`, with nothing to set up or release.
+
+    Calls are independent of one another, so `smoothing` makes no difference. Each thread keeps a compositor for them.
+    """
+    check_number("smoothing", smoothing, 0)
+    if not hasattr(_threads, "compositor"):
+        _threads.compositor = Compositor(smoothing=0)
+    compositor: Any = _threads.compositor
+    compositor.method, compositor.strength, compositor.stride = method, strength, stride
+    compositor.tone_map, compositor.artefacts, compositor.reference = tone_map, artefacts, reference
+    compositor.reset()
+    picture: Array = compositor.composite(camera, rendered, real, mask, at=at, occlusion=occlusion, dtype=dtype)
+    return picture

@@ -1,0 +1,10 @@
+// A texture as it is, moved to a corner, and zeros around it.
+uniform sampler2D image;
+uniform ivec2 corner;
+
+out vec4 placed;
+
+void main() {
+    ivec2 texel = ivec2(gl_FragCoord.xy) - corner, inside = clamp(texel, ivec2(0), textureSize(image, 0) - 1);
+    placed = texel == inside ? texelFetch(image, inside, 0) : vec4(0.0);
+}
