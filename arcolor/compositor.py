@@ -15,6 +15,7 @@ from arcolor.errors import (
     ArcolorError,
     ArgumentError,
     ContextError,
+    check_choice,
     check_dtype,
     check_flag,
     check_integer,
@@ -36,6 +37,7 @@ from arcolor.plan import Options, Output, Plan, Steps
 from arcolor.reference import Reference, copy_reference
 from arcolor.tone_map import ADAPTIVE_CURVES, ToneMap
 
+BLENDINGS = ("srgb", "linear")
 _CURRENT: Any = object()
 
 
@@ -59,12 +61,13 @@ class Compositor:
         tone_map: ToneMap | None = None,
         artefacts: Artefacts | None = None,
         reference: Image | None = None,
+        blending: str = "srgb",
     ) -> None:
         resolved = methods.resolve(method)
         self._method, self._tone_map = method, check_optional("tone_map", tone_map, ToneMap)
         self._artefacts = check_optional("artefacts", artefacts, Artefacts)
         self._smoothing = check_number("smoothing", smoothing, 0)
-        self.strength, self.stride, self.locked = strength, stride, False
+        self.strength, self.stride, self.blending, self.locked = strength, stride, blending, False
         self._frame_number, self._has_run, self._released = 0, False, False
         self._plan: Plan | None = None
         self._match: Match | None = None
@@ -94,6 +97,7 @@ class Compositor:
         tone_map: ToneMap | None = None,
         artefacts: Artefacts | None = None,
         reference: Image | None = None,
+        blending: str = "srgb",
     ) -> Self:
         """A compositor in whatever OpenGL context is current, from any toolkit."""
         return cls(
@@ -105,6 +109,7 @@ class Compositor:
             tone_map=tone_map,
             artefacts=artefacts,
             reference=reference,
+            blending=blending,
         )
 
     def composite(
@@ -116,6 +121,7 @@ class Compositor:
         *,
         at: tuple[int, int] | None = None,
         occlusion: Image | Depths | None = None,
+        shadow: Image | None = None,
         match: Match | None = None,
         dtype: DTypeLike = np.uint8,
     ) -> Array:
@@ -124,11 +130,12 @@ class Compositor:
         `rendered` has the virtual objects, and `real` the same view with only the models of real things; without
         `real` the render is simply laid over the camera. `mask` is the coverage of the virtual objects, and
         `occlusion` that of the real things in front of them. A `match` is applied in place of the method's.
-        `at` is where the top left corner of a render of another size goes.
+        `at` is where the top left corner of a render of another size goes. `shadow` has linear factors on the
+        camera's light, as Blender's Shadow Catcher pass does.
         """
         with self._entered():
             return self._run(
-                (camera, rendered, real, mask, occlusion), at, match, Output(False, check_dtype(dtype))
+                (camera, rendered, real, mask, occlusion, shadow), at, match, Output(False, check_dtype(dtype))
             ).read()
 
     def draw(
@@ -141,11 +148,12 @@ class Compositor:
         *,
         at: tuple[int, int] | None = None,
         occlusion: Image | Depths | None = None,
+        shadow: Image | None = None,
         match: Match | None = None,
     ) -> None:
         """Draw the composite over the viewport of `target`, or of the bound framebuffer. It stays on the GPU."""
         with self._entered():
-            self._run((camera, rendered, real, mask, occlusion), at, match, Output(layer=False), target)
+            self._run((camera, rendered, real, mask, occlusion, shadow), at, match, Output(layer=False), target)
 
     def layer(
         self,
@@ -156,6 +164,7 @@ class Compositor:
         *,
         at: tuple[int, int] | None = None,
         occlusion: Image | Depths | None = None,
+        shadow: Image | None = None,
         match: Match | None = None,
         dtype: DTypeLike = np.uint8,
     ) -> Array:
@@ -165,7 +174,7 @@ class Compositor:
         """
         with self._entered():
             return self._run(
-                (camera, rendered, real, mask, occlusion), at, match, Output(True, check_dtype(dtype))
+                (camera, rendered, real, mask, occlusion, shadow), at, match, Output(True, check_dtype(dtype))
             ).read()
 
     def draw_layer(
@@ -178,11 +187,12 @@ class Compositor:
         *,
         at: tuple[int, int] | None = None,
         occlusion: Image | Depths | None = None,
+        shadow: Image | None = None,
         match: Match | None = None,
     ) -> None:
         """As `draw`, but fill the viewport with the `layer`. It is premultiplied, ready to be filtered and blended."""
         with self._entered():
-            self._run((camera, rendered, real, mask, occlusion), at, match, Output(layer=True), target)
+            self._run((camera, rendered, real, mask, occlusion, shadow), at, match, Output(layer=True), target)
 
     def _run(
         self, images: tuple[object, ...], at: object, match: Match | None, output: Output, target: object = None
@@ -205,7 +215,10 @@ class Compositor:
         given: Any = match and ("global" if match._field is None else "local")
         if not (locked or given):
             self._warn_of_unused_input(has_model="real" in buffers.layouts)
-        options = Options(self._strength, self._stride, self._smoothing, self._tone_map, self._artefacts, locked, given)
+        linear = self._blending == "linear"
+        options = Options(
+            self._strength, self._stride, self._smoothing, self._tone_map, self._artefacts, linear, locked, given
+        )
         if not (self._plan and self._plan.serves(steps, buffers, options, output)):
             self._plan, self._has_run = None, False  # A new plan takes over the old one's textures.
             self._plan = Plan(self._device, steps, buffers, options, output)
@@ -307,6 +320,15 @@ class Compositor:
     @strength.setter
     def strength(self, value: float) -> None:
         self._strength = check_number("strength", value, 0, 1)
+
+    @property
+    def blending(self) -> str:
+        """Whether layers are mixed as `srgb` values, or as `linear` light."""
+        return self._blending
+
+    @blending.setter
+    def blending(self, value: str) -> None:
+        self._blending = check_choice("blending", value, BLENDINGS)
 
     @property
     def stride(self) -> int | None:

@@ -28,6 +28,7 @@ class Options(NamedTuple):
     smoothing: float
     tone_map: ToneMap | None
     artefacts: Artefacts | None
+    linear: bool
     locked: bool
     """Whether to keep the last frame's map."""
     given: Literal["global", "local"] | None = None
@@ -67,7 +68,9 @@ class Plan:
         self._steps, self._key = steps, (steps, buffers.layouts, buffers.depth_softness, options, output)
         self.target, self.seed, self.given = HostTarget(), Variable(np.uint32), ResponseUniforms()
         commands = self._commands = Commands(device)
-        frame = self._frame = open_frame(device, buffers, Sampling(options.stride, steps.method._density))
+        frame = self._frame = open_frame(
+            device, buffers, Sampling(options.stride, steps.method._density), linear=options.linear
+        )
 
         if options.tone_map:
             steps.tone_map.record(commands, frame, options.tone_map, options.smoothing)

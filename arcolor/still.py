@@ -25,6 +25,7 @@ def composite(
     *,
     at: tuple[int, int] | None = None,
     occlusion: Image | Depths | None = None,
+    shadow: Image | None = None,
     dtype: DTypeLike = np.uint8,
     method: str | Method = "auto",
     strength: float = 1.0,
@@ -33,6 +34,7 @@ def composite(
     tone_map: ToneMap | None = None,
     artefacts: Artefacts | None = None,
     reference: Image | None = None,
+    blending: str = "srgb",
 ) -> Array:
     """`Compositor(**options).composite(...)`, with nothing to set up or release.
 
@@ -42,8 +44,10 @@ def composite(
     if not hasattr(_threads, "compositor"):
         _threads.compositor = Compositor(smoothing=0)
     compositor: Any = _threads.compositor
-    compositor.method, compositor.strength, compositor.stride = method, strength, stride
+    compositor.method, compositor.strength, compositor.stride, compositor.blending = method, strength, stride, blending
     compositor.tone_map, compositor.artefacts, compositor.reference = tone_map, artefacts, reference
     compositor.reset()
-    picture: Array = compositor.composite(camera, rendered, real, mask, at=at, occlusion=occlusion, dtype=dtype)
+    picture: Array = compositor.composite(
+        camera, rendered, real, mask, at=at, occlusion=occlusion, shadow=shadow, dtype=dtype
+    )
     return picture

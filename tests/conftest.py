@@ -70,13 +70,20 @@ def make(_shared_compositor):
     """A reset compositor with these options. It is always the same one, so that its shaders compile once."""
 
     def configure(
-        method="auto", strength=1.0, stride=None, smoothing=8.0, tone_map=None, artefacts=None, reference=None
+        method="auto",
+        strength=1.0,
+        stride=None,
+        smoothing=8.0,
+        tone_map=None,
+        artefacts=None,
+        reference=None,
+        blending="srgb",
     ):
         compositor = _shared_compositor
         compositor.method, compositor.strength = method, strength
         compositor.stride, compositor.smoothing = stride, smoothing
         compositor.tone_map, compositor.artefacts = tone_map, artefacts
-        compositor.locked, compositor.reference = False, reference
+        compositor.locked, compositor.reference, compositor.blending = False, reference, blending
         compositor.reset()
         return compositor
 

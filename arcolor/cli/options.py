@@ -15,7 +15,7 @@ from arcolor.methods.base import Method
 from arcolor.passes.statistics import SPACES
 from arcolor.tone_map import CORRECTIONS, CURVES
 
-LAYERS = ("camera", "rendered", "real", "mask")
+LAYERS = ("camera", "rendered", "real", "mask", "shadow", "occlusion")
 _PARAMETERS = ("local", "space", "bins")
 _TONE = ("key", "exposure", "contrast", "correction", "saturation")
 _ARTEFACTS = ("grain", "seed", "softness", "vignette", "aberration")
@@ -88,7 +88,9 @@ def artefacts(arguments: Namespace) -> arcolor.Artefacts | None:
 def look(arguments: Namespace, method: str | Method) -> Look:
     smoothing = getattr(arguments, "smoothing", None)
     chosen = partial(tone_map, arguments) if "tone_map" in arguments else Look(None).tone_map
-    return Look(method, arguments.strength, smoothing, chosen, artefacts(arguments))
+    return Look(
+        method, arguments.strength, smoothing, chosen, artefacts(arguments), getattr(arguments, "blending", None)
+    )
 
 
 def inputs(arguments: Namespace, roles: Sequence[str]) -> Inputs:

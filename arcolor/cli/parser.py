@@ -8,6 +8,7 @@ from typing import NoReturn
 import arcolor
 from arcolor.cli import options, values
 from arcolor.cli.messages import tell
+from arcolor.compositor import BLENDINGS
 from arcolor.methods import METHODS
 
 GRADES = ("blend", "transfer", "cdf", "mkl")
@@ -122,6 +123,9 @@ def _add_layers(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", required=True, metavar="OUT")
     add("--real", type=Path, metavar="FILE", help="the same view with only the models of real things")
     add("--mask", type=Path, metavar="FILE", help="the coverage of the virtual objects")
+    add("--shadow", type=Path, metavar="FILE", help="factors on the camera's light (default: a Shadow Catcher pass)")
+    add("--occlusion", type=Path, metavar="FILE", help="the coverage of real things in front of the objects")
+    add("--blending", choices=BLENDINGS, help="default: linear for linear renders such as EXR, and else srgb")
     add("--resize", action="store_true", help="scale the other inputs to the camera's size")
     add("--premultiplied", action="store_true", help="the renders' colours are multiplied by alpha; EXR's always are")
     _add_exr_layer(parser)

@@ -14,8 +14,9 @@ _SOME_ALPHA = 1 << 24  # The least RGBA word that covers anything.
 class Bounds:
     """Of one frame. Holds all that shaders/frames/count_pixels.frag finds, and at times a little more."""
 
-    def __init__(self, layouts: Mapping[str, Layout], pixels: Mapping[str, Array]) -> None:
-        self._layouts = layouts
+    def __init__(self, layouts: Mapping[str, Layout], pixels: Mapping[str, Array], linear: bool) -> None:
+        self._layouts, rendered = layouts, layouts["rendered"]
+        self._emits = linear and rendered.premultiplied and rendered.channels == 4
         self._pixels = {role: array[::-1] if layouts[role].flipped else array for role, array in pixels.items()}
         self._coverage: Array | None = None
         self._touched: Rect | None = None
@@ -28,7 +29,9 @@ class Bounds:
 
     def touched(self) -> Rect:
         """What the virtual objects affect."""
-        self._touched = self._touched or _bounds(self._changed() if "real" in self._pixels else self.coverage())
+        if not self._touched:
+            flags = self._changed() if "real" in self._pixels else self.coverage()
+            self._touched = _bounds(flags | (_words(self._pixels["rendered"]) > 0) if self._emits else flags)
         return self._touched
 
     def covered_rows(self) -> slice:

@@ -15,7 +15,15 @@ from arcolor.inputs import Depths, GLTexture, Input
 
 _COLOUR = (3, 4), "RGB or RGBA, (height, width, 3) or (height, width, 4)"
 _MATTE = (1,), "a single channel, (height, width)"
-ROLES = {"camera": _COLOUR, "rendered": _COLOUR, "real": _COLOUR, "mask": _MATTE, "occlusion": _MATTE}
+_FACTORS = (1, 3, 4), "factors on the camera's light, (height, width, 3) or (height, width)"
+ROLES = {
+    "camera": _COLOUR,
+    "rendered": _COLOUR,
+    "real": _COLOUR,
+    "mask": _MATTE,
+    "occlusion": _MATTE,
+    "shadow": _FACTORS,
+}
 _DEPTHS = {"real depth": _MATTE, "virtual depth": _MATTE}
 _ACCEPTED = ROLES | _DEPTHS | {"reference": _COLOUR}
 _REQUIRED = ("camera", "rendered", *_DEPTHS)
@@ -69,7 +77,9 @@ class Checker:
             buffers = Buffers({}, {}, depths.softness)
         for role, image in images.items():
             if image is not None or role in _REQUIRED:
-                buffers.pixels[role], buffers.layouts[role] = self._check(role, image, radiance and role in _RENDERS)
+                buffers.pixels[role], buffers.layouts[role] = self._check(
+                    role, image, role == "shadow" or (radiance and role in _RENDERS)
+                )
         return buffers
 
     def reference(self, image: object) -> Buffers:

@@ -14,6 +14,9 @@ from arcolor.gl.device import TEXTURE_TYPES, Device
 from arcolor.gl.objects import Array, HostTarget, Name, Size, Target, Texture, Uniforms, Variable, ceil_divide
 from arcolor.gl.source import Defines
 
+RENDERS = ("rendered", "real", "mask", "shadow", "emission")  # What the virtual objects' effect is read from.
+_LAYERS = (*ROLES, "emission")
+
 
 class Sampling(NamedTuple):
     stride: int | None = None
@@ -71,7 +74,9 @@ class Frame:
 
     _STORAGE = "frames/storage/texels.glsl"
 
-    def __init__(self, device: Device, buffers: Buffers, sampling: Sampling) -> None:
+    def __init__(self, device: Device, buffers: Buffers, sampling: Sampling, linear: bool) -> None:
+        self.linear = linear
+        """Whether its layers are to be mixed as light."""
         self.device, self.sampling, self.layouts = device, sampling, dict(buffers.layouts)
         self.size = self.layouts["camera"].size
         self.differential = "real" in self.layouts
@@ -95,9 +100,9 @@ class Frame:
     @property
     def defines(self) -> Defines:
         """With which shaders/frames/layers.glsl reads the inputs."""
-        return {"STORAGE": self._STORAGE, **format_defines(self.layouts)}
+        return {"STORAGE": self._STORAGE, "LINEAR": self.linear, **format_defines(self.layouts)}
 
-    def inputs(self, commands: Commands, roles: Collection[str] = ROLES) -> dict[str, Any]:
+    def inputs(self, commands: Commands, roles: Collection[str] = _LAYERS) -> dict[str, Any]:
         """The uniforms for a pass that reads any pixel of `roles`."""
         present = [role for role in roles if role in self.layouts]
         for role in present:
@@ -123,7 +128,7 @@ class Frame:
     def samples(self, commands: Commands, *, of_source: bool) -> Samples:
         """Of the camera, and if asked of the source too."""
         (width, height), (stride, density), cell = self.size, self.sampling, self.sample_cell
-        uniforms = self.inputs(commands, ROLES if of_source else ["camera"]) | {"cell_size": cell}
+        uniforms = self.inputs(commands, (*RENDERS, "camera") if of_source else ["camera"]) | {"cell_size": cell}
         if stride:
             most, uniforms["stride"] = -(-width // stride) * -(-height // stride), stride
         else:
@@ -190,7 +195,7 @@ class Frame:
     @cached_property
     def _counted(self) -> tuple[Tiles, Commands]:
         counting = Commands(self.device)
-        inputs = self.inputs(counting, ("rendered", "real", "mask"))
+        inputs = self.inputs(counting, RENDERS)
         return count_tiles(counting, self.size, self.defines, inputs), counting
 
     def _in_rectangle(self, rectangle: Variable | tuple[int, ...], quad: Size, inputs: Uniforms) -> Region:
@@ -223,7 +228,7 @@ class Frame:
 
 
 def format_defines(layouts: Mapping[str, Layout]) -> Defines:
-    return {f"{role.upper()}_FORMAT": layouts[role].format if role in layouts else 0 for role in ROLES}
+    return {f"{role.upper()}_FORMAT": layouts[role].format if role in layouts else 0 for role in _LAYERS}
 
 
 def _on_levels(picture: Array) -> Array:

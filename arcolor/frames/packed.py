@@ -23,25 +23,27 @@ from arcolor.gl.source import Defines
 _LIST_ROW = 64  # Groups of samples, as in shaders/frames/samples/list.glsl.
 
 
-def open_frame(device: Device, buffers: Buffers, sampling: Sampling) -> Frame:
+def open_frame(device: Device, buffers: Buffers, sampling: Sampling, *, linear: bool = False) -> Frame:
     packable = all(layout.dtype is np.uint8 and not layout.radiance for layout in buffers.layouts.values())
-    return (PackedFrame if packable and "real depth" not in buffers.layouts else Frame)(device, buffers, sampling)
+    return (PackedFrame if packable and "real depth" not in buffers.layouts else Frame)(
+        device, buffers, sampling, linear
+    )
 
 
 class PackedFrame(Frame):
     _STORAGE = "frames/storage/packed.glsl"
 
-    def __init__(self, device: Device, buffers: Buffers, sampling: Sampling) -> None:
-        super().__init__(device, buffers, sampling)
+    def __init__(self, device: Device, buffers: Buffers, sampling: Sampling, linear: bool) -> None:
+        super().__init__(device, buffers, sampling, linear)
         self._whole = Rect(0, 0, *self.size)
         self._uploaded: dict[str, Rect] = {}
-        self._bounds = Bounds(self.layouts, buffers.pixels)
+        self._bounds = Bounds(self.layouts, buffers.pixels, self.linear)
         self._lists: dict[str, Texture] = {}
         self._list_sizes = {"camera_list": Variable(np.int32, 2), "source_list": Variable(np.int32, 2)}
 
     def load(self, buffers: Buffers) -> None:
         super().load(buffers)
-        self._uploaded, self._bounds = {}, Bounds(self.layouts, buffers.pixels)
+        self._uploaded, self._bounds = {}, Bounds(self.layouts, buffers.pixels, self.linear)
 
     def rows(self, commands: Commands, step: int, roles: Collection[str]) -> tuple[Defines, Uniforms]:
         """They get textures of their own."""

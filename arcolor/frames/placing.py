@@ -19,7 +19,7 @@ def check_place(at: object) -> Size:
 
 
 def place(device: Device, buffers: Buffers, at: Size) -> None:
-    """`rendered`, and with it `real` and a mask of its size. Around them they cover nothing."""
+    """`rendered`, and with it `real`, and a mask or a shadow of its size. Around them they change nothing."""
     layouts, pixels = buffers.layouts, buffers.pixels
     frame, rendered = layouts["camera"].size, layouts["rendered"]
     if "real" in layouts and layouts["real"].size != rendered.size:
@@ -30,18 +30,20 @@ def place(device: Device, buffers: Buffers, at: Size) -> None:
             raise ArgumentError("With at, a render with no alpha needs a mask of its own size.")
         layouts["mask"] = Layout(rendered.size, 1, np.uint8)
         pixels["mask"] = np.full((*rendered.size[::-1], 1), 255, np.uint8)
-    for role in ("rendered", "real", "mask"):
+    for role in ("rendered", "real", "mask", "shadow"):
         if (layout := layouts.get(role)) and layout.size == rendered.size:
             corner = at[0], frame[1] - at[1] - layout.size[1] if layout.flipped else at[1]
             if layout.dtype:
-                pixels[role] = _place_array(pixels[role], corner, frame)
+                pixels[role] = _place_array(pixels[role], corner, frame, role == "shadow")
             else:
                 pixels[role] = _place_texture(device, role, pixels[role], corner, frame)
             layouts[role] = layout._replace(size=frame)
 
 
-def _place_array(array: Array, corner: Size, frame: Size) -> Array:
+def _place_array(array: Array, corner: Size, frame: Size, white: bool) -> Array:
     placed, (x, y) = np.zeros((*frame[::-1], array.shape[2]), array.dtype), corner
+    if white:
+        placed.fill(1 if array.dtype.kind == "f" else np.iinfo(array.dtype).max)
     window = placed[max(y, 0) : max(y + array.shape[0], 0), max(x, 0) : max(x + array.shape[1], 0)]
     window[...] = array[max(-y, 0) :, max(-x, 0) :][: window.shape[0], : window.shape[1]] if window.size else 0
     return placed
@@ -49,6 +51,7 @@ def _place_array(array: Array, corner: Size, frame: Size) -> Array:
 
 def _place_texture(device: Device, role: str, name: int, corner: Size, frame: Size) -> int:
     commands, placed = Commands(device), device.target(f"placed {role}", frame)
-    commands.draw("frames/place.frag", placed, {}, {"image": Texture(Name(name)), "corner": corner})
+    uniforms = {"image": Texture(Name(name)), "corner": corner, "fill": role == "shadow"}
+    commands.draw("frames/place.frag", placed, {}, uniforms)
     commands.run()
     return placed.texture.name.value

@@ -24,7 +24,7 @@ def composite(
     """`reference` is a frame's number or a picture. With `layer`, the objects and their shadows are written alone."""
     destination = Destination(outputs.name, alpha=layer)
     with open_display() as display:
-        shot = Shot(inputs, display, look)
+        shot = Shot(inputs, display, look, for_video=destination.is_video)
         compositor = shot.compositor(look)
         files = [*shot.files, *([reference] if isinstance(reference, Path) else [])]
         delivery = Delivery(outputs, destination, shot.lead, files, listener)
@@ -62,7 +62,7 @@ def _follow(shot: Shot, display: Display, look: Look, reference: int | Path | No
     following = Following(compositor, partial(shot.inputs, roles=("camera", "real", "occlusion")), shot.lead, listener)
     keep_smoothing = look.smoothing is not None or "real" in shot.clips
     if isinstance(reference, Path):
-        picture = open_clip(reference, Reading(display.largest)).first
+        picture = open_clip(reference, Reading(display.largest, primaries=shot.clips["camera"].primaries)).first
         pixels = display.shown(picture, display_transform([picture], still=True))
         following.refer_to((reference, pixels), keep_smoothing=keep_smoothing)
     elif reference is not None:

@@ -1,7 +1,7 @@
 """Grades a whole shot: to the colours of another, or to those of one of its own frames."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -14,9 +14,10 @@ from arcolor.jobs.display import Display, display_transform, open_display
 from arcolor.jobs.following import Following
 from arcolor.jobs.orders import Inputs, Listener, Look, Outputs
 from arcolor.jobs.shot import open_clips
+from arcolor.media.bars import inside_bars
 from arcolor.media.clip import Clip
 from arcolor.media.destination import Destination
-from arcolor.media.picture import Array, Size, as_integers
+from arcolor.media.picture import Array, Picture, Size, as_integers
 from arcolor.media.threads import read_ahead
 
 _POOL = 512, 512  # The pixels that stand for a whole clip.
@@ -26,25 +27,36 @@ _POOLED_FRAMES = 32
 class _Grader:
     def __init__(self, inputs: Inputs, outputs: Outputs, look: Look, listener: Listener, display: Display) -> None:
         self._destination, self._display = Destination(outputs.name, alpha=False), display
-        self.clips = open_clips(inputs, display.largest)
+        self.clips = open_clips(inputs, display.largest, for_video=self._destination.is_video)
         clip = self.clip = self.clips["input"]
         files = [file for each in self.clips.values() for file in each.files]
         self.delivery = Delivery(outputs, self._destination, clip, files, listener)
         self.compositor = arcolor.Compositor(display.ctx, method=look.method, strength=look.strength)
         if look.smoothing is not None:
             self.compositor.smoothing = look.smoothing
+        self._inside = _inside_bars(clip)
         self._dtype = np.uint16 if self._destination.is_deep and clip.first.pixels.dtype != np.uint8 else np.uint8
 
     @contextmanager
     def read(self, frames: range) -> Iterator[Iterator[dict[str, Any]]]:
         tone_map = display_transform([self.clip.first], self.clip.is_still)
-        with read_ahead(self.clip.read(frames)) as pictures:
+        with read_ahead(_plates(self.clip, frames)) as pictures:
             yield (
                 {"camera": self._display.shown(picture, tone_map), "opaque": picture.is_opaque()}
                 for picture in pictures
             )
 
     def graded(self, look: Array, camera: Array, opaque: bool, match: arcolor.Match | None = None) -> Array:
+        """Black bars are neither measured nor changed."""
+        inside = self._inside
+        result = self._graded(look[inside], camera[inside], opaque, match)
+        if result.shape[:2] == camera.shape[:2]:
+            return result
+        whole = np.array(as_integers(camera[..., : result.shape[2]], self._dtype))
+        whole[inside] = result
+        return whole
+
+    def _graded(self, look: Array, camera: Array, opaque: bool, match: arcolor.Match | None) -> Array:
         compositor = self.compositor
         result = compositor.composite(look, camera, match=match, dtype=self._dtype)
         if opaque:
@@ -99,13 +111,32 @@ def steady(inputs: Inputs, outputs: Outputs, look: Look, listener: Listener, *, 
         following.warn("they are left as they were")
 
 
+def _plates(clip: Clip, indices: Iterable[int]) -> Iterator[Picture]:
+    """Many programs leave a plate's alpha at zero. Colours under an alpha that is zero everywhere are opaque."""
+    for picture in clip.read(indices):
+        unset = picture.has_alpha and not picture.pixels[..., 3].any() and picture.pixels.any()
+        yield Picture(picture.pixels[..., :3]) if unset else picture
+
+
+def _spread(clip: Clip, count: int) -> list[int]:
+    return sorted({round(each) for each in np.linspace(0, clip.count - 1, count).tolist()})
+
+
+def _inside_bars(clip: Clip) -> tuple[slice, slice]:
+    """Most clips show in one frame that they have none. What is transparent is no bar."""
+    whole, first = (slice(None), slice(None)), clip.first.pixels
+    if not clip.first.is_opaque() or (first.any() and inside_bars([first]) == whole):
+        return whole
+    return inside_bars(picture.pixels for picture in clip.read(_spread(clip, _POOLED_FRAMES)))
+
+
 def _pooled(display: Display, clip: Clip, size: Size) -> Array:
     """An opaque picture of `size`, of pixels drawn from all through `clip` in proportion to their coverage."""
     tone_map, wanted = display_transform([clip.first], clip.is_still), size[0] * size[1]
-    indices = np.unique(np.linspace(0, clip.count - 1, _POOLED_FRAMES).round().astype(int)).tolist()
+    indices, inside = _spread(clip, _POOLED_FRAMES), _inside_bars(clip)
     random, drawn = np.random.default_rng(0), []
-    for picture in clip.read(indices):
-        pixels = display.shown(picture, tone_map).reshape(-1, picture.pixels.shape[2])
+    for picture in _plates(clip, indices):
+        pixels = display.shown(picture, tone_map)[inside].reshape(-1, picture.pixels.shape[2])
         coverage = np.cumsum(pixels[:, 3] if picture.has_alpha else np.ones(len(pixels)), dtype=np.float64)
         if coverage[-1]:
             # One pixel from each of many equal stretches: as even as a grid, and blind to no pattern.

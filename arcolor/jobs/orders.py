@@ -37,6 +37,8 @@ class Look(NamedTuple):
     tone_map: Callable[[arcolor.ToneMap | None], arcolor.ToneMap | None] = lambda usual: usual
     """From the one that the renders would get if none were named."""
     artefacts: arcolor.Artefacts | None = None
+    blending: str | None = None
+    """None follows the renders."""
 
 
 class Listener(NamedTuple):

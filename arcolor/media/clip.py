@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arcolor.media.picture import Array, Picture
+from arcolor.media.primaries import REC_709, Primaries
 
 _ROUNDING = 0.002  # Seconds. Matroska keeps times to the millisecond.
 
@@ -43,6 +44,8 @@ class Clip(ABC):
     timing: Timing | None = None
     """A sequence has none of its own."""
     first_number = 0
+    primaries: Primaries = REC_709
+    """Of a video, those that its frames are given in."""
 
     @abstractmethod
     def read(self, indices: Iterable[int]) -> Iterator[Picture]:

@@ -17,7 +17,10 @@ from arcolor.media.files import check_readable
 from arcolor.media.picture import LARGEST
 
 # Playlists are not among them, since they would open other files and URLs.
-_FORMATS = "mov,matroska,avi,mpegts,mpeg,mpegvideo,mxf,flv,ogg,asf,gif,apng,yuv4mpegpipe,nut,ivf,dv,h264,hevc,m4v"
+_FORMATS = (
+    "mov,matroska,avi,mpegts,mpeg,mpegvideo,mxf,flv,ogg,asf,gif,apng,yuv4mpegpipe,nut,ivf,dv,h264,hevc,m4v,mjpeg,"
+    "jpeg_pipe"
+)
 _SEGMENT = b"\x18\x53\x80\x67"  # The element that holds all of a Matroska file.
 # Before version 19, PyAV refuses a title that is not UTF-8 unless it is told otherwise.
 _LENIENT: dict[str, Any] = {"metadata_errors": "ignore"} if av.__version__.startswith("18.") else {}

@@ -10,7 +10,9 @@ from arcolor.media import codecs, stills
 from arcolor.media.clip import Clip, Timing
 from arcolor.media.files import check_replaceable, check_writable, drafts, writing
 from arcolor.media.picture import Array, Size
+from arcolor.media.primaries import REC_709, WIDE
 from arcolor.media.sequences import Pattern
+from arcolor.media.timecode import advanced
 
 Write = Callable[[int, Array], None]
 """Takes a frame's index in its clip, and its pixels."""
@@ -66,8 +68,11 @@ class Destination:
 
             timing = lead.timing or Timing.steady(frames.stop, rate)
             tags = lead.tags if isinstance(lead, Video) else Tags()
+            if lead.primaries == REC_709 and tags.primaries in WIDE:  # It has been converted.
+                tags = tags._replace(primaries=Tags().primaries)
+            timecode = isinstance(lead, Video) and lead.timecode and advanced(lead.timecode, frames.start, timing.rate)
             sound = encoding.Soundtrack(lead.path, timing, frames) if isinstance(lead, Video) else None
-            form = encoding.Format(size, timing.rate, timing.tick, tags, self.alpha)
+            form = encoding.Format(size, timing.rate, timing.tick, tags, self.alpha, timecode or None)
             ticks = timing.ticks - timing.ticks[frames.start]
             with encoding.video_file(self.path, form, sound) as write:
                 yield lambda index, pixels: write(pixels, int(ticks[index]), int(ticks[index + 1] - ticks[index]))

@@ -18,7 +18,7 @@ from arcolor.media.codecs import MJPEG, OPAQUE, WITH_ALPHA, Codec
 from arcolor.media.files import replacing, writing
 from arcolor.media.picture import Array, Size, as_integers
 from arcolor.media.sound import Sound
-from arcolor.media.video import ACCURATE, BT_601, Tags, assumed_matrix
+from arcolor.media.video import ACCURATE, BT_601, Tags
 
 _JPEG_TAGS = {"matrix": BT_601, "range": 2}
 
@@ -30,6 +30,7 @@ class Format(NamedTuple):
     """The unit of the frames' times, in seconds."""
     tags: Tags = Tags()
     alpha: bool = False
+    timecode: str | None = None
 
 
 class Soundtrack(NamedTuple):
@@ -86,7 +87,8 @@ class _Encoder:
         self._last = -1
         # AVI has a slot for each tick, filled or not.
         self._tick = 1 / form.rate if codec is MJPEG else form.tick
-        self._tags = form.tags._replace(**_JPEG_TAGS) if codec is MJPEG else form.tags  # type: ignore[arg-type]
+        tags = form.tags.stated(*form.size)
+        self._tags = tags._replace(**_JPEG_TAGS) if codec is MJPEG else tags  # type: ignore[arg-type]
 
         stream = output.add_stream(codec.name, form.rate, dict(codec.options))
         assert isinstance(stream, VideoStream)
@@ -95,6 +97,8 @@ class _Encoder:
         context.pix_fmt, context.thread_type = codec.pixel_format, "AUTO"
         context.time_base = stream.time_base = self._tick
         context.colorspace, context.color_range, context.color_primaries, context.color_trc = self._tags[:4]
+        if form.timecode:
+            stream.metadata["timecode"] = form.timecode
         if form.tags.pixel_shape:
             context.sample_aspect_ratio = form.tags.pixel_shape
 
@@ -103,8 +107,7 @@ class _Encoder:
             pixels = as_integers(pixels, np.uint8)
         layout = "rgba64le" if pixels.dtype == np.uint16 else "rgba" if self._form.alpha else "rgb24"
         rgb = av.VideoFrame.from_ndarray(np.pad(pixels, self._padding, "edge"), layout)
-        # The converted frame inherits these. Untagged footage stays so, and goes back through the matrix it came by.
-        rgb.colorspace = assumed_matrix(self._tags.matrix, *self._form.size)
+        rgb.colorspace = self._tags.matrix  # The converted frame inherits it.
         frame = self._reformatter.reformat(
             rgb, format=self._stream.codec_context.pix_fmt, dst_color_range=self._tags.range, interpolation=ACCURATE
         )

@@ -11,13 +11,11 @@ import OpenEXR
 from arcolor.errors import MediaError
 from arcolor.media.files import codecs_silenced
 from arcolor.media.picture import Array, Picture, Reading
+from arcolor.media.primaries import INTEROP, REC_709, converted, to_xyz
 
 MAGIC = b"\x76\x2f\x31\x01"
 
-# x and y of red, green, blue and white.
-_REC_709 = (0.64, 0.33, 0.30, 0.60, 0.15, 0.06, 0.3127, 0.3290)
-_XYZ_PRIMARIES = (1, 0, 0, 1, 0, 0)
-_BRADFORD = np.array([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]])
+_COMPOSITE = "Composite.Combined"
 _SPELLINGS = {"RED": "R", "GREEN": "G", "BLUE": "B", "ALPHA": "A"}
 _USUAL_NAMES = ("combined", "beauty", "rgba", "rgb")  # What renderers call the finished picture.
 
@@ -47,12 +45,37 @@ def read_exr(path: Path, reading: Reading) -> Picture:
     header, channels = headers[layer.part], file.parts[layer.part].channels
     shape = tuple(header["dataWindow"][1] - header["dataWindow"][0] + 1)[::-1]
     planes = {short: _plane(channels[name].pixels, shape) for short, name in layer.channels.items()}
-    primaries = header.get("chromaticities", _REC_709)
+    primaries = _primaries(path, header, reading)
     with np.errstate(all="ignore"):  # Infinity and NaN pass through.
-        colours = _colours(planes, _to_xyz(primaries)[1])
-        if not reading.matte and not np.allclose(primaries, _REC_709, atol=1e-4):
-            colours = cv2.transform(colours, _to_rec_709(primaries))
-    return Picture(_in_display_window(colours, planes.get("A"), header, reading.matte), premultiplied=True)
+        colours = _colours(planes, to_xyz(primaries)[1])
+        picture = Picture(_in_display_window(colours, planes.get("A"), header, reading.matte), premultiplied=True)
+        return picture if reading.matte else converted(picture, primaries, REC_709)
+
+
+def shadow_catcher(path: Path, layer: str | None) -> str | None:
+    """The name of the Shadow Catcher pass that goes with a render's layer, if `path` is an EXR file with one."""
+    with path.open("rb") as file:
+        if file.read(len(MAGIC)) != MAGIC:
+            return None
+    layers = _layers([part.header for part in _open(path, header_only=True).parts])
+    chosen = _choose(path, layers, Reading(layer=layer))
+    name = next((name for name, each in layers.items() if each == chosen), "")
+    passes = [each for each in layers if each.rpartition(".")[2] == "Shadow Catcher"]
+    if name != _COMPOSITE:
+        passes = [
+            each for each in passes if name.endswith("Combined") and each.rpartition(".")[0] == name.rpartition(".")[0]
+        ]
+    return passes[0] if len(passes) == 1 else None
+
+
+def _primaries(path: Path, header: Mapping[str, Any], reading: Reading) -> Sequence[float]:
+    named = header.get("colorInteropID", "unknown")
+    if named in INTEROP:
+        return INTEROP[named]
+    if named not in ("unknown", "data") and "chromaticities" not in header and not reading.matte:
+        raise MediaError(f"{path} is in {named}, which is not supported. Save it in one of {', '.join(INTEROP)}.")
+    primaries: Sequence[float] = header.get("chromaticities", REC_709)
+    return primaries
 
 
 def _open(path: Path, **options: bool) -> Any:
@@ -80,15 +103,20 @@ def _choose(path: Path, layers: dict[str, Layer], reading: Reading) -> Layer:
     usable = {name: layer for name, layer in layers.items() if layer.is_colour or len(layer.channels) == 1}
     choices = f"Its layers: {', '.join(name for name in layers if name) or 'only the main one'}."
     if reading.layer:
-        if reading.layer in usable:
-            return usable[reading.layer]
+        if named := usable.get(reading.layer) or usable.get(f"{reading.layer}.Combined"):
+            return named
         for layer in layers.values():
             if reading.layer in layer.channels.values():
                 return Layer(layer.part, {"Y": reading.layer})
         raise MediaError(f"{path} has no layer of colours, and no channel, named {reading.layer}. {choices}")
-    unprefixed = (each for each in usable.values() if each.is_colour and "." not in "".join(each.channels.values()))
-    usual = (each for name, each in usable.items() if name.lower().rpartition(".")[2] in _USUAL_NAMES)
-    if found := [*usual, *unprefixed] or (list(usable.values()) if len(usable) == 1 else []):
+    unprefixed = [each for each in usable.values() if each.is_colour and "." not in "".join(each.channels.values())]
+    usual = {name: each for name, each in usable.items() if name.lower().rpartition(".")[2] in _USUAL_NAMES}
+    combined = [name for name in usual if name.endswith(".Combined")]  # One for each of Blender's view layers.
+    if _COMPOSITE in combined:
+        return usual[_COMPOSITE]
+    if len(combined) > 1:
+        raise MediaError(f"{path} has several view layers. Choose one with --exr-layer: {', '.join(combined)}.")
+    if found := [*usual.values(), *unprefixed] or (list(usable.values()) if len(usable) == 1 else []):
         return found[0]
     raise MediaError(f"{path} has no main layer. Choose one with --exr-layer. {choices}")
 
@@ -112,22 +140,6 @@ def _colours(planes: dict[str, Array], luminance: Array) -> Array:
     if len(planes) > 1 and planes.keys() & {"R", "G", "B"}:
         return np.dstack([planes.get(name, np.zeros_like(grey)) for name in "RGB"])
     return np.dstack([grey] * 3)
-
-
-def _to_xyz(chromaticities: Sequence[float]) -> Array:
-    x, y = np.reshape(chromaticities, (4, 2)).T
-    columns = np.array([x, y, 1 - x - y])
-    scaled: Array = columns[:, :3] * np.linalg.lstsq(columns[:, :3], columns[:, 3] / y[3], rcond=None)[0]
-    return scaled
-
-
-def _to_rec_709(chromaticities: Sequence[float]) -> Array:
-    """White stays white, by Bradford's adaptation. XYZ itself has no white, and is taken as it is."""
-    to_xyz, ours = _to_xyz(chromaticities), _to_xyz(_REC_709)
-    if not np.allclose(chromaticities[:6], _XYZ_PRIMARIES):
-        gains = (_BRADFORD @ ours.sum(axis=1)) / (_BRADFORD @ to_xyz.sum(axis=1))
-        to_xyz = np.linalg.inv(_BRADFORD) @ np.diag(gains) @ _BRADFORD @ to_xyz
-    return np.linalg.solve(ours, to_xyz)
 
 
 def _in_display_window(colours: Array, alpha: Array | None, header: Mapping[str, Any], matte: bool) -> Array:

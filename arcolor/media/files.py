@@ -1,5 +1,6 @@
 """Checks on the files that we read, and a way to write that cannot damage an existing one."""
 
+import itertools
 import os
 import secrets
 import shutil
@@ -64,8 +65,22 @@ def drafts(folder: Path, name: Path) -> Iterator[Path]:
                 with draft.open("r+b") as file:
                     os.fsync(file.fileno())  # A full disk may not show until now.
             folder.mkdir(exist_ok=True)
-            for draft in finished:
-                draft.replace(folder / draft.name)
+            kept = [_move_in(draft, folder / draft.name) for draft in finished]
+        if others := [each for each in kept if each]:
+            more = f", and {len(others) - 1} more likewise" * (len(others) > 1)
+            raise MediaError(
+                f"Cannot replace {name}: another program may have it open. It is saved as {others[0]}{more}."
+            )
+
+
+def _move_in(draft: Path, final: Path) -> Path | None:
+    """Windows cannot replace a file that is open. The finished one then takes another name, which is returned."""
+    try:
+        draft.replace(final)
+    except PermissionError:
+        names = (final.with_stem(f"{final.stem}-new{number if number > 1 else ''}") for number in itertools.count(1))
+        return draft.rename(next(each for each in names if not each.exists()))
+    return None
 
 
 @contextmanager

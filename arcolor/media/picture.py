@@ -24,6 +24,8 @@ class Reading(NamedTuple):
     """Of an EXR file."""
     matte: bool = False
     """Its values are coverage, to which no colour profile applies."""
+    primaries: tuple[float, ...] | None = None
+    """To convert its colours to, if not Rec. 709's. An empty tuple leaves a video in its own."""
 
     def check_size(self, path: Path, width: int, height: int) -> None:
         if max(width, height) > self.largest:

@@ -12,12 +12,12 @@ import numpy as np
 from PIL import ExifTags, Image, ImageOps, TiffImagePlugin
 
 from arcolor.errors import MediaError
-from arcolor.media import exr, profiles
+from arcolor.media import exr, heif, primaries, profiles
 from arcolor.media.files import check_readable, codecs_silenced, replacing, writing
 from arcolor.media.picture import Array, Picture, Reading, as_integers, white
 
 WRITTEN = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp")
-SUFFIXES = (*WRITTEN, ".exr", ".hdr")
+SUFFIXES = (*WRITTEN, ".exr", ".hdr", ".heic", ".heif", ".avif", ".dpx", ".tga")
 DEEP = (".png", ".tif", ".tiff")
 WITH_ALPHA = (*DEEP, ".webp")
 
@@ -38,7 +38,12 @@ def read_still(path: Path) -> Array:
 
 
 def read_picture(path: Path, reading: Reading = _USUAL) -> Picture:
-    """At the file's own depth. The contents decide the format, not the name."""
+    """At the file's own depth. The contents decide the format, not the name, unless that ends in .tga."""
+    picture = _read(path, reading)
+    return primaries.converted(picture, primaries.REC_709, reading.primaries) if reading.primaries else picture
+
+
+def _read(path: Path, reading: Reading) -> Picture:
     check_readable(path)
     with path.open("rb") as file:
         head = file.read(4096)
@@ -52,7 +57,13 @@ def read_picture(path: Path, reading: Reading = _USUAL) -> Picture:
             return Picture(_decode_deep(path))
         if head.startswith(tuple(TiffImagePlugin.PREFIXES)) and (deep := _read_deep_tiff(path, head, reading)):
             return deep
-        with Image.open(path, formats=_FORMATS) as image:
+        if heif.is_heif(head):
+            return heif.read_heif(path, reading)
+        if head.startswith((b"SDPX", b"XPDS")):
+            from arcolor.media.dpx import read_dpx  # It loads PyAV.
+
+            return read_dpx(path, head, reading)
+        with Image.open(path, formats=[*_FORMATS, *["TGA"] * (path.suffix.lower() == ".tga")]) as image:
             reading.check_size(path, *image.size)
             return Picture(_read_image(path, image, head[24] if image.format == "PNG" else 8, reading))
     except (OSError, SyntaxError, ValueError, KeyError, struct.error, cv2.error) as error:

@@ -10,20 +10,20 @@ from typing import NamedTuple
 
 import av
 import numpy as np
-from av.video.reformatter import ColorTrc, Interpolation, VideoReformatter
+from av.video.reformatter import Interpolation, VideoReformatter
 from av.video.stream import VideoStream
 
 from arcolor.errors import MediaError
 from arcolor.media import containers
 from arcolor.media.clip import Clip, Timing
 from arcolor.media.picture import Array, Picture, Reading
+from arcolor.media.primaries import HDR_TRANSFERS, REC_709, WIDE, converted
 
 ACCURATE = Interpolation.BICUBIC | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT
 # Codes of ITU-T H.273.
 BT_709, BT_601 = 1, 6
-_NO_MATRIX = 0, 2, 3  # RGB, unspecified and reserved.
+_UNSAID = 0, 2, 3  # Unspecified or reserved. For a matrix, 0 is RGB.
 LIMITED = 1
-_HDR = {ColorTrc.SMPTE2084: "PQ", ColorTrc.ARIB_STD_B67: "HLG"}
 _ALPHA_DECODERS = {"vp9": "libvpx-vp9", "vp8": "libvpx"}  # FFmpeg's own drop it.
 _WORTH_SKIPPING = 16  # Frames. Fewer are quicker to decode than the file is to open again.
 
@@ -37,10 +37,16 @@ class Tags(NamedTuple):
     transfer: int = BT_709
     pixel_shape: Fraction | None = None
 
+    def stated(self, width: int, height: int) -> "Tags":
+        """With what players assume in place of whatever is left unsaid."""
+        primaries, transfer = (BT_709 if each in _UNSAID else each for each in (self.primaries, self.transfer))
+        matrix = assumed_matrix(self.matrix, width, height)
+        return Tags(matrix, self.range or LIMITED, primaries, transfer, self.pixel_shape)
+
 
 def assumed_matrix(matrix: int, width: int, height: int) -> int:
     """Players take untagged video for BT.709 if it is larger than standard definition."""
-    if matrix not in _NO_MATRIX:
+    if matrix not in _UNSAID:
         return matrix
     return BT_709 if max(width, height) >= 1280 or min(width, height) > 576 else BT_601
 
@@ -57,13 +63,15 @@ class Video(Clip):
             reading.check_size(path, stream.codec_context.width, stream.codec_context.height)
             self.timing, self._keyframes = containers.list_frames(path, container, stream)
             pixel_shape = containers.fraction(stream.sample_aspect_ratio)
+            places = [stream.metadata, *(each.metadata for each in container.streams), container.metadata]
+            self.timecode = next((v for each in places for k, v in each.items() if k.lower() == "timecode"), None)
         with closing(self._decode(0)) as frames:
             frame = next(frames)
         self._stored_size = frame.width, frame.height
         self._drop_undecodable_start(frame)
         self.count = len(self.timing.ticks) - 1
-        if frame.color_trc in _HDR:
-            kind = _HDR[ColorTrc(frame.color_trc)]
+        if frame.color_trc in HDR_TRANSFERS:
+            kind = HDR_TRANSFERS[frame.color_trc]
             raise MediaError(f"{path} is {kind} footage, and HDR video is not supported. Convert it to SDR first.")
         self._turn = _display_matrix(frame)
         if pixel_shape and not self._turn[0, 0]:
@@ -71,6 +79,8 @@ class Video(Clip):
         self.tags = Tags(pixel_shape=pixel_shape)
         if not (frame.format.is_rgb or frame.format.has_palette):
             self.tags = Tags(frame.colorspace, frame.color_range, frame.color_primaries, frame.color_trc, pixel_shape)
+        self._own_primaries = WIDE.get(self.tags.primaries, REC_709)
+        self.primaries = self._own_primaries if reading.primaries == () else reading.primaries or REC_709
         self.first = self._convert(VideoReformatter(), frame)
 
     def read(self, indices: Iterable[int]) -> Iterator[Picture]:
@@ -117,7 +127,8 @@ class Video(Clip):
             raise MediaError(f"{self.path} has a colour matrix or pixel format that cannot be converted.") from error
         (a, b), (c, d) = self._turn
         upright = pixels[::d, ::a] if a else pixels.swapaxes(0, 1)[::b, ::c]
-        return Picture(np.ascontiguousarray(upright))
+        picture = Picture(np.ascontiguousarray(upright))
+        return picture if self._reading.matte else converted(picture, self._own_primaries, self.primaries)
 
 
 def _decoder(stream: VideoStream) -> av.VideoCodecContext:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from arcolor.frames.frame import Frame
+from arcolor.frames.frame import RENDERS, Frame
 from arcolor.gl.commands import Commands
 from arcolor.gl.device import Device
 from arcolor.gl.objects import Array, Target, Texture, Uniforms, Variable, ceil_divide
@@ -32,7 +32,7 @@ class ToneMapPass:
 
     def record(self, commands: Commands, frame: Frame, tone_map: ToneMap, smoothing: float) -> None:
         curve, tiles = tone_map.curve if isinstance(tone_map.curve, str) else "points", frame.tiles(commands)
-        uniforms = {**frame.inputs(commands, ("rendered", "real", "mask")), **tiles.uniforms}
+        uniforms = {**frame.inputs(commands, RENDERS), **tiles.uniforms}
         uniforms |= {name: getattr(tone_map, name) for name in ("key", "exposure", "contrast", "saturation")}
         if curve in ADAPTIVE_CURVES:
             uniforms["log_average"] = self._adapt(commands, frame, uniforms, smoothing)
@@ -41,13 +41,14 @@ class ToneMapPass:
         if not isinstance(tone_map.curve, str):
             uniforms |= {"points": _with_slopes(tone_map.curve), "last_point": len(tone_map.curve) - 1}
 
-        roles = ["rendered", "real"][: 1 + frame.differential]
+        roles = ["rendered", "real"][: 1 + frame.differential] + ["emission"] * frame.linear
         mapped = self._device.target("tone mapped", frame.size, outputs=len(roles), dtype="f2")
         defines: Defines = {
             **frame.defines,
             "CURVE": f"passes/tone_map/curves/{curve}.glsl",
             "CORRECTION": f"passes/tone_map/corrections/{tone_map.correction}.glsl",
             "FIXED_SATURATION": tone_map.saturation is not None,
+            "FINDS_EMISSION": (len(roles) - 1) * frame.linear,  # Which output it goes to.
         }
         commands.clear(mapped)
         shader = "passes/tone_map/map.frag"

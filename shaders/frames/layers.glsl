@@ -8,11 +8,15 @@ uniform Image rendered;
 uniform Image real;
 uniform Image mask;
 uniform Image occlusion;
+uniform Image shadow;
+uniform Image emission;  // Only from the tone map, which finds it before it clips.
 
 struct Layers {
     vec4 rendered;
     vec4 real;
     float mask;
+    vec3 emission;  // Light beyond what alpha can hold, such as fire. Encoded like a colour.
+    vec3 shadow;    // Linear factors on the camera's light.
 };
 
 // Alpha is 1 unless the pixel is broken.
@@ -29,6 +33,40 @@ float visibility_at(Address pixel) {
 #endif
 }
 
+vec3 shadow_at(Address pixel) {
+#if SHADOW_FORMAT
+    vec4 factors = fetch(shadow, SHADOW_FORMAT, pixel, false);
+    return factors.a == 0.0 ? vec3(1.0) : (SHADOW_FORMAT & CHANNELS) == 1 ? factors.rrr : factors.rgb;
+#else
+    return vec3(1.0);
+#endif
+}
+
+vec3 excess_over_alpha(Image image, int format, Address pixel) {
+    if (!has(format, PREMULTIPLIED) || !has_alpha(format)) return vec3(0.0);
+    vec4 stored = fetch(image, format & ~PREMULTIPLIED, pixel, true);
+    return max(stored.rgb - stored.a, 0.0);
+}
+
+vec3 emission_at(Address pixel) {
+#if EMISSION_FORMAT
+    return fetch(emission, EMISSION_FORMAT, pixel, false).rgb;
+#elif LINEAR
+    return max(excess_over_alpha(rendered, RENDERED_FORMAT, pixel) - excess_over_alpha(real, REAL_FORMAT, pixel), 0.0);
+#else
+    return vec3(0.0);
+#endif
+}
+
+bool changes_light(Layers at) {
+    return at.emission != vec3(0.0) || at.shadow != vec3(1.0);
+}
+
+// Renderers put the shadows on a catcher into alpha, as partly covering black. That is no colour of the object's.
+bool is_shadow(vec4 layer) {
+    return !DIFFERENTIAL && layer.a < 1.0 && max(max(layer.r, layer.g), layer.b) < 0.5 / 255.0;
+}
+
 #if DIFFERENTIAL
 
 vec4 real_at(Address pixel) {
@@ -38,7 +76,8 @@ vec4 real_at(Address pixel) {
 }
 
 Layers layers_at(Address pixel, Address behind) {
-    Layers at = Layers(fetch(rendered, RENDERED_FORMAT, pixel, true), real_at(behind), 0.0);
+    vec4 render = fetch(rendered, RENDERED_FORMAT, pixel, true);
+    Layers at = Layers(render, real_at(behind), 0.0, emission_at(pixel), shadow_at(pixel));
 #if MASK_FORMAT
     at.mask = fetch(mask, MASK_FORMAT, pixel, false).r;
 #endif
@@ -54,7 +93,7 @@ Layers layers_at(Address pixel, Address behind) {
 }
 
 bool is_affected(Layers at) {
-    return at.mask > 0.0 || at.rendered != at.real && at.rendered.a + at.real.a > 0.0;
+    return at.mask > 0.0 || at.rendered != at.real && at.rendered.a + at.real.a > 0.0 || changes_light(at);
 }
 
 vec4 source_at(Address pixel) {
@@ -72,15 +111,16 @@ Layers layers_at(Address pixel, Address behind) {
         object.rgb = unpremultiplied(object.rgb, object.a, RENDERED_FORMAT);
     }
 #endif
-    return Layers(object, vec4(0.0), object.a);
+    return Layers(object, vec4(0.0), object.a, emission_at(pixel), shadow_at(pixel));
 }
 
 bool is_affected(Layers at) {
-    return at.mask > 0.0;
+    return at.mask > 0.0 || changes_light(at);
 }
 
 vec4 source_at(Address pixel) {
-    return layers_at(pixel, pixel).rendered;
+    vec4 object = layers_at(pixel, pixel).rendered;
+    return vec4(object.rgb, is_shadow(object) ? 0.0 : object.a);
 }
 
 #endif

@@ -42,6 +42,8 @@ def exercise(ctx):
             compositor.composite(**overlay(size))
         compositor.draw_layer(overlay(size)["camera"], ctx.texture((4, 4), 4, bytes(64)), target=target, at=(1, 1))
         compositor.layer(**overlay(size), mask=depth, occlusion=arcolor.Depths(depth, depth))
+        compositor.blending = "linear"
+        compositor.composite(**overlay(size), shadow=depth)
         compositor.artefacts = arcolor.Artefacts(grain="auto", softness=1, vignette=0.5)
         for index, curve in enumerate((*CURVES, [(0, 0), (1, 1)])):
             compositor.tone_map = arcolor.ToneMap(curve, correction=CORRECTIONS[index % 4])

@@ -28,13 +28,31 @@ vec3 gain_at(ivec2 pixel) {
 }
 #endif
 
+// Layers are mixed as light, or else as the stored values.
+vec3 to_blend(vec3 srgb) {
+    return LINEAR == 1 ? srgb_to_linear(srgb) : srgb;
+}
+
+vec3 from_blend(vec3 mixed) {
+    return LINEAR == 1 ? linear_to_srgb(mixed) : mixed;
+}
+
+vec3 match_colour(vec3 srgb, ivec2 pixel) {
+#if COEFFICIENTS
+    vec3 mapped = clamp(map_colour(srgb, k) * gain_at(pixel), 0.0, 1.0);
+    srgb = FULL_STRENGTH == 1 ? mapped : mix(srgb, mapped, amount);
+#endif
+    return to_blend(srgb);
+}
+
 // Coverage comes after the map, since black does not map to black.
 vec3 match_layer(vec4 layer, ivec2 pixel) {
-#if COEFFICIENTS
-    vec3 mapped = clamp(map_colour(layer.rgb, k) * gain_at(pixel), 0.0, 1.0);
-    layer.rgb = FULL_STRENGTH == 1 ? mapped : mix(layer.rgb, mapped, amount);
-#endif
-    return layer.rgb * layer.a;
+    return match_colour(layer.rgb, pixel) * (is_shadow(layer) ? 0.0 : layer.a);
+}
+
+// So a glow is matched from where black goes, and fades to nothing.
+vec3 match_emission(vec3 srgb, ivec2 pixel) {
+    return LINEAR == 1 ? max(match_colour(srgb, pixel) - match_colour(vec3(0.0), pixel), 0.0) : vec3(0.0);
 }
 
 struct Matched {

@@ -3,10 +3,15 @@
 #include "passes/composite/matched.glsl"
 
 // The render, plus what the camera sees beyond the model. An overlay is the case of no model.
-vec3 composite(vec3 camera, Layers at, ivec2 pixel) {
+vec3 composite(vec3 camera, Layers at, float visibility, ivec2 pixel) {
     Matched matched = match_layers(at, pixel);
-    vec3 colour = matched.rendered + (1.0 - at.mask) * (camera - matched.real);
-    return !DIFFERENTIAL ? colour : is_affected(at) ? clamp(colour, 0.0, 1.0) : camera;
+    vec3 plate = to_blend(SHADOW_FORMAT == 0 ? camera : linear_to_srgb(srgb_to_linear(camera) * at.shadow));
+    vec3 colour = matched.rendered + match_emission(at.emission, pixel) + (1.0 - at.mask) * (plate - matched.real);
+
+    const bool PLAIN = !DIFFERENTIAL && LINEAR == 0 && SHADOW_FORMAT == 0;  // Then it is in range, and exact.
+    if (!PLAIN) colour = clamp(colour, 0.0, 1.0);
+    if (OCCLUSION_FORMAT != 0) colour = mix(to_blend(camera), colour, visibility);
+    return PLAIN && OCCLUSION_FORMAT == 0 || is_affected(at) && visibility > 0.0 ? from_blend(colour) : camera;
 }
 
 // The premultiplied layer that gives `colour` when laid over `camera`. Its alpha is `coverage`, or as much more as
@@ -21,10 +26,9 @@ vec4 as_layer(vec3 colour, vec3 camera, float coverage) {
 // `behind` is where to read the camera and the model.
 vec4 shade(Address place, Address behind, ivec2 pixel) {
     Layers at = layers_at(place, behind);
-    vec3 camera = camera_at(behind).rgb, colour = composite(camera, at, pixel);
     float visibility = visibility_at(place), coverage = at.mask * visibility;
-    if (OCCLUSION_FORMAT != 0) colour = camera + (colour - camera) * visibility;
-    colour = with_artefacts(colour, coverage, pixel);
+    vec3 camera = camera_at(behind).rgb;
+    vec3 colour = with_artefacts(composite(camera, at, visibility, pixel), coverage, pixel);
     return LAYER == 1 ? as_layer(colour, camera, coverage) : vec4(colour, 1.0);
 }
 

@@ -1,0 +1,23 @@
+"""DPX, through FFmpeg. Its values are taken as they are, for sRGB."""
+
+from pathlib import Path
+
+import av
+import numpy as np
+
+from arcolor.errors import MediaError
+from arcolor.media.picture import Picture, Reading
+from arcolor.media.video import ACCURATE
+
+
+def read_dpx(path: Path, head: bytes, reading: Reading) -> Picture:
+    width, height = np.frombuffer(head[772:780], ">u4" if head.startswith(b"SDPX") else "<u4").tolist()
+    reading.check_size(path, width, height)
+    try:
+        frame, *_ = av.CodecContext.create("dpx", "r").decode(av.Packet(path.read_bytes()))  # type: ignore[attr-defined]
+    except av.FFmpegError as error:
+        raise MediaError(f"{path} is cut short, or is a kind of DPX that is not supported.") from error
+    components = frame.format.components
+    deep, alpha = components[0].bits > 8, any(each.is_alpha for each in components)
+    layout = [["rgb24", "rgba"], ["rgb48le", "rgba64le"]][deep][alpha]
+    return Picture(np.ascontiguousarray(frame.to_ndarray(format=layout, interpolation=ACCURATE)))

@@ -1,0 +1,59 @@
+"""HEIC and AVIF: whole, upright, and with their alpha and colours. Each library is loaded when its format is met."""
+
+import struct
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageOps
+
+from arcolor.errors import MediaError
+from arcolor.media import primaries, profiles
+from arcolor.media.picture import Array, Picture, Reading
+
+_AVIF_BRANDS, _HEIC_BRANDS = (b"avif", b"avis"), (b"heic", b"heix", b"heim", b"heis", b"mif1")
+_HEADER = 2**16  # Bytes that hold the description of any usual picture.
+
+
+def is_heif(head: bytes) -> bool:
+    return head[4:8] == b"ftyp" and head[8:12] in _AVIF_BRANDS + _HEIC_BRANDS
+
+
+def read_heif(path: Path, reading: Reading) -> Picture:
+    with path.open("rb") as file:
+        head = file.read(_HEADER)
+    is_avif = any(brand in head[8 : int.from_bytes(head[:4])] for brand in _AVIF_BRANDS)
+    try:
+        pixels, profile, premultiplied = (_read_avif if is_avif else _read_heic)(path, reading)
+    except (RuntimeError, EOFError) as error:
+        raise MediaError(f"{path} is cut short, or is a kind of HEIF that is not supported ({error}).") from error
+    picture = Picture(pixels, premultiplied)
+    if reading.matte:
+        return picture
+    if profile and pixels.dtype == np.uint16:
+        return picture._replace(pixels=profiles.deep_to_srgb(path, pixels, profile))
+    if profile:
+        colours = profiles.to_srgb(path, Image.fromarray(pixels[..., :3]), profile)
+        return picture._replace(pixels=np.dstack([colours, pixels[..., 3:]]))
+    tags = head.partition(b"colrnclx")[2][:4]
+    code, transfer = struct.unpack(">HH", tags) if len(tags) == 4 else (1, 1)
+    if transfer in primaries.HDR_TRANSFERS:
+        raise MediaError(f"{path} is {primaries.HDR_TRANSFERS[transfer]}, which is not supported. Convert it to SDR.")
+    return primaries.converted(picture, primaries.WIDE.get(code, primaries.REC_709), primaries.REC_709)
+
+
+def _read_avif(path: Path, reading: Reading) -> tuple[Array, bytes | None, bool]:
+    with Image.open(path, formats=["AVIF"]) as image:
+        reading.check_size(path, *image.size)
+        ImageOps.exif_transpose(image, in_place=True)
+        pixels = np.asarray(image.convert("RGBA" if image.has_transparency_data else "RGB"))
+        return pixels, image.info.get("icc_profile"), False
+
+
+def _read_heic(path: Path, reading: Reading) -> tuple[Array, bytes | None, bool]:
+    import pi_heif
+
+    file = pi_heif.open_heif(path, convert_hdr_to_8bit=False)
+    reading.check_size(path, *file.size)
+    pixels = np.atleast_3d(np.array(file))
+    pixels = pixels if pixels.shape[2] > 2 else pixels.take([0, 0, 0, 1][: pixels.shape[2] + 2], axis=2)
+    return pixels, file.info.get("icc_profile"), bool(file.premultiplied_alpha)
