@@ -99,7 +99,7 @@ def _codecs() -> str:
 
     from arcolor.media import codecs, stills
 
-    written = sorted({codec.name for codec in (*codecs.OPAQUE.values(), *codecs.WITH_ALPHA.values())})
+    written = sorted({codecs.choose(suffix, name).encoder for suffix, names in codecs.OPAQUE.items() for name in names})
     wanted = {"w": [*written, "aac", "libopus"], "r": ["h264", "hevc", "prores", "qtrle", "libvpx-vp9"]}
 
     def has(name: str, mode: str) -> bool:

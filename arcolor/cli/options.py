@@ -2,7 +2,7 @@
 
 import dataclasses
 from argparse import ArgumentParser, Namespace
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -94,20 +94,30 @@ def look(arguments: Namespace, method: str | Method) -> Look:
 
 
 def inputs(arguments: Namespace, roles: Sequence[str]) -> Inputs:
-    """An --exr-layer that names none of `roles` is for the render, or else for the first."""
-    paths, layers = {role: path for role in roles if (path := getattr(arguments, role))}, {}
-    for given in arguments.exr_layer:
-        role, _, name = (
-            given.partition("=") if "=" in given else ("rendered" if "rendered" in roles else roles[0], "", given)
-        )
-        if role not in paths:
-            raise ArgumentError(f"--exr-layer {given} must name one of the inputs: {', '.join(paths)}.")
-        layers[role] = name
-    return Inputs(paths, layers, getattr(arguments, "fps", None), **_given(arguments, ("resize", "premultiplied")))
+    paths = {role: path for role in roles if (path := getattr(arguments, role))}
+    layers = _by_role("--exr-layer", arguments.exr_layer, paths)
+    spaces = _by_role("--colour-space", arguments.colour_space, [role for role in paths if role not in LAYERS[3:]])
+    if "real" in paths and "rendered" in spaces:
+        spaces.setdefault("real", spaces["rendered"])
+    flags = _given(arguments, ("resize", "premultiplied", "view"))
+    return Inputs(paths, layers, getattr(arguments, "fps", None), spaces=spaces, config=arguments.ocio, **flags)
 
 
 def outputs(arguments: Namespace) -> Outputs:
-    return Outputs(arguments.output, arguments.frames, arguments.fps, arguments.lut, arguments.curves)
+    return Outputs(
+        arguments.output, rate=arguments.fps, **_given(arguments, ("frames", "lut", "curves", "codec", "quality"))
+    )
+
+
+def _by_role(flag: str, values: Sequence[str], roles: Collection[str]) -> dict[str, str]:
+    """A value that names none of `roles` is for the render, or else for the first."""
+    found, usual = {}, "rendered" if "rendered" in roles else next(iter(roles))
+    for given in values:
+        role, _, name = given.partition("=") if "=" in given else (usual, "", given)
+        if role not in roles:
+            raise ArgumentError(f"{flag} {given} must name one of the inputs: {', '.join(roles)}.")
+        found[role] = name
+    return found
 
 
 def _given(arguments: Namespace, names: Sequence[str]) -> Mapping[str, Any]:

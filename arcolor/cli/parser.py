@@ -9,6 +9,7 @@ import arcolor
 from arcolor.cli import options, values
 from arcolor.cli.messages import tell
 from arcolor.compositor import BLENDINGS
+from arcolor.media import codecs
 from arcolor.methods import METHODS
 
 GRADES = ("blend", "transfer", "cdf", "mkl")
@@ -87,7 +88,7 @@ def _grade(parser: argparse.ArgumentParser) -> None:
     )
     add("-o", "--output", required=True, metavar="OUT")
     add("--per-frame", action="store_true", help="find a map for each frame, and not one for the clip")
-    _add_exr_layer(parser)
+    _add_reading(parser)
     _add_job(parser)
     options.add_matching(parser, GRADES, "mkl")
 
@@ -128,10 +129,10 @@ def _add_layers(parser: argparse.ArgumentParser) -> None:
     add("--blending", choices=BLENDINGS, help="default: linear for linear renders such as EXR, and else srgb")
     add("--resize", action="store_true", help="scale the other inputs to the camera's size")
     add("--premultiplied", action="store_true", help="the renders' colours are multiplied by alpha; EXR's always are")
-    _add_exr_layer(parser)
+    _add_reading(parser)
 
 
-def _add_exr_layer(parser: argparse.ArgumentParser) -> None:
+def _add_reading(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--exr-layer",
         action="append",
@@ -139,12 +140,30 @@ def _add_exr_layer(parser: argparse.ArgumentParser) -> None:
         metavar="[INPUT=]NAME",
         help="a layer, part or channel of an EXR file, such as diffuse or mask=matte.A",
     )
+    add = parser.add_argument_group("colour management, by OpenColorIO").add_argument
+    add(
+        "--colour-space",
+        "--color-space",
+        action="append",
+        default=[],
+        metavar="[INPUT=]NAME",
+        help="what an input's numbers mean, such as ACEScg or 'camera=Apple Log' (default: what the file says)",
+    )
+    add("--view", metavar="NAME", help="the view transform of linear and log inputs, such as ACES or Filmic")
+    add("--ocio", metavar="CONFIG", help="default: $OCIO, or else the built-in ACES studio config")
 
 
 def _add_job(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--frames", type=values.span, metavar="N|A:B", help="the first N frames, or from A up to B, counting from 0")
     add("--fps", type=values.rate, help="the frame rate of sequences (default: that of the video beside them, or 24)")
+    add("--codec", type=values.codec, choices=codecs.NAMES, help="of a video (default: h264, or hevc for HDR)")
+    add(
+        "--quality",
+        type=values.quality,
+        metavar="N",
+        help="of a video, JPEG or WebP, from 1 to 100 (a video's default: 70)",
+    )
     add("--lut", type=Path, metavar="OUT.cube", help="also write the map as a look-up table")
     add("--curves", type=Path, metavar="OUT.csv", help="also write each frame's exposure change and channel gains")
     add("--smoothing", type=float, metavar="FRAMES", help="the match's time constant (default: 8)")

@@ -19,6 +19,16 @@ def count(text: str) -> int:
     return index(text, 1)
 
 
+def quality(text: str) -> int:
+    if not re.fullmatch("[1-9][0-9]?|100", text):
+        raise ArgumentTypeError(f"must be a whole number from 1 to 100, not {text!r}")
+    return int(text)
+
+
+def codec(text: str) -> str:
+    return {"h265": "hevc", "prores422": "prores"}.get(text.lower(), text.lower())
+
+
 def span(text: str) -> slice:
     if ":" not in text:
         return slice(0, count(text))

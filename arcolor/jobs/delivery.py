@@ -5,25 +5,31 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from fractions import Fraction
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 import arcolor
 from arcolor.errors import ArgumentError
+from arcolor.jobs.colours import Colours
 from arcolor.jobs.orders import Listener, Outputs
 from arcolor.media import luts
 from arcolor.media.clip import Clip
 from arcolor.media.destination import Destination
 from arcolor.media.files import check_writable, replacing, writing
-from arcolor.media.picture import Array, Size
+from arcolor.media.picture import Array, Plate
 from arcolor.media.threads import write_behind
 
 _USUAL_RATE = Fraction(24)
 # Time constants. The match drifts at a limited speed, so it remembers for far longer than its exponential would.
 _WARM_UP = 40
 
-Result = tuple[Array, arcolor.Match | None]
-"""A frame, and what the camera did in it."""
+
+class Result(NamedTuple):
+    pixels: Array
+    plate: Plate | None
+    match: arcolor.Match | None = None
+    """What the camera did."""
 
 
 def chosen_frames(lead: Clip, span: slice | None) -> range:
@@ -37,39 +43,51 @@ def chosen_frames(lead: Clip, span: slice | None) -> range:
 
 class Delivery:
     def __init__(
-        self, outputs: Outputs, destination: Destination, lead: Clip, inputs: Iterable[Path], listener: Listener
+        self,
+        outputs: Outputs,
+        destination: Destination,
+        colours: Colours,
+        lead: Clip,
+        inputs: Iterable[Path],
+        listener: Listener,
     ) -> None:
         self._outputs, self._destination, self._lead, self._listener = outputs, destination, lead, listener
+        self._colours = colours
         self.frames = chosen_frames(lead, outputs.frames)
         inputs = list(inputs)
         destination.check(lead, self.frames, inputs)
         for path, suffix in ((outputs.lut, ".cube"), (outputs.curves, ".csv")):
             if path:
                 check_writable(path, [suffix], inputs)
+        if outputs.lut and colours.space.headroom > 1:
+            raise ArgumentError("--lut is for SDR, but the output is HDR. Write PNG or H.264 beside the table.")
 
     def with_warm_up(self, smoothing: float) -> range:
         """The frames to run, so that a part comes out as it would in the whole."""
         return range(max(self.frames.start - math.ceil(_WARM_UP * smoothing), 0), self.frames.stop)
 
-    def write(self, compositor: arcolor.Compositor, size: Size, frames: range, results: Iterator[Result]) -> None:
+    def write(self, compositor: arcolor.Compositor, frames: range, results: Iterator[Result]) -> None:
         """`results` has one for each of `frames`, of which the job's own are kept."""
-        destination, (*_, rate, lut, curves) = self._destination, self._outputs
+        destination, lut, curves = self._destination, self._outputs.lut, self._outputs.curves
+        plate, rate = self._colours.plate, self._outputs.rate or _USUAL_RATE
         rows = ["frame,exposure_stops,red_gain,green_gain,blue_gain,basis"]
         with ExitStack() as stack:
             drafts = {path: stack.enter_context(replacing(path)) for path in (lut, curves) if path}
-            output = stack.enter_context(destination.opened(self._lead, self.frames, size, rate or _USUAL_RATE))
+            output = stack.enter_context(destination.opened(self._lead, plate, self.frames, self._colours.space, rate))
             write = stack.enter_context(write_behind(output))
             advance = stack.enter_context(self._listener.progress(len(frames)))
-            for index, (pixels, match) in zip(frames, results, strict=True):
+            for index, (pixels, under, match) in zip(frames, results, strict=True):
                 if index in self.frames:
-                    write(index, pixels)
+                    write(index, pixels, under)
                     rows += [_curve_row(index, match)] if curves else []
                 advance()
             for path, draft in drafts.items():
                 text = _cube(compositor) if path is lut else "\n".join([*rows, ""])
                 with writing(path):
                     draft.write_text(text, encoding="ascii")
-        if destination.pads(size):
+        for note in self._colours.notes():
+            self._listener.tell(f"note: {note}")
+        if destination.pads(plate.first.size):
             self._listener.tell(
                 f"note: players need an even size, so {destination.path} repeats the last row or column."
             )

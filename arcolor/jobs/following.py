@@ -24,7 +24,16 @@ Read = Callable[[range], AbstractContextManager[Iterator[dict[str, Any]]]]
 class Following:
     """Every part of a clip is followed from the same frame, so that parts join."""
 
-    def __init__(self, compositor: arcolor.Compositor, read: Read, lead: Clip, listener: Listener) -> None:
+    def __init__(
+        self,
+        compositor: arcolor.Compositor,
+        read: Read,
+        lead: Clip,
+        listener: Listener,
+        view: Callable[[Array], Array] | None = None,
+    ) -> None:
+        """`view` is applied to every picture from the camera."""
+        self._view = view or (lambda pixels: pixels)
         self._compositor, self._read, self._lead, self._listener = compositor, read, lead, listener
         self._anchor, self._unfollowed = 0, 0
         self._earlier: dict[int, arcolor.Match | None] = {}
@@ -42,9 +51,9 @@ class Following:
                     f"{self._lead.path} has no frame {reference} to refer to. Its frames are 0 to {last}."
                 )
             with self._read(range(reference, reference + 1)) as inputs:
-                self._anchor, compositor.reference = reference, next(inputs)["camera"]
+                self._anchor, compositor.reference = reference, self._view(next(inputs)["camera"])
             return
-        path, compositor.reference = reference
+        path, compositor.reference = reference[0], self._view(reference[1])
         with self._read(range(self._lead.count)) as inputs:
             shown = (index for index, each in enumerate(inputs) if (m := self.follow(each)) and m.basis != "estimate")
             if (anchor := next(shown, None)) is None:
@@ -82,7 +91,7 @@ class Following:
             self._listener.tell(f"warning: {frames}, as after a cut, so {outcome}.")
 
     def follow(self, inputs: dict[str, Any]) -> arcolor.Match | None:
-        camera, real = inputs["camera"], inputs.get("real")
+        camera, real = self._view(inputs["camera"]), inputs.get("real")
         if self._nothing.shape[:2] != camera.shape[:2]:
             self._nothing = np.zeros((*camera.shape[:2], 4), np.uint8)
         self._compositor.composite(camera, real or self._nothing, real, occlusion=inputs.get("occlusion"))

@@ -1,23 +1,24 @@
 """Grades a whole shot: to the colours of another, or to those of one of its own frames."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 import arcolor
 from arcolor.errors import MediaError
+from arcolor.jobs.colours import Colours
 from arcolor.jobs.delivery import Delivery, Result
-from arcolor.jobs.display import Display, display_transform, open_display
+from arcolor.jobs.display import Display, open_display
 from arcolor.jobs.following import Following
 from arcolor.jobs.orders import Inputs, Listener, Look, Outputs
-from arcolor.jobs.shot import open_clips
 from arcolor.media.bars import inside_bars
 from arcolor.media.clip import Clip
 from arcolor.media.destination import Destination
-from arcolor.media.picture import Array, Picture, Size, as_integers
+from arcolor.media.picture import Array, Picture, Plate, Size, as_integers
 from arcolor.media.threads import read_ahead
 
 _POOL = 512, 512  # The pixels that stand for a whole clip.
@@ -26,35 +27,39 @@ _POOLED_FRAMES = 32
 
 class _Grader:
     def __init__(self, inputs: Inputs, outputs: Outputs, look: Look, listener: Listener, display: Display) -> None:
-        self._destination, self._display = Destination(outputs.name, alpha=False), display
-        self.clips = open_clips(inputs, display.largest, for_video=self._destination.is_video)
+        self._destination, self._display = (
+            Destination(outputs.name, outputs.codec, outputs.quality, alpha=False),
+            display,
+        )
+        self._colours = Colours(inputs, display.largest, self._destination)
+        self.clips = self._colours.clips
         clip = self.clip = self.clips["input"]
         files = [file for each in self.clips.values() for file in each.files]
-        self.delivery = Delivery(outputs, self._destination, clip, files, listener)
+        self.delivery = Delivery(outputs, self._destination, self._colours, clip, files, listener)
         self.compositor = arcolor.Compositor(display.ctx, method=look.method, strength=look.strength)
         if look.smoothing is not None:
             self.compositor.smoothing = look.smoothing
         self._inside = _inside_bars(clip)
-        self._dtype = np.uint16 if self._destination.is_deep and clip.first.pixels.dtype != np.uint8 else np.uint8
+        self._dtype = self._destination.dtype(clip.first, self._colours.space)
 
     @contextmanager
     def read(self, frames: range) -> Iterator[Iterator[dict[str, Any]]]:
-        tone_map = display_transform([self.clip.first], self.clip.is_still)
+        tone_map = self._colours.tone_map(self.clip)
         with read_ahead(_plates(self.clip, frames)) as pictures:
-            yield (
-                {"camera": self._display.shown(picture, tone_map), "opaque": picture.is_opaque()}
-                for picture in pictures
-            )
+            yield ({"camera": self._display.shown(picture, tone_map), "picture": picture} for picture in pictures)
 
-    def graded(self, look: Array, camera: Array, opaque: bool, match: arcolor.Match | None = None) -> Array:
+    def graded(self, look: Array, camera: Array, picture: Picture, match: arcolor.Match | None = None) -> Result:
         """Black bars are neither measured nor changed."""
         inside = self._inside
-        result = self._graded(look[inside], camera[inside], opaque, match)
+        result = self._graded(look[inside], camera[inside], picture.is_opaque(), match)
         if result.shape[:2] == camera.shape[:2]:
-            return result
+            return Result(result, Plate(picture, camera))
         whole = np.array(as_integers(camera[..., : result.shape[2]], self._dtype))
         whole[inside] = result
-        return whole
+        return Result(whole, Plate(picture, camera))
+
+    def pooled(self, clip: Clip, size: Size) -> Array:
+        return _pooled(partial(self._display.shown, tone_map=self._colours.tone_map(clip)), clip, size)
 
     def _graded(self, look: Array, camera: Array, opaque: bool, match: arcolor.Match | None) -> Array:
         compositor = self.compositor
@@ -78,14 +83,14 @@ def grade(inputs: Inputs, outputs: Outputs, look: Look, listener: Listener, *, p
         grader = _Grader(inputs, outputs, look, listener, display)
         compositor, size, reference = grader.compositor, grader.clip.first.size, grader.clips["reference"]
         if per_frame:
-            target, frames = _pooled(display, reference, size), grader.delivery.with_warm_up(compositor.smoothing)
+            target, frames = grader.pooled(reference, size), grader.delivery.with_warm_up(compositor.smoothing)
         else:
             compositor.stride = 1
-            compositor.composite(_pooled(display, reference, _POOL), _pooled(display, grader.clip, _POOL))
+            compositor.composite(grader.pooled(reference, _POOL), grader.pooled(grader.clip, _POOL))
             compositor.locked = True
             target, frames = np.zeros((*size[::-1], 3), np.uint8), grader.delivery.frames
         with grader.read(frames) as stream:
-            grader.delivery.write(compositor, size, frames, ((grader.graded(target, **each), None) for each in stream))
+            grader.delivery.write(compositor, frames, (grader.graded(target, **each) for each in stream))
 
 
 def steady(inputs: Inputs, outputs: Outputs, look: Look, listener: Listener, *, reference: int) -> None:
@@ -104,10 +109,12 @@ def steady(inputs: Inputs, outputs: Outputs, look: Look, listener: Listener, *, 
                 match = following.match(index, each)
                 followed = match if match and match.basis == "reference" else None
                 grader.compositor.reset()
-                yield grader.graded(black, **each, match=followed.inverse() if followed else None), followed
+                yield grader.graded(black, **each, match=followed.inverse() if followed else None)._replace(
+                    match=followed
+                )
 
         with grader.read(frames) as stream:
-            grader.delivery.write(grader.compositor, size, frames, results())
+            grader.delivery.write(grader.compositor, frames, results())
         following.warn("they are left as they were")
 
 
@@ -118,25 +125,21 @@ def _plates(clip: Clip, indices: Iterable[int]) -> Iterator[Picture]:
         yield Picture(picture.pixels[..., :3]) if unset else picture
 
 
-def _spread(clip: Clip, count: int) -> list[int]:
-    return sorted({round(each) for each in np.linspace(0, clip.count - 1, count).tolist()})
-
-
 def _inside_bars(clip: Clip) -> tuple[slice, slice]:
     """Most clips show in one frame that they have none. What is transparent is no bar."""
     whole, first = (slice(None), slice(None)), clip.first.pixels
     if not clip.first.is_opaque() or (first.any() and inside_bars([first]) == whole):
         return whole
-    return inside_bars(picture.pixels for picture in clip.read(_spread(clip, _POOLED_FRAMES)))
+    return inside_bars(picture.pixels for picture in clip.read(clip.spread(_POOLED_FRAMES)))
 
 
-def _pooled(display: Display, clip: Clip, size: Size) -> Array:
+def _pooled(shown: Callable[[Picture], Array], clip: Clip, size: Size) -> Array:
     """An opaque picture of `size`, of pixels drawn from all through `clip` in proportion to their coverage."""
-    tone_map, wanted = display_transform([clip.first], clip.is_still), size[0] * size[1]
-    indices, inside = _spread(clip, _POOLED_FRAMES), _inside_bars(clip)
+    wanted = size[0] * size[1]
+    indices, inside = clip.spread(_POOLED_FRAMES), _inside_bars(clip)
     random, drawn = np.random.default_rng(0), []
     for picture in _plates(clip, indices):
-        pixels = display.shown(picture, tone_map)[inside].reshape(-1, picture.pixels.shape[2])
+        pixels = shown(picture)[inside].reshape(-1, picture.pixels.shape[2])
         coverage = np.cumsum(pixels[:, 3] if picture.has_alpha else np.ones(len(pixels)), dtype=np.float64)
         if coverage[-1]:
             # One pixel from each of many equal stretches: as even as a grid, and blind to no pattern.

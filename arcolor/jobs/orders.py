@@ -18,6 +18,11 @@ class Inputs(NamedTuple):
     """Of sequences."""
     resize: bool = False
     premultiplied: bool = False
+    spaces: Mapping[str, str] = {}
+    """OpenColorIO's names of colour spaces, by role."""
+    view: str | None = None
+    config: str | None = None
+    """OpenColorIO's."""
 
 
 class Outputs(NamedTuple):
@@ -26,6 +31,8 @@ class Outputs(NamedTuple):
     rate: Fraction | None = None
     lut: Path | None = None
     curves: Path | None = None
+    codec: str | None = None
+    quality: int | None = None
 
 
 class Look(NamedTuple):

@@ -10,7 +10,7 @@ _BLACK = 0.035  # Of white. Compression leaves a bar this noisy, away from its i
 
 
 def inside_bars(frames: Iterable[Array]) -> tuple[slice, slice]:
-    """The rows and the columns of the picture. Bars are black in every frame, and come in pairs of much the same size."""
+    """The rows and the columns of the picture. Bars are black in every frame, and come in pairs of like size."""
     brightest = None
     for frame in frames:
         level = frame[..., :3].max(axis=2) / np.float32(white(frame))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arcolor.media.picture import Array, Picture
-from arcolor.media.primaries import REC_709, Primaries
+from arcolor.media.spaces import Encoding
 
 _ROUNDING = 0.002  # Seconds. Matroska keeps times to the millisecond.
 
@@ -44,12 +44,17 @@ class Clip(ABC):
     timing: Timing | None = None
     """A sequence has none of its own."""
     first_number = 0
-    primaries: Primaries = REC_709
-    """Of a video, those that its frames are given in."""
+    encoding = Encoding()
+    """Of a video, what its tags say."""
+    dolby_vision = False
 
     @abstractmethod
     def read(self, indices: Iterable[int]) -> Iterator[Picture]:
         """`indices` may skip and repeat, but never go back."""
+
+    def spread(self, count: int) -> list[int]:
+        """Up to so many frames, from all through it."""
+        return sorted({round(each) for each in np.linspace(0, self.count - 1, count).tolist()})
 
     def paired_with(self, other: "Clip", indices: range) -> Array:
         """Our frames for those of `other`: by time if both have one, else by number. Past our end, `count`."""

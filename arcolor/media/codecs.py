@@ -2,18 +2,62 @@
 
 from typing import NamedTuple
 
+from arcolor.errors import ArgumentError
+
+USUAL_QUALITY = 70
+
 
 class Codec(NamedTuple):
-    name: str
+    encoder: str
     pixel_format: str
     options: dict[str, str]
     even: bool = False
     """Whether it takes only even sizes. The last row or column of an odd one is then repeated."""
 
+    @property
+    def is_deep(self) -> bool:
+        return "p10" in self.pixel_format
 
-_H264 = Codec("libx264", "yuv420p", {"crf": "16", "preset": "veryfast", "bf": "0"}, even=True)
-_VP9 = Codec("libvpx-vp9", "yuv420p", {"crf": "16", "b": "0", "cpu-used": "5", "row-mt": "1", "auto-alt-ref": "0"})
-MJPEG = Codec("mjpeg", "yuvj420p", {"qmin": "1", "qmax": "2"})
-_PRORES = Codec("prores_ks", "yuva444p10le", {"profile": "4444"})
-OPAQUE = {".mp4": _H264, ".m4v": _H264, ".mov": _H264, ".mkv": _H264, ".webm": _VP9, ".avi": MJPEG}
-WITH_ALPHA = {".mov": _PRORES, ".webm": _VP9._replace(pixel_format="yuva420p")}
+
+# The first is the usual one.
+OPAQUE = {
+    ".mp4": ("h264", "hevc"),
+    ".m4v": ("h264",),
+    ".mov": ("h264", "hevc", "prores"),
+    ".mkv": ("h264", "hevc", "prores", "vp9"),
+    ".webm": ("vp9",),
+    ".avi": ("mjpeg",),
+}
+WITH_ALPHA = {".mov": ("prores",), ".webm": ("vp9",)}
+NAMES = "h264", "hevc", "prores", "vp9", "mjpeg"
+
+
+def choose(
+    suffix: str, name: str | None = None, quality: int | None = None, *, alpha: bool = False, deep: bool = False
+) -> Codec:
+    """With `deep`, one of 10 bits if the file can hold it and no other is named. `quality` is from 1 to 100."""
+    names = (WITH_ALPHA if alpha else OPAQUE)[suffix]
+    if name and name not in names:
+        raise ArgumentError(f"A {suffix} file{' with alpha' * alpha} can hold {' or '.join(names)}, but not {name}.")
+    loss = 1 - (quality or USUAL_QUALITY) / 100
+    crf = str(max(round(52 * loss), 1))
+    match name or ("hevc" if deep and "hevc" in names else names[0]):
+        case "h264":
+            return Codec("libx264", "yuv420p", {"crf": crf, "preset": "veryfast", "bf": "0"}, even=True)
+        case "hevc":
+            options = {
+                "crf": crf,
+                "preset": "veryfast",
+                "x265-params": f"log-level=none:bframes=0:lossless={not loss:d}",
+            }
+            return Codec("libx265", "yuv420p10le", options, even=True)
+        case "prores" if alpha:
+            return Codec("prores_ks", "yuva444p10le", {"profile": "4444"})
+        case "prores":
+            profile = ("hq", "hq", "standard", "lt", "proxy")[int(5 * loss)]
+            return Codec("prores_ks", "yuv422p10le", {"profile": profile}, even=True)
+        case "vp9":
+            options = {"crf": crf, "b": "0", "cpu-used": "5", "row-mt": "1", "auto-alt-ref": "0"}
+            return Codec("libvpx-vp9", "yuva420p" if alpha else "yuv420p10le" if deep else "yuv420p", options)
+    step = round(31 ** (loss**1.5))
+    return Codec("mjpeg", "yuvj420p", {"qmin": str(max(step - 1, 1)), "qmax": str(step)})

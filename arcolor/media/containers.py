@@ -1,5 +1,6 @@
 """Opens a local video file with FFmpeg, and lists its frames without decoding them."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -13,7 +14,7 @@ from av.video.stream import VideoStream
 
 from arcolor.errors import MediaError
 from arcolor.media.clip import Timing
-from arcolor.media.files import check_readable
+from arcolor.media.files import check_readable, fault
 from arcolor.media.picture import LARGEST
 
 # Playlists are not among them, since they would open other files and URLs.
@@ -33,6 +34,12 @@ class Contents(NamedTuple):
     """For each frame that decoding can start at, its packet's number."""
 
 
+class SideData(NamedTuple):
+    crop: tuple[int, int, int, int]
+    """Left, right, top and bottom."""
+    dolby_vision_profile: int | None
+
+
 @contextmanager
 def opened(path: Path) -> Iterator[InputContainer]:
     """FFmpeg is handed an open file, so no name is ever taken for a protocol."""
@@ -42,7 +49,8 @@ def opened(path: Path) -> Iterator[InputContainer]:
         with path.open("rb") as file, av.open(file, "r", options=options, **_LENIENT) as container:
             yield container
     except (av.FFmpegError, OSError) as error:
-        raise MediaError(f"{path} is damaged or cut short, or is neither a video nor a picture.") from error
+        with path.open("rb") as file:
+            raise MediaError(f"{path} is {fault(file.read(512), 'is neither a video nor a picture')}.") from error
 
 
 def fraction(ratio: Any) -> Fraction | None:
@@ -54,9 +62,25 @@ def video_stream(path: Path, container: InputContainer) -> VideoStream:
     for stream in container.streams.video:
         if not stream.disposition & av.stream.Disposition.attached_pic:
             if not stream.codec_context:
-                raise MediaError(f"{path} is in a video codec that FFmpeg cannot decode.")
+                raise MediaError(f"{path} is in a video codec that is not supported.")
             return stream
     raise MediaError(f"{path} holds no video.")
+
+
+def side_data(container: InputContainer, stream: VideoStream) -> SideData:
+    """PyAV gives a stream's side data only as FFmpeg's description of it."""
+    level = av.logging.get_level()
+    av.logging.set_level(av.logging.INFO)
+    try:
+        text = container.dumps_format()  # type: ignore[attr-defined]
+    finally:
+        av.logging.set_level(level)
+    own = re.split(rf"Stream #0:{stream.index}\b", text)[-1].partition("Stream #")[0]
+    crop = re.search(r"(?i)cropping: *(\d+)/(\d+)/(\d+)/(\d+)", own)
+    left, right, top, bottom = map(int, crop.groups() if crop else "0000")
+    fits = left + right < stream.codec_context.width and top + bottom < stream.codec_context.height
+    dolby = re.search(r"DOVI configuration record.*?profile: (\d+)", own)
+    return SideData((left, right, top, bottom) if fits else (0, 0, 0, 0), int(dolby[1]) if dolby else None)
 
 
 def list_frames(path: Path, container: InputContainer, stream: VideoStream) -> Contents:

@@ -5,34 +5,43 @@ from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
 
-from arcolor.errors import MediaError
-from arcolor.media import codecs, stills
+import numpy as np
+
+from arcolor.errors import ArgumentError, MediaError
+from arcolor.media import codecs, colour, exr, stills
 from arcolor.media.clip import Clip, Timing
 from arcolor.media.files import check_replaceable, check_writable, drafts, writing
-from arcolor.media.picture import Array, Size
-from arcolor.media.primaries import REC_709, WIDE
+from arcolor.media.picture import Array, Picture, Plate, Size
 from arcolor.media.sequences import Pattern
+from arcolor.media.spaces import HDR_TRANSFERS, WIDE, Space
 from arcolor.media.timecode import advanced
 
-Write = Callable[[int, Array], None]
-"""Takes a frame's index in its clip, and its pixels."""
+Write = Callable[[int, Array, Plate | None], None]
+"""Takes a frame's index in its clip, its pixels, and what they were made from."""
+
+_EXR = ".exr"
 
 
 class Destination:
-    def __init__(self, name: str, *, alpha: bool) -> None:
+    def __init__(self, name: str, codec: str | None = None, quality: int | None = None, *, alpha: bool) -> None:
         """With `alpha`, a format that cannot hold it is refused."""
-        self.path, self.alpha = Path(name), alpha
+        self.path, self.alpha, self._codec_name, self._quality = Path(name), alpha, codec, quality
         is_folder = self.path.is_dir() or name.endswith(("/", "\\"))
         self._pattern = Pattern(self.path, "frame_", 6, ".png") if is_folder else Pattern.parse(self.path)
         self.suffix = (self._pattern.file(0) if self._pattern else self.path).suffix.lower()
         videos = codecs.WITH_ALPHA if alpha else codecs.OPAQUE
-        self.is_video = self.suffix in videos
+        self.is_video, self.is_linear = self.suffix in videos, self.suffix == _EXR
         if self.is_video:
             self._pattern = None
-        pictures = stills.WITH_ALPHA if alpha else stills.WRITTEN
-        if self.suffix not in (*pictures, *videos):
+        suffixes = *(stills.WITH_ALPHA if alpha else stills.WRITTEN), _EXR, *videos
+        if self.suffix not in suffixes:
             purpose = "To hold alpha, " if alpha else ""
-            raise MediaError(f"{purpose}{self.path} must end in one of {', '.join((*pictures, *videos))}.")
+            raise MediaError(f"{purpose}{self.path} must end in one of {', '.join(suffixes)}.")
+        if codec and not self.is_video:
+            raise ArgumentError(f"--codec is for a video, which {self.path} is not.")
+        if quality and not (self.is_video or self.suffix in stills.LOSSY):
+            raise ArgumentError(f"--quality is for a video, JPEG or WebP. {self.path} loses nothing.")
+        self.holds_hdr = self.is_linear or (self.is_video and self._codec(deep=True).is_deep)
         # A sequence's own folder is made if need be.
         check_writable(self._pattern.folder.parent / f"_{self.suffix}" if self._pattern else self.path, [self.suffix])
 
@@ -42,14 +51,16 @@ class Destination:
 
     @property
     def can_hold_alpha(self) -> bool:
-        return self.suffix in stills.WITH_ALPHA
+        return self.suffix in (*stills.WITH_ALPHA, _EXR)
 
-    @property
-    def is_deep(self) -> bool:
-        return self.suffix in stills.DEEP or (self.alpha and self.suffix == ".mov")
+    def dtype(self, picture: Picture, space: Space) -> type[np.generic]:
+        """For results that are made from such pictures."""
+        if self.is_video:
+            return np.uint16 if self._codec_for(picture, space).is_deep else np.uint8
+        return np.uint16 if self.is_linear or (self.suffix in stills.DEEP and picture.is_deep) else np.uint8
 
     def pads(self, size: Size) -> bool:
-        return self.is_video and not self.alpha and codecs.OPAQUE[self.suffix].even and any(n % 2 for n in size)
+        return self.is_video and self._codec(deep=False).even and any(side % 2 for side in size)
 
     def check(self, lead: Clip, frames: range, inputs: Iterable[Path]) -> None:
         if self.is_still and len(frames) > 1:
@@ -60,30 +71,52 @@ class Destination:
         check_replaceable((self._file(lead, index) for index in frames), inputs)
 
     @contextmanager
-    def opened(self, lead: Clip, frames: range, size: Size, rate: Fraction) -> Iterator[Write]:
-        """The frames take their numbers, or their timing, sound and tags, from `lead`. `rate` is for one with none."""
+    def opened(self, lead: Clip, plate: Clip, frames: range, space: Space, rate: Fraction) -> Iterator[Write]:
+        """The frames take their numbers, or their timing and sound, from `lead`. `rate` is for one with none."""
         if self.is_video:
             from arcolor.media import encoding
             from arcolor.media.video import Tags, Video
 
             timing = lead.timing or Timing.steady(frames.stop, rate)
             tags = lead.tags if isinstance(lead, Video) else Tags()
-            if lead.primaries == REC_709 and tags.primaries in WIDE:  # It has been converted.
-                tags = tags._replace(primaries=Tags().primaries)
+            if plate is not lead or plate.first.linear or (plate.encoding.hdr and space.headroom == 1):
+                tags = Tags(pixel_shape=tags.pixel_shape, field_order=tags.field_order)
+            elif not plate.encoding.hdr and tags.transfer in HDR_TRANSFERS:
+                tags = tags._replace(transfer=Tags().transfer)
+            narrow = Tags().primaries if tags.primaries in WIDE else tags.primaries
+            tags = tags._replace(primaries={each: code for code, each in WIDE.items()}.get(space.primaries, narrow))
             timecode = isinstance(lead, Video) and lead.timecode and advanced(lead.timecode, frames.start, timing.rate)
             sound = encoding.Soundtrack(lead.path, timing, frames) if isinstance(lead, Video) else None
-            form = encoding.Format(size, timing.rate, timing.tick, tags, self.alpha, timecode or None)
-            ticks = timing.ticks - timing.ticks[frames.start]
+            codec = self._codec_for(plate.first, space)
+            form = encoding.Format(plate.first.size, timing.rate, timing.tick, codec, tags, space, timecode or None)
+            ticks = (timing.ticks - timing.ticks[frames.start]).tolist()
             with encoding.video_file(self.path, form, sound) as write:
-                yield lambda index, pixels: write(pixels, int(ticks[index]), int(ticks[index + 1] - ticks[index]))
+                yield lambda index, pixels, under: write(pixels, ticks[index], ticks[index + 1] - ticks[index], under)
             return
 
-        def write_picture(index: int, pixels: Array) -> None:
+        def write_picture(index: int, pixels: Array, under: Plate | None) -> None:
             with writing(file := self._file(lead, index)):
-                (folder / file.name).write_bytes(stills.encode(pixels, self.suffix))
+                if self.is_linear:
+                    exr.write_exr(folder / file.name, _light(pixels, under, space))
+                else:
+                    (folder / file.name).write_bytes(stills.encode(pixels, self.suffix, self._quality))
 
         with drafts(self._file(lead, 0).parent, self.path) as folder:
             yield write_picture
 
+    def _codec_for(self, picture: Picture, space: Space) -> codecs.Codec:
+        return self._codec(deep=picture.is_deep and space != Space())
+
+    def _codec(self, *, deep: bool) -> codecs.Codec:
+        return codecs.choose(self.suffix, self._codec_name, self._quality, alpha=self.alpha, deep=deep)
+
     def _file(self, lead: Clip, index: int) -> Path:
         return self._pattern.file(lead.first_number + index) if self._pattern else self.path
+
+
+def _light(pixels: Array, plate: Plate | None, space: Space) -> Array:
+    light = colour.as_light(Picture(pixels), space)
+    if plate and plate.picture.linear and space.headroom > 1:  # It was not tone mapped, but may have been clipped.
+        kept = plate.changes(pixels) == 0
+        light[kept, :3] = colour.as_light(plate.picture, space)[kept, :3]
+    return light

@@ -1,4 +1,4 @@
-"""DPX, through FFmpeg. Its values are taken as they are, for sRGB."""
+"""DPX, through FFmpeg. Its values are taken for sRGB unless a colour space is named."""
 
 from pathlib import Path
 
@@ -14,7 +14,7 @@ def read_dpx(path: Path, head: bytes, reading: Reading) -> Picture:
     width, height = np.frombuffer(head[772:780], ">u4" if head.startswith(b"SDPX") else "<u4").tolist()
     reading.check_size(path, width, height)
     try:
-        frame, *_ = av.CodecContext.create("dpx", "r").decode(av.Packet(path.read_bytes()))  # type: ignore[attr-defined]
+        frame, *_ = av.CodecContext.create("dpx", "r").decode(av.Packet(path.read_bytes()))
     except av.FFmpegError as error:
         raise MediaError(f"{path} is cut short, or is a kind of DPX that is not supported.") from error
     components = frame.format.components

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,15 +13,17 @@ from av.container import OutputContainer
 from av.video.reformatter import VideoReformatter
 from av.video.stream import VideoStream
 
-from arcolor.media import containers
+from arcolor.media import colour, containers, matroska, planes
 from arcolor.media.clip import Timing
-from arcolor.media.codecs import MJPEG, OPAQUE, WITH_ALPHA, Codec
+from arcolor.media.codecs import Codec
 from arcolor.media.files import replacing, writing
-from arcolor.media.picture import Array, Size, as_integers
+from arcolor.media.picture import Array, Plate, Size, as_integers
 from arcolor.media.sound import Sound
-from arcolor.media.video import ACCURATE, BT_601, Tags
+from arcolor.media.spaces import HDR_TRANSFERS, SDR, Space
+from arcolor.media.video import ACCURATE, BT_601, FIELD_ORDERS, LIMITED, Tags, deep_white, rescaled
 
-_JPEG_TAGS = {"matrix": BT_601, "range": 2}
+_FULL = 2
+_WITH_FIELDS = "libx264", "prores_ks"  # The others encode both fields as one frame.
 
 
 class Format(NamedTuple):
@@ -28,8 +31,10 @@ class Format(NamedTuple):
     rate: Fraction
     tick: Fraction
     """The unit of the frames' times, in seconds."""
+    codec: Codec
     tags: Tags = Tags()
-    alpha: bool = False
+    space: Space = SDR
+    """Of the frames that are given. The tags say what they are converted to."""
     timecode: str | None = None
 
 
@@ -39,30 +44,32 @@ class Soundtrack(NamedTuple):
     frames: range
 
 
-Write = Callable[[Array, int, int], None]
-"""Takes a frame, and its start and its length in ticks."""
+Write = Callable[[Array, int, int, Plate | None], None]
+"""Takes a frame, its start and its length in ticks, and what it was made from."""
 
 
 @contextmanager
 def video_file(path: Path, form: Format, soundtrack: Soundtrack | None = None) -> Iterator[Write]:
     """The file appears when the block ends well."""
     suffix = path.suffix.lower()
+    shape = form.tags.pixel_shape if suffix in (".mkv", ".webm") and form.tags.pixel_shape != 1 else None
+    metadata = ({"timecode": form.timecode} if form.timecode else {}) | (matroska.PLACEHOLDER if shape else {})
     with replacing(path) as draft, ExitStack() as stack:
         source = stack.enter_context(containers.opened(soundtrack.video)) if soundtrack else None
         with writing(path, av.FFmpegError):
             options = {"movflags": "+faststart"} if suffix in (".mp4", ".m4v", ".mov") else {}
             output = av.open(f"file:{draft.resolve()}", "w", container_options=options)
             stack.callback(_abandon, output)
-            encoder = _Encoder(output, (WITH_ALPHA if form.alpha else OPAQUE)[suffix], form)
+            encoder = _Encoder(output, form, metadata)
             sound = None
             if soundtrack and source:
                 timing, frames = soundtrack.timing, soundtrack.frames
                 end = timing.at(frames.stop) if frames.stop < len(timing.ticks) - 1 else None
                 sound = Sound(source, output, suffix, timing.at(frames.start), end)
 
-        def write(pixels: Array, start: int, length: int) -> None:
+        def write(pixels: Array, start: int, length: int, plate: Plate | None) -> None:
             with writing(path, av.FFmpegError):
-                encoder.write(pixels, start, length)
+                encoder.write(pixels, start, length, plate)
                 if sound:
                     sound.write_until(start * form.tick)
 
@@ -72,6 +79,8 @@ def video_file(path: Path, form: Format, soundtrack: Soundtrack | None = None) -
             if sound:
                 sound.write_until(None)
             output.close()
+            if shape:
+                matroska.state_pixel_shape(draft, encoder.size, shape)
 
 
 def _abandon(output: OutputContainer) -> None:
@@ -80,42 +89,85 @@ def _abandon(output: OutputContainer) -> None:
 
 
 class _Encoder:
-    def __init__(self, output: OutputContainer, codec: Codec, form: Format) -> None:
-        self._output, self._form, self._reformatter = output, form, VideoReformatter()
-        self._padding = [(0, side % 2 * codec.even) for side in form.size[::-1]] + [(0, 0)]
+    def __init__(self, output: OutputContainer, form: Format, metadata: dict[str, str]) -> None:
+        self._output, self._form, codec = output, form, form.codec
+        self._from_rgb, self._from_stored = VideoReformatter(), VideoReformatter()
+        self.size = form.size[0] + form.size[0] % 2 * codec.even, form.size[1] + form.size[1] % 2 * codec.even
         self._lengths: dict[int, int] = {}
-        self._last = -1
-        # AVI has a slot for each tick, filled or not.
-        self._tick = 1 / form.rate if codec is MJPEG else form.tick
-        tags = form.tags.stated(*form.size)
-        self._tags = tags._replace(**_JPEG_TAGS) if codec is MJPEG else tags  # type: ignore[arg-type]
+        self._last, self._tick, self._tags = -1, form.tick, form.tags.stated(*form.size)
+        if codec.encoder == "mjpeg":  # AVI has a slot for each tick, filled or not.
+            self._tick, self._tags = 1 / form.rate, self._tags._replace(matrix=BT_601, range=_FULL)
+        elif codec.encoder == "prores_ks":  # It has no flag for the full range.
+            self._tags = self._tags._replace(range=LIMITED)
+        self._fields = FIELD_ORDERS.get(form.tags.field_order)
+        self._flagging: av.filter.Graph | None = None
+        flags = {"flags": "+ildct+ilme"} if self._fields and codec.encoder in _WITH_FIELDS else {}
+        flags |= {"x264-params": f"{self._fields}=1"} if flags and codec.encoder == "libx264" else {}
 
-        stream = output.add_stream(codec.name, form.rate, dict(codec.options))
+        stream = output.add_stream(codec.encoder, form.rate, codec.options | flags)
         assert isinstance(stream, VideoStream)
         self._stream, context = stream, stream.codec_context
-        context.width, context.height = form.size[0] + self._padding[1][1], form.size[1] + self._padding[0][1]
+        context.width, context.height = self.size
         context.pix_fmt, context.thread_type = codec.pixel_format, "AUTO"
         context.time_base = stream.time_base = self._tick
         context.colorspace, context.color_range, context.color_primaries, context.color_trc = self._tags[:4]
-        if form.timecode:
-            stream.metadata["timecode"] = form.timecode
+        stream.metadata.update(metadata)
+        if self._fields:
+            context.field_order = form.tags.field_order
+        if codec.encoder == "libx265" and "matroska" not in output.format.name:
+            context.codec_tag = "hvc1"  # Apple's players open no other.
         if form.tags.pixel_shape:
             context.sample_aspect_ratio = form.tags.pixel_shape
 
-    def write(self, pixels: Array, start: int, length: int) -> None:
-        if not self._form.alpha:
-            pixels = as_integers(pixels, np.uint8)
-        layout = "rgba64le" if pixels.dtype == np.uint16 else "rgba" if self._form.alpha else "rgb24"
-        rgb = av.VideoFrame.from_ndarray(np.pad(pixels, self._padding, "edge"), layout)
-        rgb.colorspace = self._tags.matrix  # The converted frame inherits it.
-        frame = self._reformatter.reformat(
-            rgb, format=self._stream.codec_context.pix_fmt, dst_color_range=self._tags.range, interpolation=ACCURATE
-        )
+    def write(self, pixels: Array, start: int, length: int, plate: Plate | None) -> None:
+        if plate and (frame := self._as_stored(plate)):
+            planes.patch(frame, pixels, plate.changes(pixels), self._converted)
+        else:
+            padding = [(0, ours - theirs) for ours, theirs in zip(self.size[::-1], pixels.shape, strict=False)]
+            frame = self._converted(np.pad(pixels, [*padding, (0, 0)], "edge"))
         frame.colorspace, frame.color_range, frame.color_primaries, frame.color_trc = self._tags[:4]
         scale = self._form.tick / self._tick
         frame.pts = self._last = max(round(start * scale), self._last + 1)
         frame.time_base, self._lengths[self._last] = self._tick, max(round(length * scale), 1)
-        self._mux(frame)
+        self._mux(self._flagged(frame) if self._fields else frame)
+
+    def _as_stored(self, plate: Plate) -> av.VideoFrame | None:
+        """The plate's own samples, in our format, if they mean what ours do."""
+        frame: av.VideoFrame | None = plate.picture.stored and plate.picture.stored.upright()
+        if not frame or frame.colorspace != self._tags.matrix or "yuva" in self._form.codec.pixel_format:
+            return None
+        return self._reformatted(self._from_stored, frame)
+
+    def _converted(self, pixels: Array) -> av.VideoFrame:
+        pixels = colour.as_signal(pixels, self._form.space, HDR_TRANSFERS.get(self._tags.transfer))
+        deep = self._form.codec.is_deep
+        layout = [["rgb24", "rgba"], ["rgb48le", "rgba64le"]][deep][pixels.shape[2] == 4]
+        pixels = np.ascontiguousarray(as_integers(pixels, np.uint16 if deep else np.uint8))
+        pixels = rescaled(pixels, deep_white()) if deep and self._tags.range == LIMITED else pixels
+        rgb = av.VideoFrame.from_ndarray(pixels, layout)
+        rgb.colorspace = self._tags.matrix  # The converted frame inherits it.
+        return self._reformatted(self._from_rgb, rgb)
+
+    def _reformatted(self, reformatter: VideoReformatter, frame: av.VideoFrame) -> av.VideoFrame:
+        layout, levels = self._form.codec.pixel_format, self._tags.range
+        if frame.format.name == layout and (frame.color_range or LIMITED) == levels:
+            return frame
+        own = None if frame.format.is_rgb else frame.color_range or LIMITED
+        convert = partial(
+            reformatter.reformat, format=layout, src_color_range=own, dst_color_range=levels, interpolation=ACCURATE
+        )
+        return planes.by_fields(frame, convert) if self._fields else convert(frame)
+
+    def _flagged(self, frame: av.VideoFrame) -> av.VideoFrame:
+        """As interlaced, which in PyAV only a filter can do."""
+        if not self._flagging:
+            self._flagging = graph = av.filter.Graph()
+            source = graph.add_buffer(template=frame, time_base=self._tick)  # type: ignore[arg-type]
+            graph.link_nodes(source, graph.add("setfield", self._fields), graph.add("buffersink")).configure()
+        self._flagging.vpush(frame)
+        flagged = self._flagging.vpull()
+        flagged.colorspace, flagged.color_range = self._tags[:2]
+        return flagged
 
     def finish(self) -> None:
         self._mux(None)

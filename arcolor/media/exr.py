@@ -1,4 +1,4 @@
-"""Reads one layer of an OpenEXR file, as premultiplied linear Rec. 709 over its display window."""
+"""Reads one layer of an OpenEXR file, premultiplied and over its display window, and writes one."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -11,10 +11,11 @@ import OpenEXR
 from arcolor.errors import MediaError
 from arcolor.media.files import codecs_silenced
 from arcolor.media.picture import Array, Picture, Reading
-from arcolor.media.primaries import INTEROP, REC_709, converted, to_xyz
+from arcolor.media.spaces import INTEROP, REC_709, Encoding, to_xyz
 
 MAGIC = b"\x76\x2f\x31\x01"
 
+_LARGEST_HALF = 65504
 _COMPOSITE = "Composite.Combined"
 _SPELLINGS = {"RED": "R", "GREEN": "G", "BLUE": "B", "ALPHA": "A"}
 _USUAL_NAMES = ("combined", "beauty", "rgba", "rgb")  # What renderers call the finished picture.
@@ -30,7 +31,7 @@ class Layer(NamedTuple):
         return bool(self.channels.keys() & {"R", "G", "B"}) or ("Y" in self.channels and "X" not in self.channels)
 
 
-def read_exr(path: Path, reading: Reading) -> Picture:
+def read_exr(path: Path, reading: Reading) -> tuple[Picture, Encoding]:
     headers = [part.header for part in _open(path, header_only=True).parts]
     for header in headers:  # The library decodes every part.
         if header["type"] in (OpenEXR.deepscanline, OpenEXR.deeptile):
@@ -45,11 +46,23 @@ def read_exr(path: Path, reading: Reading) -> Picture:
     header, channels = headers[layer.part], file.parts[layer.part].channels
     shape = tuple(header["dataWindow"][1] - header["dataWindow"][0] + 1)[::-1]
     planes = {short: _plane(channels[name].pixels, shape) for short, name in layer.channels.items()}
-    primaries = _primaries(path, header, reading)
+    encoding = _encoding(header)
     with np.errstate(all="ignore"):  # Infinity and NaN pass through.
-        colours = _colours(planes, to_xyz(primaries)[1])
+        colours = _colours(planes, to_xyz(encoding.primaries)[1])
         picture = Picture(_in_display_window(colours, planes.get("A"), header, reading.matte), premultiplied=True)
-        return picture if reading.matte else converted(picture, primaries, REC_709)
+    return picture, encoding
+
+
+def write_exr(path: Path, light: Array) -> None:
+    """Premultiplied linear Rec. 709, as half floats."""
+    header = {"type": OpenEXR.scanlineimage, "compression": OpenEXR.ZIP_COMPRESSION}
+    header |= {"chromaticities": REC_709, "colorInteropID": "lin_rec709_scene"}
+    halves = np.ascontiguousarray(light.clip(-_LARGEST_HALF, _LARGEST_HALF), np.float16)
+    try:
+        with codecs_silenced():
+            OpenEXR.File(header, {"RGBA"[: light.shape[2]]: halves}).write(str(path))
+    except RuntimeError as error:
+        raise OSError(error) from error
 
 
 def shadow_catcher(path: Path, layer: str | None) -> str | None:
@@ -68,14 +81,13 @@ def shadow_catcher(path: Path, layer: str | None) -> str | None:
     return passes[0] if len(passes) == 1 else None
 
 
-def _primaries(path: Path, header: Mapping[str, Any], reading: Reading) -> Sequence[float]:
+def _encoding(header: Mapping[str, Any]) -> Encoding:
     named = header.get("colorInteropID", "unknown")
     if named in INTEROP:
-        return INTEROP[named]
-    if named not in ("unknown", "data") and "chromaticities" not in header and not reading.matte:
-        raise MediaError(f"{path} is in {named}, which is not supported. Save it in one of {', '.join(INTEROP)}.")
-    primaries: Sequence[float] = header.get("chromaticities", REC_709)
-    return primaries
+        return Encoding(INTEROP[named])
+    if named in ("unknown", "data") or (named.startswith("lin_") and "chromaticities" in header):
+        return Encoding(tuple(header.get("chromaticities", REC_709)))
+    return Encoding(name=named)
 
 
 def _open(path: Path, **options: bool) -> Any:

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import re
 import secrets
 import shutil
 import threading
@@ -11,6 +12,24 @@ from pathlib import Path
 
 from arcolor.errors import MediaError
 
+_UNSUPPORTED = {
+    "JPEG XL": rb"\xff\x0a|\0\0\0\x0cJXL ",
+    "JPEG 2000": rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51",
+    "a Photoshop file": rb"8BPS",
+    "a GIMP file": rb"gimp xcf",
+    "a Blender scene": rb"BLENDER",
+    "a PDF": rb"%PDF",
+    "an SVG": rb"(<\?xml.{0,400})?<svg",
+    "a Netpbm picture": rb"P[1-7Ff]\s",
+    "an SGI picture": rb"\x01\xda",
+    "a Cineon picture": rb"\x80\x2a\x5f\xd7",
+    "a DDS texture": rb"DDS ",
+    "a QOI picture": rb"qoif",
+    "a camera's raw file": rb"II\*\0.{4}CR|FUJIFILM|IIRO|IIU\0|.{4}(RED[12]|ftypcrx )",
+    "RealMedia": rb"\.RMF",
+    "sound alone": rb"RIFF.{4}WAVE|fLaC|ID3|FORM.{4}AIF",
+    "an archive": rb"PK\x03\x04|\x1f\x8b",
+}
 _silencing = threading.Lock()
 
 
@@ -23,6 +42,13 @@ def check_readable(path: Path) -> None:
         raise MediaError(f"{path} is empty.")
     if not os.access(path, os.R_OK):
         raise MediaError(f"{path} may not be read.")
+
+
+def fault(head: bytes, otherwise: str) -> str:
+    """What is wrong with a file that starts so, and cannot be read."""
+    if kind := next((name for name, magic in _UNSUPPORTED.items() if re.match(magic, head, re.DOTALL)), None):
+        return f"{kind}, which is not supported. Convert it to PNG, TIFF, EXR or an ordinary video"
+    return f"damaged or cut short, or {otherwise}"
 
 
 def check_writable(path: Path, suffixes: Collection[str], inputs: Iterable[Path] = ()) -> None:

@@ -7,8 +7,9 @@ import numpy as np
 from PIL import Image, ImageOps
 
 from arcolor.errors import MediaError
-from arcolor.media import primaries, profiles
+from arcolor.media import profiles
 from arcolor.media.picture import Array, Picture, Reading
+from arcolor.media.spaces import Encoding
 
 _AVIF_BRANDS, _HEIC_BRANDS = (b"avif", b"avis"), (b"heic", b"heix", b"heim", b"heis", b"mif1")
 _HEADER = 2**16  # Bytes that hold the description of any usual picture.
@@ -18,7 +19,7 @@ def is_heif(head: bytes) -> bool:
     return head[4:8] == b"ftyp" and head[8:12] in _AVIF_BRANDS + _HEIC_BRANDS
 
 
-def read_heif(path: Path, reading: Reading) -> Picture:
+def read_heif(path: Path, reading: Reading) -> tuple[Picture, Encoding]:
     with path.open("rb") as file:
         head = file.read(_HEADER)
     is_avif = any(brand in head[8 : int.from_bytes(head[:4])] for brand in _AVIF_BRANDS)
@@ -27,18 +28,15 @@ def read_heif(path: Path, reading: Reading) -> Picture:
     except (RuntimeError, EOFError) as error:
         raise MediaError(f"{path} is cut short, or is a kind of HEIF that is not supported ({error}).") from error
     picture = Picture(pixels, premultiplied)
-    if reading.matte:
-        return picture
+    if reading.ignores_profile:
+        return picture, Encoding()
     if profile and pixels.dtype == np.uint16:
-        return picture._replace(pixels=profiles.deep_to_srgb(path, pixels, profile))
+        return picture._replace(pixels=profiles.deep_to_srgb(path, pixels, profile)), Encoding()
     if profile:
         colours = profiles.to_srgb(path, Image.fromarray(pixels[..., :3]), profile)
-        return picture._replace(pixels=np.dstack([colours, pixels[..., 3:]]))
+        return picture._replace(pixels=np.dstack([colours, pixels[..., 3:]])), Encoding()
     tags = head.partition(b"colrnclx")[2][:4]
-    code, transfer = struct.unpack(">HH", tags) if len(tags) == 4 else (1, 1)
-    if transfer in primaries.HDR_TRANSFERS:
-        raise MediaError(f"{path} is {primaries.HDR_TRANSFERS[transfer]}, which is not supported. Convert it to SDR.")
-    return primaries.converted(picture, primaries.WIDE.get(code, primaries.REC_709), primaries.REC_709)
+    return picture, Encoding.tagged(*struct.unpack(">HH", tags)) if len(tags) == 4 else Encoding()
 
 
 def _read_avif(path: Path, reading: Reading) -> tuple[Array, bytes | None, bool]:

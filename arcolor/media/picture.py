@@ -1,6 +1,5 @@
 """A decoded picture, and the few conversions that bring a file's pixels to what the compositor takes."""
 
-import functools
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -8,6 +7,8 @@ import cv2
 import numpy as np
 
 from arcolor.errors import MediaError
+from arcolor.media import curves
+from arcolor.media.spaces import SDR, Space
 
 Array = np.ndarray[Any, Any]
 Size = tuple[int, int]
@@ -24,8 +25,18 @@ class Reading(NamedTuple):
     """Of an EXR file."""
     matte: bool = False
     """Its values are coverage, to which no colour profile applies."""
-    primaries: tuple[float, ...] | None = None
-    """To convert its colours to, if not Rec. 709's. An empty tuple leaves a video in its own."""
+    space: Space = SDR
+    """To convert its colours to."""
+    named: str | None = None
+    """Its colour space, by OpenColorIO's name, whatever the file says."""
+    view: str | None = None
+    """OpenColorIO's view transform, for a linear picture."""
+    config: str | None = None
+    """OpenColorIO's."""
+
+    @property
+    def ignores_profile(self) -> bool:
+        return self.matte or bool(self.named)
 
     def check_size(self, path: Path, width: int, height: int) -> None:
         if max(width, height) > self.largest:
@@ -34,8 +45,10 @@ class Reading(NamedTuple):
 
 class Picture(NamedTuple):
     pixels: Array
-    """(height, width, 3 or 4), upright, in RGB order. Integers are sRGB, and floats are linear Rec. 709."""
+    """(height, width, 3 or 4), upright, in RGB order. Integers are under sRGB's curve, and floats are light."""
     premultiplied: bool = False
+    stored: Any = None
+    """Of a video's frame, the `planes.Stored` that it was converted from."""
 
     @property
     def size(self) -> Size:
@@ -44,6 +57,10 @@ class Picture(NamedTuple):
     @property
     def linear(self) -> bool:
         return bool(self.pixels.dtype.kind == "f")
+
+    @property
+    def is_deep(self) -> bool:
+        return bool(self.pixels.dtype != np.uint8)
 
     @property
     def has_alpha(self) -> bool:
@@ -66,7 +83,7 @@ class Picture(NamedTuple):
         straight = self.pixels
         if self.premultiplied and self.has_alpha:
             straight = as_integers(_unpremultiplied(straight / np.float32(top)), straight.dtype)
-        linear = _decoding(top)[straight]
+        linear = curves.decoded(straight)
         linear[..., 3:] = straight[..., 3:] / top
         return Picture(linear)
 
@@ -79,6 +96,18 @@ class Picture(NamedTuple):
         filtering = cv2.INTER_AREA if shrinking else cv2.INTER_LINEAR
         scaled = np.atleast_3d(cv2.resize(pixels, size, interpolation=filtering))
         return Picture(scaled if self.linear else np.rint(scaled).astype(self.pixels.dtype), self.has_alpha)
+
+
+class Plate(NamedTuple):
+    """What a result was made from. Where the result is still `shown`, the file's own values are written."""
+
+    picture: Picture
+    shown: Array
+
+    def changes(self, result: Array) -> Array:
+        """(height, width) bytes."""
+        shown = as_integers(self.shown[..., :3], result.dtype)
+        return cv2.bitwise_not(cv2.inRange(cv2.absdiff(result[..., :3], shown), np.zeros(3), np.zeros(3)))
 
 
 def white(pixels: Array) -> int:
@@ -96,9 +125,3 @@ def as_integers(pixels: Array, dtype: Any) -> Array:
 
 def _unpremultiplied(pixels: Array) -> Array:
     return np.dstack([pixels[..., :3] / np.maximum(pixels[..., 3:], 1e-9), pixels[..., 3]])
-
-
-@functools.cache
-def _decoding(top: int) -> Array:
-    srgb = np.arange(top + 1) / top
-    return np.where(srgb > 0.04045, ((srgb + 0.055) / 1.055) ** 2.4, srgb / 12.92).astype(np.float32)

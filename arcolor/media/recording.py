@@ -34,7 +34,7 @@ def recording(path: Path, size: Size, rate: Fraction) -> Iterator[Record]:
 
     from arcolor.media import encoding
 
-    form = encoding.Format(size, rate, 1 / rate / _TICKS_A_FRAME)
+    form = encoding.Format(size, rate, 1 / rate / _TICKS_A_FRAME, codecs.choose(path.suffix.lower()))
     begun: list[tuple[encoding.Write, float]] = []
 
     def record(frame: Array, seconds: float) -> None:
@@ -43,7 +43,7 @@ def recording(path: Path, size: Size, rate: Fraction) -> Iterator[Record]:
                 (stack.enter_context(write_behind(stack.enter_context(encoding.video_file(path, form)))), seconds)
             )
         write, start = begun[0]
-        write(frame, round((seconds - start) / form.tick), _TICKS_A_FRAME)
+        write(frame, round((seconds - start) / form.tick), _TICKS_A_FRAME, None)
 
     with ExitStack() as stack:
         yield record

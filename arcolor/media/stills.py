@@ -12,16 +12,19 @@ import numpy as np
 from PIL import ExifTags, Image, ImageOps, TiffImagePlugin
 
 from arcolor.errors import MediaError
-from arcolor.media import exr, heif, primaries, profiles
-from arcolor.media.files import check_readable, codecs_silenced, replacing, writing
+from arcolor.media import colour, exr, heif, profiles
+from arcolor.media.files import check_readable, codecs_silenced, fault, replacing, writing
 from arcolor.media.picture import Array, Picture, Reading, as_integers, white
+from arcolor.media.spaces import Encoding
 
 WRITTEN = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp")
 SUFFIXES = (*WRITTEN, ".exr", ".hdr", ".heic", ".heif", ".avif", ".dpx", ".tga")
 DEEP = (".png", ".tif", ".tiff")
 WITH_ALPHA = (*DEEP, ".webp")
+LOSSY = {".jpg": cv2.IMWRITE_JPEG_QUALITY, ".jpeg": cv2.IMWRITE_JPEG_QUALITY, ".webp": cv2.IMWRITE_WEBP_QUALITY}
 
 _FORMATS = ["PNG", "JPEG", "WEBP", "TIFF", "BMP"]
+_KINDS = ", ".join(SUFFIXES)
 _TAGS = ExifTags.Base
 _ASSOCIATED_ALPHA = (1,)
 _PHOTOMETRIC = _TAGS.PhotometricInterpretation
@@ -39,11 +42,12 @@ def read_still(path: Path) -> Array:
 
 def read_picture(path: Path, reading: Reading = _USUAL) -> Picture:
     """At the file's own depth. The contents decide the format, not the name, unless that ends in .tga."""
-    picture = _read(path, reading)
-    return primaries.converted(picture, primaries.REC_709, reading.primaries) if reading.primaries else picture
+    picture, own = _read(path, reading)
+    with np.errstate(all="ignore"):  # Infinity and NaN pass through.
+        return colour.interpreted(path, picture, own, reading)
 
 
-def _read(path: Path, reading: Reading) -> Picture:
+def _read(path: Path, reading: Reading) -> tuple[Picture, Encoding]:
     check_readable(path)
     with path.open("rb") as file:
         head = file.read(4096)
@@ -54,24 +58,24 @@ def _read(path: Path, reading: Reading) -> Picture:
     try:
         if head.startswith(b"#?") and (size := _RADIANCE_SIZE.search(head)):
             reading.check_size(path, int(size[2]), int(size[1]))
-            return Picture(_decode_deep(path))
+            return Picture(_decode_deep(path)), Encoding()
         if head.startswith(tuple(TiffImagePlugin.PREFIXES)) and (deep := _read_deep_tiff(path, head, reading)):
-            return deep
+            return deep, Encoding()
         if heif.is_heif(head):
             return heif.read_heif(path, reading)
         if head.startswith((b"SDPX", b"XPDS")):
             from arcolor.media.dpx import read_dpx  # It loads PyAV.
 
-            return read_dpx(path, head, reading)
+            return read_dpx(path, head, reading), Encoding()
         with Image.open(path, formats=[*_FORMATS, *["TGA"] * (path.suffix.lower() == ".tga")]) as image:
             reading.check_size(path, *image.size)
-            return Picture(_read_image(path, image, head[24] if image.format == "PNG" else 8, reading))
+            return Picture(_read_image(path, image, head[24] if image.format == "PNG" else 8, reading)), Encoding()
     except (OSError, SyntaxError, ValueError, KeyError, struct.error, cv2.error) as error:
-        raise MediaError(f"{path} is damaged or cut short, or is not a picture ({', '.join(SUFFIXES)}).") from error
+        raise MediaError(f"{path} is {fault(head, f'is not a picture ({_KINDS})')}.") from error
 
 
 def _read_image(path: Path, image: Image.Image, depth: int, reading: Reading) -> Array:
-    profile = None if reading.matte else image.info.get("icc_profile")
+    profile = None if reading.ignores_profile else image.info.get("icc_profile")
     # Pillow and OpenCV each miss the transparent level of some grey PNGs.
     key = image.info.pop("transparency", None) if image.mode in ("1", "L", "I", "I;16") else None
     if depth == 16:
@@ -120,7 +124,7 @@ def _read_deep_tiff(path: Path, head: bytes, reading: Reading) -> Picture | None
             f"{path} is a kind of deep TIFF that cannot be read. Save it as interleaved 16-bit or float RGB."
         )
     pixels = _decode_deep(path)  # Upright already.
-    if pixels.dtype == np.uint16 and not reading.matte:
+    if pixels.dtype == np.uint16 and not reading.ignores_profile:
         pixels = profiles.deep_to_srgb(path, pixels, tags.get(_TAGS.InterColorProfile))
     return Picture(pixels, premultiplied=tags.get(_TAGS.ExtraSamples) == _ASSOCIATED_ALPHA)
 
@@ -134,7 +138,7 @@ def _decode_deep(path: Path) -> Array:
     return pixels.take({1: [0, 0, 0], 2: [0, 0, 0, 1], 3: [2, 1, 0], 4: [2, 1, 0, 3]}[pixels.shape[2]], axis=2)
 
 
-def encode(pixels: Array, suffix: str) -> bytes:
+def encode(pixels: Array, suffix: str, quality: int | None = None) -> bytes:
     """RGB, or RGBA with straight alpha. 16 bits are kept where the format has them."""
     suffix = suffix.lower()
     if suffix in (".tif", ".tiff") and pixels.dtype == np.uint8:  # Only Pillow marks a fourth channel as alpha.
@@ -142,7 +146,7 @@ def encode(pixels: Array, suffix: str) -> bytes:
         return file.getvalue()
     pixels = pixels if suffix in DEEP else as_integers(pixels, np.uint8)
     bgr = cv2.cvtColor(pixels, cv2.COLOR_RGBA2BGRA if pixels.shape[2] == 4 else cv2.COLOR_RGB2BGR)
-    encoded, data = cv2.imencode(suffix, bgr)
+    encoded, data = cv2.imencode(suffix, bgr, [LOSSY[suffix], quality] if quality else [])
     if not encoded:
         raise OSError("the format does not take a picture of this size")
     return data.tobytes()

@@ -1,6 +1,7 @@
-"""Decodes video to upright RGB(A), at 8 or 16 bits."""
+"""Decodes video to upright, cropped RGB(A), at 8 or 16 bits."""
 
 import bisect
+import functools
 import itertools
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack, closing
@@ -9,21 +10,25 @@ from pathlib import Path
 from typing import NamedTuple
 
 import av
+import cv2
 import numpy as np
 from av.video.reformatter import Interpolation, VideoReformatter
 from av.video.stream import VideoStream
 
 from arcolor.errors import MediaError
-from arcolor.media import containers
+from arcolor.media import colour, containers, planes
 from arcolor.media.clip import Clip, Timing
 from arcolor.media.picture import Array, Picture, Reading
-from arcolor.media.primaries import HDR_TRANSFERS, REC_709, WIDE, converted
+from arcolor.media.spaces import Encoding
 
 ACCURATE = Interpolation.BICUBIC | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT
 # Codes of ITU-T H.273.
 BT_709, BT_601 = 1, 6
 _UNSAID = 0, 2, 3  # Unspecified or reserved. For a matrix, 0 is RGB.
 LIMITED = 1
+# FFmpeg's field orders.
+FIELD_ORDERS = {2: "tff", 3: "bff", 4: "tff", 5: "bff"}
+_NO_BASE_LAYER = 5  # The profile of Dolby Vision that only its own decoder can show.
 _ALPHA_DECODERS = {"vp9": "libvpx-vp9", "vp8": "libvpx"}  # FFmpeg's own drop it.
 _WORTH_SKIPPING = 16  # Frames. Fewer are quicker to decode than the file is to open again.
 
@@ -36,12 +41,14 @@ class Tags(NamedTuple):
     primaries: int = BT_709
     transfer: int = BT_709
     pixel_shape: Fraction | None = None
+    field_order: int = 0
+    """One of FIELD_ORDERS, if it is interlaced."""
 
     def stated(self, width: int, height: int) -> "Tags":
         """With what players assume in place of whatever is left unsaid."""
         primaries, transfer = (BT_709 if each in _UNSAID else each for each in (self.primaries, self.transfer))
         matrix = assumed_matrix(self.matrix, width, height)
-        return Tags(matrix, self.range or LIMITED, primaries, transfer, self.pixel_shape)
+        return self._replace(matrix=matrix, range=self.range or LIMITED, primaries=primaries, transfer=transfer)
 
 
 def assumed_matrix(matrix: int, width: int, height: int) -> int:
@@ -49,6 +56,20 @@ def assumed_matrix(matrix: int, width: int, height: int) -> int:
     if matrix not in _UNSAID:
         return matrix
     return BT_709 if max(width, height) >= 1280 or min(width, height) > 576 else BT_601
+
+
+@functools.cache
+def deep_white() -> float:
+    """FFmpeg takes video's white to 16-bit RGB that falls short of full scale, which in HDR is 2% of the light."""
+    frame = av.VideoFrame(16, 16, "yuv444p10le")
+    for plane, code in zip(frame.planes, (940, 512, 512), strict=True):
+        plane.update(np.full(plane.buffer_size // 2, code, np.uint16).tobytes())
+    return float(frame.to_ndarray(format="rgb48le", interpolation=ACCURATE)[8, 8, 1]) / 65535
+
+
+def rescaled(pixels: Array, gain: float) -> Array:
+    """Their colours, but not their alpha."""
+    return cv2.transform(pixels, np.diag([gain, gain, gain, 1][: pixels.shape[2]]))
 
 
 class Video(Clip):
@@ -60,27 +81,32 @@ class Video(Clip):
             raise MediaError(f"{path} is not an EXR file, so it has no layer {reading.layer}.")
         with containers.opened(path) as container:
             stream = containers.video_stream(path, container)
+            side_data, field_order = containers.side_data(container, stream), stream.codec_context.field_order
             reading.check_size(path, stream.codec_context.width, stream.codec_context.height)
             self.timing, self._keyframes = containers.list_frames(path, container, stream)
             pixel_shape = containers.fraction(stream.sample_aspect_ratio)
             places = [stream.metadata, *(each.metadata for each in container.streams), container.metadata]
             self.timecode = next((v for each in places for k, v in each.items() if k.lower() == "timecode"), None)
+        if side_data.dolby_vision_profile == _NO_BASE_LAYER:
+            raise MediaError(f"{path} is Dolby Vision profile 5, which is not supported. Convert it to HLG or PQ.")
         with closing(self._decode(0)) as frames:
             frame = next(frames)
         self._stored_size = frame.width, frame.height
         self._drop_undecodable_start(frame)
         self.count = len(self.timing.ticks) - 1
-        if frame.color_trc in HDR_TRANSFERS:
-            kind = HDR_TRANSFERS[frame.color_trc]
-            raise MediaError(f"{path} is {kind} footage, and HDR video is not supported. Convert it to SDR first.")
-        self._turn = _display_matrix(frame)
-        if pixel_shape and not self._turn[0, 0]:
+        self.dolby_vision = side_data.dolby_vision_profile is not None
+        self._geometry = planes.Geometry(side_data.crop, turn := _display_matrix(frame))
+        if pixel_shape and not turn[0, 0]:
             pixel_shape = 1 / pixel_shape
-        self.tags = Tags(pixel_shape=pixel_shape)
+        self._interlaced = field_order in FIELD_ORDERS
+        keeps_fields = self._interlaced and turn[1, 1] == 1 and not side_data.crop[2] % 2
+        self.tags = Tags(
+            BT_709, LIMITED, frame.color_primaries, frame.color_trc, pixel_shape, field_order * keeps_fields
+        )
         if not (frame.format.is_rgb or frame.format.has_palette):
-            self.tags = Tags(frame.colorspace, frame.color_range, frame.color_primaries, frame.color_trc, pixel_shape)
-        self._own_primaries = WIDE.get(self.tags.primaries, REC_709)
-        self.primaries = self._own_primaries if reading.primaries == () else reading.primaries or REC_709
+            matrix = assumed_matrix(frame.colorspace, frame.width, frame.height)
+            self.tags = self.tags._replace(matrix=matrix, range=frame.color_range)
+        self.encoding = Encoding() if reading.named else Encoding.tagged(frame.color_primaries, frame.color_trc)
         self.first = self._convert(VideoReformatter(), frame)
 
     def read(self, indices: Iterable[int]) -> Iterator[Picture]:
@@ -121,14 +147,24 @@ class Video(Clip):
         deep = max(component.bits for component in components) > 8
         frame.colorspace = assumed_matrix(frame.colorspace, frame.width, frame.height)
         layout = [["rgb24", "rgba"], ["rgb48le", "rgba64le"]][deep][alpha]
+
+        def to_rgb(rows: av.VideoFrame) -> av.VideoFrame:
+            size = self._stored_size[0], self._stored_size[1] * rows.height // frame.height
+            return reformatter.reformat(rows, *size, layout, interpolation=ACCURATE)
+
+        usual_size = (frame.width, frame.height) == self._stored_size
+        fields = self._interlaced and usual_size and frame.format.is_planar
         try:
-            pixels = reformatter.reformat(frame, *self._stored_size, layout, interpolation=ACCURATE).to_ndarray()
+            pixels = (planes.by_fields(frame, to_rgb) if fields else to_rgb(frame)).to_ndarray()
         except av.FFmpegError as error:
-            raise MediaError(f"{self.path} has a colour matrix or pixel format that cannot be converted.") from error
-        (a, b), (c, d) = self._turn
-        upright = pixels[::d, ::a] if a else pixels.swapaxes(0, 1)[::b, ::c]
-        picture = Picture(np.ascontiguousarray(upright))
-        return picture if self._reading.matte else converted(picture, self._own_primaries, self.primaries)
+            raise MediaError(f"{self.path} has a colour matrix or pixel format that is not supported.") from error
+        if deep and not frame.format.is_rgb and frame.color_range in (0, LIMITED):
+            pixels = rescaled(pixels, 1 / deep_white())
+        picture = Picture(np.ascontiguousarray(self._geometry.shown(pixels)))
+        picture = colour.interpreted(self.path, picture, self.encoding, self._reading)
+        kept = usual_size and not self._reading.named and self._reading.space.primaries == self.encoding.primaries
+        kept &= bool(self.encoding.hdr) == (self._reading.space.headroom > 1)
+        return picture._replace(stored=planes.Stored(frame, self._geometry)) if kept else picture
 
 
 def _decoder(stream: VideoStream) -> av.VideoCodecContext:

@@ -66,10 +66,8 @@ def test_the_shadow_catcher_of_the_chosen_view_layer_is_used(capfd):
 def test_a_named_colour_space(capfd):
     write_exr("render.exr", layer("", 0.32495, 0.08132, 0.04187, 1), colorInteropID="lin_ap1_scene")
     assert_light(shown(), [0.5, 0.05, 0.03])
-    write_exr("render.exr", layer("", 0, 0, 0, 1), colorInteropID="ocio:acescct")
-    assert "ocio:acescct, which is not supported" in refusal(
-        capfd, "composite", "plate.png", "render.exr", "-o", "o.png"
-    )
+    write_exr("render.exr", layer("", 0, 0, 0, 1), colorInteropID="ocio:nonsense")
+    assert "which OpenColorIO's config lacks" in refusal(capfd, "composite", "plate.png", "render.exr", "-o", "o.png")
 
 
 def test_grade_takes_a_plate_with_no_alpha_at_all_as_opaque():

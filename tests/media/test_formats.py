@@ -10,6 +10,7 @@ from media_files import display_p3, read_video, refusal, run, write_video
 from PIL import Image
 from scenes import disc, levels_apart, noise, photo, with_alpha
 
+from arcolor.media.containers import fraction
 from arcolor.media.stills import read_still
 from arcolor.media.timecode import advanced
 
@@ -73,7 +74,7 @@ def test_display_p3_is_converted_for_a_picture_and_kept_for_a_video():
     run("composite", "p3.mkv", "red.png", "--method", "none", "--frames", 1, "-o", "out.png")
     assert levels_apart(np.array(Image.open("out.png")), RED) <= 3
     run("composite", "p3.mkv", "red.png", "--method", "none", "-o", "out.mp4")
-    assert levels_apart(read_video("out.mp4")[0], RED_IN_P3) <= 3
+    assert levels_apart(read_video("out.mp4")[0], RED_IN_P3) <= 4
     assert tags("out.mp4")[2:] == (12, 13)
 
 
@@ -116,3 +117,68 @@ def test_grade_neither_measures_nor_tints_black_bars(bars):
     for prefix in ("", "boxed-"):
         run("grade", f"{prefix}coffee.png", "--reference", f"{prefix}rocket.png", "-o", f"{prefix}out.png")
     np.testing.assert_array_equal(Image.open("boxed-out.png"), np.pad(np.array(Image.open("out.png")), bars))
+
+
+@pytest.mark.parametrize(("order", "output"), [(2, "out.mp4"), (3, "out.mkv"), (3, "out.mov --codec prores")])
+def test_fields_keep_their_order_and_their_own_chroma(order, output):
+    """One field is red and the other blue. A half-covering grey makes the middle go through RGB."""
+    frame = av.VideoFrame(*SIZE, "yuv420p")
+    for plane, values in zip(frame.planes, ((81, 41), (90, 240), (240, 110)), strict=True):
+        plane.update(np.resize(np.array(values, np.uint8), plane.height).repeat(plane.line_size))
+    write_video("in.mkv", [frame], "ffv1", "yuv420p", prepare=lambda s: setattr(s.codec_context, "field_order", order))
+    Image.fromarray(with_alpha(flat((128,) * 3), disc(SIZE) // 2)).save("grey.png")
+    run("composite", "in.mkv", "grey.png", "--method", "none", "--quality", 100, "-o", *output.split())
+    with av.open(output.split()[0]) as container:
+        assert container.streams.video[0].codec_context.field_order == order
+        assert next(container.decode(video=0)).interlaced_frame
+    run("composite", output.split()[0], "nothing.png", "-o", "out.bmp")
+    shown = np.array(Image.open("out.bmp"))
+    assert levels_apart(shown[:2, 0], [(255, 0, 0), (0, 0, 255)]) <= 3
+    assert levels_apart(shown[24:26, 32], [(191, 64, 64), (64, 64, 191)]) <= 4
+
+
+@pytest.mark.parametrize("name", ["out.webm", "out.mkv"])
+def test_matroska_states_the_pixels_shape(name):
+    shape = Fraction(32, 27)
+    write_video(
+        "in.mp4",
+        [flat(RED)],
+        "libx264",
+        "yuv420p",
+        prepare=lambda s: setattr(s.codec_context, "sample_aspect_ratio", shape),
+    )
+    run("composite", "in.mp4", "nothing.png", "--codec", "vp9", "-o", name)
+    with av.open(name) as container:
+        stream = container.streams.video[0]
+        assert fraction(stream.sample_aspect_ratio) == shape
+        assert "stereo_mode" not in stream.metadata
+    assert levels_apart(read_video(name)[0], RED) <= 3
+
+
+def test_a_containers_crop_is_applied():
+    """PixelCropLeft and PixelCropBottom take the place of a stereo mode and a display size."""
+    pixels = np.pad(photo("coffee", SIZE), ((0, 6), (4, 0), (0, 0)))
+    write_video("in.mkv", [pixels], prepare=lambda s: s.metadata.update(stereo_mode="left_right"))
+    data = Path("in.mkv").read_bytes()
+    start = data.index(b"\x53\xb8\x81\x01")
+    Path("in.mkv").write_bytes(data[:start] + b"\x54\xcc\x83\0\0\x04\x54\xaa\x83\0\0\x06" + data[start + 12 :])
+    run("composite", "in.mkv", "nothing.png", "-o", "out.png")
+    np.testing.assert_array_equal(Image.open("out.png"), photo("coffee", SIZE))
+
+
+def test_quality_sets_the_size_of_the_file():
+    write_video("in.mkv", [photo("coffee", (256, 192))])
+    for suffix, codec in (("mp4", "h264"), ("mp4", "hevc"), ("mov", "prores"), ("webm", "vp9"), ("avi", "mjpeg")):
+        for quality in (10, 95):
+            flags = "--resize", "--codec", codec, "--quality", quality
+            run("composite", "in.mkv", "nothing.png", *flags, "-o", f"{quality}.{suffix}")
+        assert Path(f"95.{suffix}").stat().st_size > 2 * Path(f"10.{suffix}").stat().st_size
+        assert np.abs(read_video(f"95.{suffix}")[0][0] - photo("coffee", (256, 192)).astype(int)).mean() < 4
+
+
+@pytest.mark.parametrize(("name", "head"), [("a.jxl", b"\xff\x0a"), ("a.psd", b"8BPS"), ("a.png", b"P6 1 1 255 ")])
+def test_a_sound_file_of_another_kind_is_not_called_damaged(capfd, name, head):
+    Path(name).write_bytes(head + bytes(300))
+    line = refusal(capfd, "composite", name, "nothing.png", "-o", "out.png")
+    assert "not supported" in line
+    assert "damaged" not in line

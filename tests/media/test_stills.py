@@ -72,7 +72,7 @@ def test_tiff_with_either_kind_of_alpha(dtype, alpha):
     stored = stored if linear else np.rint(stored * np.iinfo(dtype).max)
     tifffile.imwrite("a.tif", stored.astype(dtype), photometric="rgb", extrasamples=[alpha], compression="zlib")
     Image.fromarray(photo("rocket")).save("camera.png")
-    run("composite", "camera.png", "a.tif", "-o", "out.png", "--method", "none")
+    run("composite", "camera.png", "a.tif", "-o", "out.png", "--method", "none", "--blending", "srgb")
     assert levels_apart(read("out.png"), 255 * colours * cover + photo("rocket") * (1 - cover)) < 2
 
 
@@ -124,7 +124,7 @@ def test_a_premultiplied_exr_composites_like_its_png(dtype):
     Image.fromarray(with_alpha(photo("coffee"), disc(soft=20))).save("a.png")
     Image.fromarray(photo("rocket")).save("camera.png")
     for name in ("EXR", "png"):
-        run("composite", "camera.png", f"a.{name}", "-o", f"{name}.png", "--method", "blend")
+        run("composite", "camera.png", f"a.{name}", "-o", f"{name}.png", "--method", "blend", "--blending", "srgb")
     assert levels_apart(read("EXR.png"), read("png.png")) <= 2
 
 

@@ -157,14 +157,6 @@ def test_anamorphic_pixels_keep_their_shape():
         assert container.streams.video[0].sample_aspect_ratio == Fraction(4, 3)
 
 
-@pytest.mark.parametrize(("code", "kind"), [(16, "PQ"), (18, "HLG")])
-def test_hdr_video_is_refused(capfd, code, kind):
-    write_video(
-        "a.mp4", counting(2), "libx264", "yuv420p", prepare=lambda s: setattr(s.codec_context, "color_trc", code)
-    )
-    assert f"a.mp4 is {kind} footage" in refusal(capfd, "composite", "a.mp4", "nothing.png", "-o", "out.mp4")
-
-
 @pytest.mark.parametrize("name", ["a.mp4", "a.mkv", "a.avi", "a.ts"])
 @pytest.mark.parametrize("open_gop", [0, 1])
 def test_any_frames_can_be_picked(name, open_gop):

@@ -1,13 +1,11 @@
-"""RGB primaries: their matrices, the names and codes that files give them, and pictures converted between them."""
+"""Colour spaces: their primaries and matrices, and the names and codes that files give them."""
 
-import functools
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
-import cv2
 import numpy as np
 
-from arcolor.media.picture import Array, Picture, white
-
+Matrix = np.ndarray[Any, Any]
 Primaries = tuple[float, ...]
 """x and y of red, green, blue and white."""
 
@@ -31,34 +29,45 @@ INTEROP: dict[str, Primaries] = {
 _BRADFORD = np.array([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]])
 
 
-def to_xyz(primaries: Sequence[float]) -> Array:
+class Encoding(NamedTuple):
+    """What a file's numbers mean. Unless it says more, integers are under sRGB's curve and floats are light."""
+
+    primaries: Primaries = REC_709
+    hdr: str | None = None
+    """PQ or HLG."""
+    name: str | None = None
+    """For OpenColorIO, in place of the others."""
+
+    @classmethod
+    def tagged(cls, primaries: int, transfer: int) -> "Encoding":
+        hdr = HDR_TRANSFERS.get(transfer)
+        return cls(WIDE.get(primaries, _REC_2020 if hdr and primaries != 1 else REC_709), hdr)
+
+
+class Space(NamedTuple):
+    """What pictures are composited in. Integers are under sRGB's curve, and floats are light."""
+
+    primaries: Primaries = REC_709
+    headroom: float = 1.0
+    """How many times brighter than white its full scale is."""
+
+
+SDR = Space()
+
+
+def to_xyz(primaries: Sequence[float]) -> Matrix:
     x, y = np.reshape(primaries, (4, 2)).T
     columns = np.array([x, y, 1 - x - y])
-    scaled: Array = columns[:, :3] * np.linalg.lstsq(columns[:, :3], columns[:, 3] / y[3], rcond=None)[0]
+    scaled: Matrix = columns[:, :3] * np.linalg.lstsq(columns[:, :3], columns[:, 3] / y[3], rcond=None)[0]
     return scaled
 
 
-def converted(picture: Picture, source: Sequence[float], target: Primaries) -> Picture:
-    """White stays white, by Bradford's adaptation. Integers keep sRGB's curve, and are clipped to the new gamut."""
+def between(source: Primaries, target: Primaries) -> Matrix:
+    """White stays white, by Bradford's adaptation."""
     if np.allclose(source, target, atol=1e-4):
-        return picture
+        return np.eye(3)
     theirs, ours = to_xyz(source), to_xyz(target)
     if not np.allclose(source[:6], _XYZ):  # Which has no white, and is taken as it is.
         gains = (_BRADFORD @ ours.sum(axis=1)) / (_BRADFORD @ theirs.sum(axis=1))
         theirs = np.linalg.inv(_BRADFORD) @ np.diag(gains) @ _BRADFORD @ theirs
-    light = picture.linearised()
-    pixels = np.array(light.pixels)
-    pixels[..., :3] = cv2.transform(np.ascontiguousarray(pixels[..., :3]), np.linalg.solve(ours, theirs))
-    if picture.linear:
-        return light._replace(pixels=pixels)
-    encoded = _encoding(picture.pixels.dtype.type).take(np.rint(65535 * np.sqrt(pixels.clip(0, 1))).astype(np.uint16))
-    encoded[..., 3:] = np.rint(pixels[..., 3:] * white(encoded))
-    return Picture(encoded)
-
-
-@functools.cache
-def _encoding(dtype: type[np.integer]) -> Array:
-    """From the square root of light, in 16 bits."""
-    light = np.linspace(0, 1, 65536) ** 2
-    srgb = np.where(light > 0.0031308, 1.055 * light ** (1 / 2.4) - 0.055, 12.92 * light)
-    return np.asarray(np.rint(srgb * np.iinfo(dtype).max), dtype)
+    return np.linalg.solve(ours, theirs)

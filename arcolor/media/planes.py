@@ -1,0 +1,91 @@
+"""Works on the planes of YCbCr frames, so that what need not be converted to RGB and back is not."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import av
+import cv2
+import numpy as np
+
+from arcolor.media.picture import Array
+
+Convert = Callable[[av.VideoFrame], av.VideoFrame]
+
+_PLANAR = re.compile(r"yuvj?(420|422|444)p(1[026]le)?")
+_MARGIN = 8  # Pixels that chroma's filters may reach. A multiple of any subsampling, in fields too.
+
+
+class Geometry(NamedTuple):
+    """From a frame as it is stored to the picture that is shown."""
+
+    crop: tuple[int, int, int, int]
+    """Left, right, top and bottom."""
+    turn: Array
+    """A quarter turn or flip, which takes a stored (x, y), as a row, to a shown one."""
+
+    def shown(self, pixels: Array, across: int = 1, down: int = 1) -> Array:
+        """Of a plane that has a sample for so many pixels."""
+        (left, right, top, bottom), ((a, b), (c, d)) = self.crop, self.turn
+        pixels = pixels[top // down : len(pixels) - bottom // down, left // across : pixels.shape[1] - right // across]
+        return pixels[::d, ::a] if a else pixels.swapaxes(0, 1)[::b, ::c]
+
+
+class Stored(NamedTuple):
+    frame: av.VideoFrame
+    geometry: Geometry
+
+    def upright(self) -> av.VideoFrame | None:
+        """A copy, or None if its samples would not line up with the picture's."""
+        frame, geometry = self
+        found = _PLANAR.fullmatch(frame.format.name)
+        if not found or any(each % 2 for each in (*geometry.crop, frame.width, frame.height)):
+            return None
+        if found[1] == "422" and not geometry.turn[0, 0]:
+            return None
+        shown = [geometry.shown(each, frame.width // each.shape[1], frame.height // len(each)) for each in _of(frame)]
+        return _frame(shown, frame)
+
+
+def by_fields(frame: av.VideoFrame, convert: Convert) -> av.VideoFrame:
+    """Each field of an interlaced frame has chroma of its own, which must not be mixed with the other's."""
+    if frame.height % 4 or frame.format.has_palette:
+        return convert(frame)
+    fields = [convert(_frame([plane[row::2] for plane in _of(frame)], frame)) for row in (0, 1)]
+    woven = [np.stack(pair, axis=1).reshape(-1, pair[0].shape[1]) for pair in zip(*map(_of, fields), strict=True)]
+    return _frame(woven, fields[0])
+
+
+def patch(frame: av.VideoFrame, pixels: Array, changed: Array, convert: Callable[[Array], av.VideoFrame]) -> None:
+    """Write RGB `pixels` into `frame`, but only where the bytes of `changed` are set."""
+    x, y, width, height = cv2.boundingRect(changed)
+    if not width:
+        return
+    left, top = (max(each // _MARGIN - 1, 0) * _MARGIN for each in (x, y))
+    right, bottom = (((each - 1) // _MARGIN + 2) * _MARGIN for each in (x + width, y + height))
+    changed = changed[top:bottom, left:right]
+    for old, new in zip(_of(frame), _of(convert(pixels[top:bottom, left:right])), strict=True):
+        across, down = frame.width // old.shape[1], frame.height // len(old)
+        reach = np.ones((4 * down - 3, 2 * across - 1), np.uint8)  # As far as the other rows of a field's sample.
+        part = old[top // down : bottom // down, left // across : right // across]
+        np.copyto(part, new, where=cv2.dilate(changed, reach)[::down, ::across] > 0)
+
+
+def _of(frame: av.VideoFrame) -> list[Array]:
+    """Views. The components of a packed format lie along the rows."""
+    components = frame.format.components
+    dtype = np.uint16 if components[0].bits > 8 else np.uint8
+    counts = [sum(each.plane == index for each in components) for index in range(len(frame.planes))]
+    return [
+        np.frombuffer(plane, dtype).reshape(plane.height, -1)[:, : plane.width * count]  # type: ignore[call-overload]
+        for plane, count in zip(frame.planes, counts, strict=True)
+    ]
+
+
+def _frame(planes: Sequence[Array], like: av.VideoFrame) -> av.VideoFrame:
+    across = _of(like)[0].shape[1] // like.width
+    frame = av.VideoFrame(planes[0].shape[1] // across, len(planes[0]), like.format.name)
+    frame.colorspace, frame.color_range = like.colorspace, like.color_range
+    for target, plane in zip(_of(frame), planes, strict=True):
+        target[...] = plane
+    return frame
