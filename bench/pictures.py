@@ -18,7 +18,7 @@ from arcolor.media.picture import Array, Reading
 from arcolor.media.sheet import contact_sheet
 from arcolor.media.stills import read_picture, write_still
 from arcolor.methods import METHODS
-from arcolor.resources import DESK
+from arcolor.resources import ASSETS
 from arcolor.tracking.lens import Lens
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -41,7 +41,10 @@ def pipeline(artefacts: arcolor.Artefacts | None = None) -> Pipeline:
 
 def methods() -> None:
     """The markers are the model. The reference is the scene as a neutral camera saw it."""
-    frame, dull = read_picture(DESK).pixels, CameraSettings(warmth=0.25, exposure=-0.9, saturation=0.6)
+    frame, dull = (
+        read_picture(ASSETS / "photos" / "markers.jpg").pixels,
+        CameraSettings(warmth=0.25, exposure=-0.9, saturation=0.6),
+    )
     pictures = {}
     for label in [*METHODS, "auto, with artefacts"]:
         player, settings = (

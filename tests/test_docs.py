@@ -55,3 +55,16 @@ def test_every_flag_is_documented():
     flags = {flag for command in commands for flag in re.findall(r"--[a-z-]+", command.format_usage())}
     assert len(flags) > 30
     assert {flag for flag in flags if not re.search(f"{flag}(?![a-z-])", TEXT)} == set()
+
+
+def test_links_and_named_files_exist():
+    for page in PAGES:
+        text = page.read_text(encoding="utf-8")
+        for name, heading in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text):
+            target = page.parent / (name or page.name)
+            assert target.exists(), (page, name)
+            if heading:
+                headings = re.findall("(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
+                assert heading in [each.lower().replace(" ", "-") for each in headings], (page, name, heading)
+        for name in re.findall(r"`(?:python )?((?:arcolor|shaders|tests|bench)/[\w/.]*)", text):
+            assert (ROOT / name).exists(), (page, name)

@@ -28,7 +28,8 @@ def run(arguments: Namespace) -> None:
         print(f"{result.mode:14}{result.method:9}{figures}")
     print("\ncost: the frame rate that matching loses against plain compositing (none).")
     print("Reinhard et al. 2004 report 28%, at 22 against 30 fps.")
-    print(f"\nThe whole demo, with no window: {report.demo.fps:.1f} fps")
-    for stage, taken in report.demo.stages_ms.items():
-        print(f"  {stage:13}{taken:7.2f} ms")
-    print(f"Moving the light or the object adds {report.demo.relighting_ms:.1f} ms.")
+    still, animated = report.demo, report.animated_demo
+    print(f"\nThe whole demo, with no window: {still.fps:.1f} fps, and {animated.fps:.1f} with the animated fox")
+    for stage, taken in still.stages_ms.items():
+        print(f"  {stage:13}{taken:7.2f} ms{animated.stages_ms[stage]:9.2f} ms")
+    print(f"Moving the light or the object adds {still.relighting_ms:.1f} ms.")

@@ -2,13 +2,14 @@
 
 import signal
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from functools import partial
 from pathlib import Path
 
 import arcolor
 from arcolor.cli import options
-from arcolor.cli.messages import tell
+from arcolor.cli.messages import progress, tell
 from arcolor.cli.signals import STOP_SIGNALS
 from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.player import Player
@@ -20,15 +21,26 @@ from arcolor.media import recording
 from arcolor.media.files import check_writable
 from arcolor.media.opening import open_clip
 from arcolor.media.picture import Reading, Size
-from arcolor.media.sources import USUAL_RATE, Playback, Source, Swaying
-from arcolor.media.stills import read_picture
+from arcolor.media.sources import USUAL_RATE, Playback, Source
 from arcolor.media.webcam import USUAL_SIZE, Webcam
-from arcolor.resources import DESK
-from arcolor.scene.objects import OBJECTS
+from arcolor.resources import FOOTAGE
+from arcolor.scene.light.environment import read_environment
+from arcolor.scene.light.portal import Portal
+from arcolor.scene.light.surroundings import Light, Surroundings
+from arcolor.scene.models import load_model
+from arcolor.scene.objects import OBJECTS, fox
+from arcolor.scene.placing import Placing
+from arcolor.tracking.calibration import Calibration
 from arcolor.tracking.detection import check_dictionary
-from arcolor.tracking.lens import Calibration, Lens
+from arcolor.tracking.lens import Lens
 
 _UNATTENDED_SECONDS = 5  # With no window to close, and a source that has no end.
+_OUTCOMES = {
+    "markers": "followed markers in {}.",
+    "surface": "followed the surface in {}.",
+    "lost": "the spot was lost in {}, which show no object.",
+    "no texture": "found no texture to follow in {}. --place chooses a spot, and arcolor marker -o makes a sheet.",
+}
 
 
 def run(arguments: Namespace) -> None:
@@ -42,8 +54,10 @@ def run(arguments: Namespace) -> None:
         stack.callback(source.close)
         if output:
             check_writable(output, recording.SUFFIXES, files)
+        if arguments.place and not all(0 <= at < side for at, side in zip(arguments.place, source.size, strict=True)):
+            raise ArgumentError("--place {:g},{:g} is outside the {}x{} frame.".format(*arguments.place, *source.size))
         lens = calibration.lens(source.size) if calibration else Lens.guess(source.size)
-        settings.drifting = isinstance(source, Swaying) if arguments.drift is None else arguments.drift
+        settings.drifting = (not arguments.source and not source.live) if arguments.drift is None else arguments.drift
         window = None if arguments.headless else _open_window(source.size)
         ctx = window.ctx if window else create_headless()
         stack.callback(window.close if window else ctx.release)
@@ -51,7 +65,8 @@ def run(arguments: Namespace) -> None:
             output = output or recording.unused_name(".mp4")
             frames = frames or source.length or round(_UNATTENDED_SECONDS * source.rate)
 
-        pipeline = stack.enter_context(closing(Pipeline(ctx, lens, choices, dictionary)))
+        pipeline = stack.enter_context(closing(Pipeline(ctx, lens, choices, dictionary, _transfer_progress)))
+        pipeline.tracker.place(arguments.place)
         player = Player(source, pipeline, settings, window, tell)
         stack.enter_context(_stopping_between_frames(player))
         if output:
@@ -59,8 +74,8 @@ def run(arguments: Namespace) -> None:
         stack.callback(player.stop_recording)  # A lost webcam must not cost what has been recorded.
         player.play(frames)
         if not window:
-            hint = "" if player.frames_tracked else " To print some, run: arcolor marker -o sheet.pdf"
-            tell(f"followed markers in {player.frames_tracked} of {player.frames_played} frames.{hint}")
+            for state, count in player.states.items():
+                tell(_OUTCOMES[state].format(f"{count} of {player.states.total()} frames"))
 
 
 def _choose(arguments: Namespace) -> tuple[Choices, Settings]:
@@ -71,12 +86,33 @@ def _choose(arguments: Namespace) -> tuple[Choices, Settings]:
         settings.tone_map = arguments.tone_map if isinstance(arguments.tone_map, str) else "points"
     tone_maps[settings.tone_map] = options.tone_map(arguments, tone_maps.get(settings.tone_map)) or arcolor.ToneMap()
     if arguments.model:
-        from arcolor.scene.models import load_model  # trimesh takes a while to load.
-
-        parts = load_model(arguments.model)
-        settings.subject, subjects["model"] = "model", lambda: parts
+        model = load_model(arguments.model, arguments.animation)
+        settings.subject, subjects["model"] = "model", lambda: model
+    elif arguments.animation:
+        if arguments.object != "fox":
+            raise ArgumentError("--animation needs --model, or --object fox.")
+        subjects["fox"] = partial(fox, arguments.animation)
+        subjects["fox"]()
+    settings.placing, settings.glass_colour = Placing(scale=arguments.scale), arguments.glass_colour or (1, 1, 1)
+    settings.light = Light(turn=arguments.environment_turn or 0, glass=arguments.glass or Light().glass)
     artefacts = options.artefacts(arguments) or arcolor.Artefacts()
-    return Choices(options.methods(arguments), tone_maps, subjects, artefacts), settings
+    return Choices(options.methods(arguments), tone_maps, subjects, artefacts, _surroundings(arguments)), settings
+
+
+def _surroundings(arguments: Namespace) -> Surroundings:
+    for flag, needed in (("environment_turn", "environment"), ("glass", "window"), ("glass_colour", "window")):
+        if getattr(arguments, flag) is not None and not getattr(arguments, needed):
+            raise ArgumentError(f"--{flag.replace('_', '-')} needs --{needed}.")
+    portals = [Portal(*each) for each in arguments.window]
+    surroundings = Surroundings(arguments.environment and read_environment(arguments.environment), portals)
+    if surroundings.is_dark(Light(turn=arguments.environment_turn or 0)):
+        raise ArgumentError(f"No light comes through the windows: {arguments.environment} is black on their side.")
+    return surroundings
+
+
+def _transfer_progress(steps: int) -> AbstractContextManager[Callable[[], None]]:
+    tell("computing how light reaches the object, which takes a few seconds.")
+    return progress(steps, "directions")
 
 
 def _open_source(arguments: Namespace, calibrated: Size | None) -> tuple[Source, list[Path]]:
@@ -86,8 +122,8 @@ def _open_source(arguments: Namespace, calibrated: Size | None) -> tuple[Source,
         try:
             return Webcam(0, *wishes), []
         except MediaError:
-            tell("no webcam found, so showing a bundled picture. --source chooses another, or 0 says what is wrong.")
-            return Swaying(read_picture(DESK), arguments.size), [DESK]
+            tell("no webcam found, so playing bundled footage. --source chooses another, or 0 says what is wrong.")
+            return Playback(open_clip(FOOTAGE, Reading()), arguments.size), [FOOTAGE]
     if name.isascii() and name.isdigit() and len(name) < 4:
         return Webcam(int(name), *wishes), []
     if arguments.size or arguments.fps:

@@ -13,7 +13,7 @@ def tell(message: str) -> None:
 
 
 @contextmanager
-def progress(frames: int) -> Iterator[Callable[[], None]]:
+def progress(frames: int, unit: str = "frames") -> Iterator[Callable[[], None]]:
     """Yield what to call after each frame. It draws a bar on a terminal, and nothing anywhere else."""
     if frames < 2 or not sys.stderr.isatty():
         yield lambda: None
@@ -24,7 +24,7 @@ def progress(frames: int) -> Iterator[Callable[[], None]]:
     columns = (
         bars.BarColumn(),
         bars.MofNCompleteColumn(),
-        bars.TextColumn("frames, {task.fields[fps]:.1f} fps,"),
+        bars.TextColumn("frames, {task.fields[fps]:.1f} fps," if unit == "frames" else f"{unit},"),
         bars.TimeRemainingColumn(),
         bars.TextColumn("left"),
     )

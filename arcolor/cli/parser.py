@@ -1,9 +1,10 @@
 """Every command's arguments."""
 
 import argparse
+import re
 import sys
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import arcolor
 from arcolor.cli import options, values
@@ -16,6 +17,10 @@ GRADES = ("blend", "transfer", "cdf", "mkl")
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # Or "-60,30,40,40" would be taken for a flag.
+
     def error(self, message: str) -> NoReturn:
         tell(f"error: {message}")
         sys.exit(2)
@@ -41,18 +46,41 @@ def make_parser() -> argparse.ArgumentParser:
 def _demo(parser: argparse.ArgumentParser) -> None:
     """Stand a virtual object on a real desk, live."""
     add = parser.add_argument
-    add("--source", help="a webcam's index, a video or a picture (default: webcam 0, or a bundled picture)")
+    add("--source", help="a webcam's index, a video or a picture (default: webcam 0, or bundled footage)")
     add("-o", "--output", type=Path, metavar="FILE", help="record a video, or the last frame as a picture")
     add("--frames", type=values.count, metavar="N", help="stop after N frames")
     add("--headless", action="store_true", help="open no window, and record")
     add("--size", type=values.size, metavar="WxH", help="to ask of a webcam (default: 1280x720, or the calibration's)")
     add("--fps", type=values.rate, help="to ask of a webcam (default: 30)")
-    add("--calibration", type=Path, metavar="FILE", help="the lens, in OpenCV's YAML (default: a guess)")
+    add(
+        "--calibration",
+        type=Path,
+        metavar="FILE",
+        help="the lens, as OpenCV, ROS, BoofCV or NumPy saves it (default: a guess)",
+    )
     add("--dictionary", metavar="NAME", help="of the markers, such as DICT_ARUCO_ORIGINAL (default: any)")
     add("--drift", action=argparse.BooleanOptionalAction, help="let a simulated white balance and exposure wander")
     subject = parser.add_mutually_exclusive_group().add_argument
-    subject("--object", choices=("sphereflake", "chart"), default="sphereflake")
-    subject("--model", type=Path, metavar="FILE", help="an object of your own: glTF, GLB or OBJ")
+    subject("--object", choices=("cup", "fox", "sphereflake", "chart"), default="cup", help="default: cup")
+    subject("--model", type=Path, metavar="FILE", help="an object of your own: glTF, GLB, OBJ, STL or PLY")
+    add("--animation", metavar="NAME", help="of the model, or none (default: its first)")
+    add("--place", type=values.pixel, metavar="X,Y", help="the pixel of the first frame for the object to stand on")
+    add("--scale", type=values.scale, default=1.0, metavar="F", help="of the object (default: 1)")
+    add = parser.add_argument_group("light").add_argument
+    add("--environment", type=Path, metavar="FILE", help="an equirectangular HDR or EXR (default: a lamp and a sky)")
+    add("--environment-turn", type=values.angle, metavar="DEGREES", help="to the right")
+    add(
+        "--window",
+        type=values.window,
+        action="append",
+        default=[],
+        metavar="AZIMUTH,ELEVATION,WIDTH,HEIGHT",
+        help="an opening of a plain room, in degrees as the object sees it. Azimuth 0 is ahead, and 90 to the right",
+    )
+    add("--glass", choices=("clear", "frosted"), help="in the windows (default: clear)")
+    add(
+        "--glass-colour", "--glass-color", type=values.colour, metavar="R,G,B", help="what it lets through, from 0 to 1"
+    )
     options.add_matching(parser, list(METHODS), "auto")
     options.add_tone_map(parser)
     options.add_artefacts(parser)

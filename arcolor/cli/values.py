@@ -2,6 +2,7 @@
 
 import re
 from argparse import ArgumentTypeError
+from contextlib import suppress
 from fractions import Fraction
 
 from arcolor.tone_map import CURVES, Points
@@ -27,6 +28,36 @@ def quality(text: str) -> int:
 
 def codec(text: str) -> str:
     return {"h265": "hevc", "prores422": "prores"}.get(text.lower(), text.lower())
+
+
+def _numbers(text: str, count: int, form: str, least: float = -1e9, most: float = 1e9) -> tuple[float, ...]:
+    with suppress(ValueError):
+        numbers = tuple(map(float, text.split(",")))
+        if len(numbers) == count and all(least <= each <= most for each in numbers):
+            return numbers
+    raise ArgumentTypeError(f"must be {form}, not {text!r}")
+
+
+def pixel(text: str) -> tuple[float, ...]:
+    return _numbers(text, 2, "X,Y in pixels, such as 320,300")
+
+
+def scale(text: str) -> float:
+    return _numbers(text, 1, "a number from 0.05 to 20", 0.05, 20)[0]
+
+
+def angle(text: str) -> float:
+    return _numbers(text, 1, "a number of degrees")[0]
+
+
+def window(text: str) -> tuple[float, ...]:
+    return _numbers(text, 4, "AZIMUTH,ELEVATION,WIDTH,HEIGHT in degrees, such as -70,35,50,40")
+
+
+def colour(text: str) -> tuple[float, ...]:
+    if not any(numbers := _numbers(text, 3, "R,G,B from 0 to 1, such as 1,0.8,0.6", 0, 1)):
+        raise ArgumentTypeError("must let some light through, but is black")
+    return numbers
 
 
 def span(text: str) -> slice:

@@ -6,14 +6,20 @@ from dataclasses import replace
 from arcolor.demo.pipeline import Choices
 from arcolor.demo.settings import VIEWS, Settings
 from arcolor.demo.simulation import CameraSettings
+from arcolor.scene.light.portal import GLASSES
+from arcolor.scene.placing import LARGEST, SMALLEST
 
 HELP = [
     ("M  T  O  V", "next method, tone map, object, view; with Shift, the last"),
     ("S", "less strength; with Shift, more"),
     ("G", "grain on or off"),
     ("D, drag", "divider between before and after"),
-    ("arrows, right drag", "move the light"),
+    ("click", "stand the object there; Z lets markers or the demo choose again"),
+    ("wheel  -  +", "size the object"),
     (",  .", "turn the object"),
+    ("I  K  J  L", "tilt its ground away, nearer, left, right"),
+    ("arrows, right drag", "move the lamp, or turn the environment"),
+    ("B", "clear or frosted glass in the windows"),
     ("W  E  A  C", "less warmth, exposure, saturation, contrast; with Shift, more"),
     ("X  N", "let the camera drift; make it neutral"),
     ("F", "take this frame as the reference: the object is right as rendered"),
@@ -29,7 +35,9 @@ _CAMERA = {
     "c": ("contrast", 0.1, 0.4, 2.5),
 }
 _LIGHT = {"left": (-10, 0), "right": (10, 0), "up": (0, 5), "down": (0, -5)}
-_LOWEST, _HIGHEST = 28, 90  # Of the light. Any lower, and shadows would run off the light map.
+_TILTS = {"i": (-3, 0), "k": (3, 0), "j": (0, -3), "l": (0, 3)}
+_LOWEST, _HIGHEST = 15, 90  # Of the lamp.
+_STEEPEST, _GROWTH = 75, 1.1
 
 
 def press(key: str, settings: Settings, choices: Choices, actions: dict[str, Callable[[], None]]) -> None:
@@ -55,6 +63,16 @@ def press(key: str, settings: Settings, choices: Choices, actions: dict[str, Cal
         move_light(settings, *_LIGHT[key])
     elif key in (",", "."):
         settings.placing = settings.placing._replace(turn=settings.placing.turn + (15 if key == "." else -15))
+    elif key in _TILTS:
+        pitch, roll = (
+            _within(now + step, -_STEEPEST, _STEEPEST)
+            for now, step in zip(settings.placing[2:], _TILTS[key], strict=True)
+        )
+        settings.placing = settings.placing._replace(pitch=pitch, roll=roll)
+    elif key in ("-", "+", "="):
+        resize(settings, -1 if key == "-" else 1)
+    elif key == "b":
+        settings.light = settings.light._replace(glass=GLASSES[settings.light.glass == GLASSES[0]])
     elif key == "s":
         settings.strength = _within(settings.strength + sign * 0.1, 0, 1)
     elif key == "d":
@@ -66,9 +84,15 @@ def press(key: str, settings: Settings, choices: Choices, actions: dict[str, Cal
 
 
 def move_light(settings: Settings, around: float, upwards: float) -> None:
-    azimuth, elevation, _ = settings.placing
-    elevation = _within(elevation + upwards, _LOWEST, _HIGHEST)
-    settings.placing = settings.placing._replace(azimuth=azimuth + around, elevation=elevation)
+    light = settings.light
+    elevation = _within(light.elevation + upwards, _LOWEST, _HIGHEST)
+    settings.light = light._replace(azimuth=light.azimuth + around, elevation=elevation, turn=light.turn + around)
+
+
+def resize(settings: Settings, steps: float) -> None:
+    if steps:
+        scale = _within(settings.placing.scale * _GROWTH**steps, SMALLEST, LARGEST)
+        settings.placing = settings.placing._replace(scale=scale)
 
 
 def _within(value: float, least: float, most: float) -> float:

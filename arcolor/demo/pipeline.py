@@ -1,6 +1,7 @@
 """One frame of the demo: track, render, and composite."""
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,11 +13,13 @@ import arcolor
 from arcolor.demo.settings import TONE_MAPS, Settings
 from arcolor.media.picture import Array
 from arcolor.scene import ground
-from arcolor.scene.mesh import Part
+from arcolor.scene.light.surroundings import Surroundings
+from arcolor.scene.lighting import Lighting, Progress
+from arcolor.scene.mesh import Model
 from arcolor.scene.objects import OBJECTS
 from arcolor.scene.programs import Programs
 from arcolor.scene.prop import Prop
-from arcolor.scene.renderer import Renderer
+from arcolor.scene.renderer import Renderer, Staging
 from arcolor.tracking.lens import Lens
 from arcolor.tracking.tracker import Tracker, Tracking
 
@@ -27,16 +30,25 @@ class Choices:
 
     methods: Mapping[str, Any]
     tone_maps: Mapping[str, arcolor.ToneMap] = field(default_factory=lambda: TONE_MAPS)
-    subjects: Mapping[str, Callable[[], list[Part]]] = field(default_factory=lambda: OBJECTS)
+    subjects: Mapping[str, Callable[[], Model]] = field(default_factory=lambda: OBJECTS)
     artefacts: arcolor.Artefacts = field(default_factory=arcolor.Artefacts)
+    surroundings: Surroundings = field(default_factory=Surroundings)
 
 
 class Pipeline:
-    def __init__(self, ctx: moderngl.Context, lens: Lens, choices: Choices, dictionary: str | None = None) -> None:
+    def __init__(
+        self,
+        ctx: moderngl.Context,
+        lens: Lens,
+        choices: Choices,
+        dictionary: str | None = None,
+        progress: Progress = lambda _: nullcontext(lambda: None),
+    ) -> None:
         self._ctx, self._lens, self.choices = ctx, lens, choices
         self.programs = Programs(ctx)
-        self.renderer = Renderer(ctx, self.programs, lens)
-        self._tracker = Tracker(lens, dictionary)
+        self._lighting = Lighting(ctx, self.programs, choices.surroundings, progress)
+        self.renderer = Renderer(ctx, self.programs, lens, self._lighting)
+        self.tracker = Tracker(lens, dictionary)
         self._props: dict[str, Prop] = {}
         self._compositor, self._plain = arcolor.Compositor(ctx), arcolor.Compositor(ctx, method="none")
         self.after, self.before = ctx.texture(lens.size, 4), ctx.texture(lens.size, 4)
@@ -53,17 +65,15 @@ class Pipeline:
         return f"the {match.basis}" if match and match.basis != "estimate" else "an estimate" * bool(match)
 
     def track(self, frame: Array) -> None:
-        self.tracking = self._tracker.track(frame)
+        self.tracking = self.tracker.track(frame)
 
     def render(self, frame: Array, seconds: float, settings: Settings) -> None:
         seen = (settings.camera.drifted(seconds) if settings.drifting else settings.camera)(frame)
         if not settings.referenced or self._reference is None:
             self._reference = seen if settings.referenced else None
         self._model_ground(seen, settings.referenced)
-        if settings.subject not in self._props:
-            self._props[settings.subject] = Prop(self._ctx, self.programs, self.choices.subjects[settings.subject]())
-        rgba = cv2.cvtColor(seen, cv2.COLOR_RGB2RGBA)
-        self.renderer.render(rgba, self.tracking.pose, self._ground, self._props[settings.subject], settings.placing)
+        staging = None if self.tracking.state == "lost" else self._staged(seconds, settings)
+        self.renderer.render(cv2.cvtColor(seen, cv2.COLOR_RGB2RGBA), staging, self._ground, self.tracking.pose)
 
     def composite(self, settings: Settings) -> None:
         choices, compositor, buffers = self.choices, self._compositor, self.renderer.buffers
@@ -90,9 +100,21 @@ class Pipeline:
         self._compositor.release()
         self._plain.release()
 
+    def _staged(self, seconds: float, settings: Settings) -> Staging:
+        if settings.subject not in self._props:
+            self._props[settings.subject] = self._lighting.prepared(self.choices.subjects[settings.subject]())
+        prop, match = self._props[settings.subject], self._compositor.match
+        prop.pose(seconds)
+        self._lighting.update(prop, settings.light, settings.placing.turn)
+        staging = Staging(prop, settings.placing.of(self.tracking.pose), settings.glass_colour)
+        if match and prop.has_metal:
+            gains = (2**match.exposure * np.array(match.gains)) ** settings.strength
+            return staging._replace(camera_gains=tuple(gains))
+        return staging
+
     def _model_ground(self, frame: Array, referenced: bool) -> None:
         """A model would win over the reference, so there is then none."""
-        pose, board, _ = self.tracking
+        pose, board = self.tracking.pose, self.tracking.board
         modelled = None if referenced else board and (board, board.revision)
         if modelled == self._modelled:
             return

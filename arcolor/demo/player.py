@@ -2,6 +2,7 @@
 
 import itertools
 import time
+from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
@@ -34,16 +35,17 @@ class Player:
         self._recorded = 0
         self._notice = "", 0.0
         self.stopped = False
-        self.frames_played = self.frames_tracked = 0
+        self.states: Counter[str] = Counter()
+        """How many frames were played in each state of tracking."""
 
     def play(self, frames: int | None) -> None:
         """Until `frames` are done, the window is closed, or `stopped` is set."""
         last, missed = 0.0, 0.0
         for frame in itertools.islice(self._source.frames(), frames):
+            self._frame = frame
             self._pipeline.track(frame.pixels)
             self._process(frame)
-            self.frames_played += 1
-            self.frames_tracked += bool(self._pipeline.tracking.board)
+            self.states[self._pipeline.tracking.state] += 1
             if self._record:
                 self._record[0](self._pipeline.picture(), frame.seconds - missed)
                 self._recorded += 1
@@ -81,15 +83,24 @@ class Player:
         events = self._window.present(f"arcolor: {settings.method}")
         if events.dragged_to is not None:
             settings.divider = events.dragged_to
+        if events.clicked:
+            width, height = self._source.size
+            self._place((events.clicked[0] * width - 0.5, events.clicked[1] * height - 0.5))
+        controls.resize(settings, events.wheel)
+        actions = {"p": self._screenshot, "r": self._switch_recording, "z": lambda: self._place(None)}
         for key in events.keys:
             try:
-                controls.press(
-                    key, settings, self._pipeline.choices, {"p": self._screenshot, "r": self._switch_recording}
-                )
+                controls.press(key, settings, self._pipeline.choices, actions)
             except ArcolorError as error:  # A file that cannot be written is no reason to stop.
                 self._announce(str(error))
         controls.move_light(settings, 360 * events.right_drag[0], -120 * events.right_drag[1])
         self.stopped |= self._window.closed
+
+    def _place(self, pixel: tuple[float, float] | None) -> None:
+        """In the frame that the user is looking at."""
+        self._settings.placing = self._settings.placing._replace(pitch=0, roll=0)
+        self._pipeline.tracker.place(pixel)
+        self._pipeline.track(self._frame.pixels)
 
     def _screenshot(self) -> None:
         write_still(path := unused_name(".png"), self._pipeline.picture())

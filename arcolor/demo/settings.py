@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 import arcolor
 from arcolor.demo.simulation import CameraSettings
-from arcolor.scene.lighting import Placing
+from arcolor.scene.light.surroundings import Light
+from arcolor.scene.placing import Placing
 
 VIEWS = ("composite", "camera", "real", "rendered", "mask", "difference")  # As in shaders/demo/buffer.frag.
 # The lights are scaled so that the ground's radiance is its reflectance, which needs no compressing.
@@ -22,8 +23,10 @@ class Settings:
     strength: float = 1.0
     tone_map: str = "exposure"
     grain: bool = True
-    subject: str = "sphereflake"
+    subject: str = "cup"
     placing: Placing = field(default_factory=Placing)
+    light: Light = field(default_factory=Light)
+    glass_colour: tuple[float, ...] = 1, 1, 1
     camera: CameraSettings = field(default_factory=CameraSettings)
     drifting: bool = False
     """Whether the simulated camera wanders by itself."""

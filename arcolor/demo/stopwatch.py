@@ -1,4 +1,4 @@
-"""Times the demo's stages, on its bundled picture."""
+"""Times the demo's stages, on its bundled footage."""
 
 import itertools
 import time
@@ -10,10 +10,10 @@ import numpy as np
 import arcolor
 from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.settings import Settings
-from arcolor.media.picture import Size
-from arcolor.media.sources import Swaying
-from arcolor.media.stills import read_picture
-from arcolor.resources import DESK
+from arcolor.media.opening import open_clip
+from arcolor.media.picture import Reading, Size
+from arcolor.media.sources import Playback
+from arcolor.resources import FOOTAGE
 from arcolor.tracking.lens import Lens
 
 _WARM_UP = 5
@@ -29,9 +29,12 @@ class DemoTiming:
     """What a frame takes on top while the light or the object is being moved."""
 
 
-def time_demo(ctx: moderngl.Context, size: Size, frames: int) -> DemoTiming:
-    pipeline, settings = Pipeline(ctx, Lens.guess(size), Choices({"auto": arcolor.Auto()})), Settings(drifting=True)
-    source = Swaying(read_picture(DESK), size).frames()
+def time_demo(ctx: moderngl.Context, size: Size, frames: int, subject: str = Settings.subject) -> DemoTiming:
+    pipeline, settings = (
+        Pipeline(ctx, Lens.guess(size), Choices({"auto": arcolor.Auto()})),
+        Settings(subject=subject, drifting=True),
+    )
+    source = Playback(open_clip(FOOTAGE, Reading()), size).frames()
 
     def frame() -> list[float]:
         moments = [time.perf_counter()]
@@ -55,5 +58,6 @@ def time_demo(ctx: moderngl.Context, size: Size, frames: int) -> DemoTiming:
     means = np.mean([frame() for _ in range(_WARM_UP + frames)][_WARM_UP:], axis=0)
     relit = np.mean([relit_frame() for _ in range(_WARM_UP)], axis=0)
     pipeline.close()
+    source.close()
     stages = dict(zip(("source", "tracking", "rendering", "compositing", "read-back"), means.tolist(), strict=True))
     return DemoTiming(1e3 / sum(stages.values()), stages, max(float(relit[2]) - stages["rendering"], 0))

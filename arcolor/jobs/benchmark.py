@@ -51,6 +51,8 @@ class Report:
     frames: int
     results: list[Result]
     demo: DemoTiming
+    animated_demo: DemoTiming
+    """With the fox."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,7 @@ def run(size: Size, frames: int, contest: Contest) -> Report:
             frames,
             results,
             time_demo(ctx, size, frames),
+            time_demo(ctx, size, frames, "fox"),
         )
     finally:
         ctx.release()

@@ -30,6 +30,7 @@ _UNSUPPORTED = {
     "sound alone": rb"RIFF.{4}WAVE|fLaC|ID3|FORM.{4}AIF",
     "an archive": rb"PK\x03\x04|\x1f\x8b",
 }
+_MARKED = ((b"\xff\xfe\0\0", b"\0\0\xfe\xff"), "utf-32"), ((b"\xff\xfe", b"\xfe\xff"), "utf-16")
 _silencing = threading.Lock()
 
 
@@ -42,6 +43,18 @@ def check_readable(path: Path) -> None:
         raise MediaError(f"{path} is empty.")
     if not os.access(path, os.R_OK):
         raise MediaError(f"{path} may not be read.")
+
+
+def read_text(path: Path) -> str:
+    """In whichever encoding, and with whichever line ends, an editor saved it."""
+    data = path.read_bytes()
+    unmarked = ("utf-16-le" if data[0] else "utf-16-be") if b"\0" in data[:2] else "utf-8-sig"
+    encoding = next((encoding for marks, encoding in _MARKED if data.startswith(marks)), unmarked)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", "replace")
+    return re.sub("\r+\n?", "\n", text).rstrip("\x1a")
 
 
 def fault(head: bytes, otherwise: str) -> str:

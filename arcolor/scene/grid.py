@@ -8,7 +8,7 @@ from arcolor.media.picture import Array
 from arcolor.tracking.lens import Lens, Pose
 
 _CELLS = 30, 20
-_NEAR = 0.2  # As in shaders/demo/object.vert.
+_NEAR = 0.2  # As in shaders/scene/object.vert.
 
 
 class Grid:

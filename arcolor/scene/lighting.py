@@ -1,88 +1,132 @@
-"""What the virtual object does to the light on the ground.
+"""The light on the object, and what the object does to the light on the ground.
 
-The ground is flat, so its light is kept in a map of its own. That does not depend on the camera, and is made again
+The ground is flat, so its light is kept in a map of its own. None of this depends on the camera, so it is made again
 only when the light or the object moves.
 """
 
-import math
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import cv2
 import moderngl
 import numpy as np
 
+from arcolor.media.picture import Array
+from arcolor.scene.light import reflections, transfer
+from arcolor.scene.light.approximation import Approximation
+from arcolor.scene.light.discs import STRETCH
+from arcolor.scene.light.environment import Environment
+from arcolor.scene.light.surroundings import Light, Surroundings
+from arcolor.scene.mesh import Model, face_normals, subdivided
 from arcolor.scene.programs import Programs, set_uniforms
 from arcolor.scene.prop import Prop
+from arcolor.scene.shadows import ShadowMap
 
-_REACH = 4.5  # Of the light map, as in shaders/demo/light.glsl.
-_SHADOW_MAP, _BOUNCE_MAP, _LIGHT_MAP = (768, 768), (80, 80), (256, 256)
+Progress = Callable[[int], AbstractContextManager[Callable[[], None]]]
+"""Takes a number of steps, and yields what to call after each."""
 
-
-class Placing(NamedTuple):
-    """In degrees."""
-
-    azimuth: float = -165.0
-    """Of the light, anticlockwise from the right."""
-    elevation: float = 42.0
-    turn: float = 0.0
-    """Of the object."""
+_SHADOW_MAP, _VISIBILITY_MAP, _LIGHT_MAP = 768, 384, (256, 256)
+_SHADOW_REACH = 12.0
+_UNSEEN = 0.004  # A change of the light by this share is less than the light map's smallest step.
+_LIT_VERTICES = 6000  # About as many as a coarse model is divided into, for the transfer.
 
 
 class Lighting:
-    def __init__(self, ctx: moderngl.Context, programs: Programs) -> None:
-        self.shadow_map = ctx.depth_texture(_SHADOW_MAP)
-        self._bounce_map = ctx.texture(_BOUNCE_MAP, 4, dtype="f4")
+    def __init__(
+        self, ctx: moderngl.Context, programs: Programs, surroundings: Surroundings, progress: Progress
+    ) -> None:
+        self._ctx, self._programs, self._surroundings, self._progress = ctx, programs, surroundings, progress
+        self._shadows, self._visibility = ShadowMap(ctx, _SHADOW_MAP), ShadowMap(ctx, _VISIBILITY_MAP)
         self.light_map = ctx.texture(_LIGHT_MAP, 4)
         """The ratio of the ground's light with the object to that without."""
-        # With no colour at all, moderngl leaves a read buffer set that strict OpenGL 3.3 calls incomplete.
-        self._shadows = ctx.framebuffer([ctx.renderbuffer(_SHADOW_MAP, 1)], self.shadow_map)
-        self._bounces, self._lights = ctx.framebuffer([self._bounce_map]), ctx.framebuffer([self.light_map])
-        for texture in (self.shadow_map, self._bounce_map, self.light_map):
+        self._target, self._quad = (
+            ctx.framebuffer([self.light_map]),
+            ctx.vertex_array(programs.get("scene/light_map"), []),
+        )
+        self._sky = ctx.texture((reflections.SIDE,) * 2, 4, dtype="f2")
+        self._sky.build_mipmaps(0, reflections.LEVELS - 1)
+        self._sky.filter = moderngl.LINEAR_MIPMAP_LINEAR, moderngl.LINEAR
+        for texture in (self.light_map, self._sky):
             texture.repeat_x = texture.repeat_y = False
-        self._quad = ctx.vertex_array(programs["scene/light_map"], [])
+        self._changes: dict[int, moderngl.Texture] = {}
+        self._solvers: dict[Prop, Approximation | transfer.Transfer] = {}
+        self._light: tuple[Light, float] | None = None
+        self._shape: object = None
         self.outline = np.zeros((0, 2))
         """Points of the ground, around all of it that the object affects."""
         self.uniforms: dict[str, Any] = {}
-        """For shaders/demo/light.glsl, with the shadow map on texture unit 1."""
-        self._lit: tuple[Prop, Placing] | None = None
+        """For shaders/scene/object.frag."""
 
-    def update(self, prop: Prop, placing: Placing) -> None:
-        if self._lit == (prop, placing):
+    def prepared(self, model: Model) -> Prop:
+        """Only a still object in an environment or a room is worth the seconds that its transfer takes."""
+        if model.posed or self._surroundings.is_plain:
+            prop = Prop(self._ctx, self._programs, model)
+            self._solvers[prop] = Approximation(model)
+            return prop
+        prop = Prop(self._ctx, self._programs, _finely_divided(model))
+        with self._progress(transfer.STEPS) as advance:
+            self._solvers[prop] = transfer.Transfer(prop.model, partial(self._visibility.visible, prop), advance)
+        return prop
+
+    def update(self, prop: Prop, light: Light, turn: float) -> None:
+        """`turn` is the object's. The light is turned the other way instead."""
+        if self._light != (light, turn):
+            self._light, self._shape = (light, turn), None
+            self._incident = self._surroundings.incident(light).turned(turn)
+            for level, texels in enumerate(reflections.reflection_levels(self._incident)):
+                self._sky.write(np.minimum(texels, 6e4).astype("f2"), level=level)
+        if self._shape is prop.shape:
             return
-        self._lit = prop, placing
-        self.uniforms = _uniforms(prop, placing) | {"shadow_map": 1}
+        self._shape, incident = prop.shape, self._incident
+        ambient, sun = self._solvers[prop].ambient(incident, prop.shape), incident.sun
+        prop.light(ambient.vertices)
+        self.uniforms = self._shadows.draw(prop, sun.direction) | {
+            "sun": sun.irradiance,
+            "sun_radius": sun.radius,
+            "shadow_map": self._shadows.texture,
+            "sky": self._sky,
+            "light_map": self.light_map,
+        }
+        self._draw_light_map(ambient.ground, incident.on_ground())
+        self.outline = _affected(prop.outline, incident, ambient.ground)
 
-        self._shadows.use()
-        self._shadows.clear()
-        prop.draw_depth(**self.uniforms)
-        self.shadow_map.use(1)
-
-        self._bounces.use()
-        self._bounces.clear()
-        prop.draw_point_lights(**self.uniforms)
-
-        set_uniforms(self._quad.program, **self.uniforms, bounce_map=0)
-        self._lights.use()
-        self._bounce_map.use(0)
-        self.shadow_map.compare_func = ""
-        self.shadow_map.filter = moderngl.NEAREST, moderngl.NEAREST
+    def _draw_light_map(self, change: Array, bare: Array) -> None:
+        if (side := len(change)) not in self._changes:
+            self._changes[side] = self._ctx.texture((side, side), 4, dtype="f4")
+        self._changes[side].write(cv2.cvtColor(change, cv2.COLOR_RGB2RGBA))
+        shadows = self._shadows.texture
+        shadows.compare_func, shadows.filter = "", (moderngl.NEAREST, moderngl.NEAREST)
+        set_uniforms(
+            self._quad.program, **self.uniforms, ambient_change=self._changes[side], bare=bare, reach=_SHADOW_REACH
+        )
+        self._target.use()
         self._quad.render(moderngl.TRIANGLE_STRIP, vertices=4)
-        self.shadow_map.compare_func, self.shadow_map.filter = "<=", (moderngl.LINEAR, moderngl.LINEAR)
-
-        texels = np.frombuffer(self.light_map.read(), np.uint32).reshape(_LIGHT_MAP)
-        affected = cv2.dilate((texels != texels[0, 0]).view(np.uint8), np.ones((3, 3)))
-        hull = cv2.convexHull(cv2.findNonZero(affected)).reshape(-1, 2) if affected.any() else np.zeros((0, 2))
-        self.outline = ((hull + 0.5) / _LIGHT_MAP * 2 - 1) * _REACH
+        shadows.compare_func, shadows.filter = "<=", (moderngl.LINEAR, moderngl.LINEAR)
 
 
-def _uniforms(prop: Prop, placing: Placing) -> dict[str, Any]:
-    azimuth, elevation, turn = map(math.radians, placing)
-    towards = np.array(
-        [math.cos(azimuth) * math.cos(elevation), math.sin(azimuth) * math.cos(elevation), math.sin(elevation)]
-    )
-    across = np.array([-math.sin(azimuth), math.cos(azimuth), 0])
-    return {
-        "light_axes": np.array([across, np.cross(towards, across), towards]).T,
-        "bounds": (0, 0, prop.height / 2, math.hypot(prop.radius, prop.height / 2) * 1.05),
-        "turn": np.array([[math.cos(turn), -math.sin(turn), 0], [math.sin(turn), math.cos(turn), 0], [0, 0, 1]]),
-    }
+def _finely_divided(model: Model) -> Model:
+    area = np.linalg.norm(face_normals(model.shape().positions, model.triangles()), axis=1).sum() / 2
+    longest = 1.6 * np.sqrt(area / _LIT_VERTICES)
+    if len(model.triangles()) > 8 * _LIT_VERTICES:
+        return model
+    # Slivers split into many more triangles than their area suggests.
+    edges = np.linalg.norm(np.diff(model.shape().positions[model.triangles()], axis=1), axis=2).max(axis=1)
+    longest = max(longest, np.sqrt(np.square(edges).sum() / (8 * _LIT_VERTICES)))
+    return replace(model, parts=[subdivided(part, longest) for part in model.parts])
+
+
+def _affected(outline: Array, incident: Environment, change: Array) -> Array:
+    seen = (np.abs(change) > _UNSEEN * incident.on_ground().min()).any(axis=2)
+    places = (np.argwhere(cv2.dilate(seen.view(np.uint8), np.ones((3, 3))))[:, ::-1] + 0.5) / len(change) * 2 - 1
+    points = [STRETCH * places / np.sqrt(np.maximum(1 - np.square(places).sum(axis=1, keepdims=True), 1e-2))]
+    if incident.sun.irradiance.any():
+        *sideways, rise = incident.sun.direction
+        lengths = np.minimum(outline[:, 2:].clip(0) / max(rise, 1e-3), _SHADOW_REACH + 2)
+        penumbra = (incident.sun.radius / max(rise, 0.1) + 0.03) * lengths + 0.05
+        shadow = outline[:, :2] - lengths * sideways
+        points += [shadow + penumbra * corner for corner in ((1, 1), (1, -1), (-1, 1), (-1, -1))]
+    every = np.concatenate(points).astype(np.float32)
+    return cv2.convexHull(every).reshape(-1, 2) if len(every) else every

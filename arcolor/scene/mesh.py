@@ -1,87 +1,138 @@
 """A virtual object as triangles. It stands on z = 0 and faces -y, within about one unit of the z axis."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from arcolor.media.picture import Array
+from arcolor.scene.material import Material
 
-_GAMMA = 2.2
 _OUTLINE_CUBES = 24  # Along the longest side.
-_MOST_PAIRS = 2**21  # Of a vertex and a disc, in memory at once.
+_CREASE = np.cos(np.radians(40))
+_SAMPLED_POSES = 24
+
+
+class Shape(NamedTuple):
+    positions: Array
+    normals: Array
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """The triangles that share a texture."""
+    """The triangles that share a material."""
 
     positions: Array
     normals: Array
     triangles: Array
     colours: Array
-    """Linear RGB for each vertex, which multiplies the texture."""
-    uv: Array
-    """From the texture's top left."""
-    texture: Array | None = None
-    """sRGB bytes. Where alpha is under a half there is a hole."""
-    closed: bool = False
-    """Whether the backs of its triangles are never seen."""
+    """Linear RGBA for each vertex, which multiplies the material's."""
+    uvs: Array
+    """Two pairs for each vertex."""
+    material: Material = field(default_factory=Material)
+
+    @classmethod
+    def plain(cls, shape: Shape, triangles: Array, material: Material, uv: Array | None = None) -> "Part":
+        count = len(shape.positions)
+        uvs = np.zeros((count, 4)) if uv is None else np.tile(uv, 2)
+        return cls(*shape, triangles, np.ones((count, 4)), uvs, material)
 
 
-def stood_up(parts: list[Part], diagonal: float = 2.8) -> list[Part]:
-    """Moved onto the origin, and scaled so that the box around it has this diagonal."""
-    points = np.concatenate([part.positions for part in parts])
-    low, high = points.min(axis=0), points.max(axis=0)
+@dataclass(frozen=True, eq=False)
+class Model:
+    parts: Sequence[Part]
+    posed: Callable[[float], Shape] | None = None
+    """Of an animated one: the vertices of all its parts in turn, at a time in seconds."""
+    duration: float = 0.0
+
+    def shape(self, seconds: float = 0.0) -> Shape:
+        if self.posed:
+            return self.posed(seconds % self.duration)
+        return Shape(
+            *(np.concatenate(each) for each in zip(*((p.positions, p.normals) for p in self.parts), strict=True))
+        )
+
+    def triangles(self) -> Array:
+        return np.concatenate([part.triangles + first for part, first in zip(self.parts, self.firsts(), strict=False)])
+
+    def firsts(self) -> list[int]:
+        """Where each part's vertices start, and where the last one's end."""
+        return [0, *np.cumsum([len(part.positions) for part in self.parts]).tolist()]
+
+
+def unit(vectors: Array) -> Array:
+    return np.asarray(vectors / np.maximum(np.sqrt(np.square(vectors).sum(axis=-1, keepdims=True)), 1e-30))
+
+
+def face_normals(positions: Array, triangles: Array) -> Array:
+    """As long as twice the triangles' areas."""
+    first, second, third = positions[triangles.T]
+    return np.cross(second - first, third - first)
+
+
+def smooth_normals(positions: Array, triangles: Array) -> Array:
+    """Each face counts by its angle at the vertex."""
+    edges = unit(np.roll(positions[triangles], -1, axis=1) - positions[triangles])
+    angles = np.arccos(-(edges * np.roll(edges, 1, axis=1)).sum(axis=2).clip(-1, 1))
+    shares = (unit(face_normals(positions, triangles))[:, None] * angles[..., None]).reshape(-1, 3)
+    return unit(np.column_stack([np.bincount(triangles.ravel(), each, len(positions)) for each in shares.T]))
+
+
+def stood_up(model: Model, diagonal: float = 2.8) -> Model:
+    """Moved onto the origin, and scaled so that the box around all of its poses has this diagonal."""
+    posed, moments = model.posed, np.linspace(0, model.duration, _SAMPLED_POSES if model.posed else 1, endpoint=False)
+    used = np.flatnonzero(np.bincount(model.triangles().ravel()))
+    poses = (model.shape(each).positions[used] for each in moments)
+    boxes = np.concatenate([(points.min(axis=0), points.max(axis=0)) for points in poses])
+    low, high = boxes.min(axis=0), boxes.max(axis=0)
     foot, scale = np.append((low + high)[:2] / 2, low[2]), diagonal / np.linalg.norm(high - low)
-    return [replace(part, positions=(part.positions - foot) * scale) for part in parts]
+
+    def moved(seconds: float) -> Shape:
+        shape = model.shape(seconds)
+        return shape._replace(positions=(shape.positions - foot) * scale)
+
+    parts = [replace(part, positions=(part.positions - foot) * scale) for part in model.parts]
+    return Model(parts, posed and moved, model.duration)
 
 
 def outline(points: Array) -> Array:
     """A few hundred points whose convex hull holds `points`: the corners of the outermost cubes that they fall in."""
     low, side = points.min(axis=0), np.ptp(points, axis=0).max() / _OUTLINE_CUBES
-    cubes = np.unique(((points - low) // side).astype(int), axis=0)
-    corners = np.unique((cubes[:, None] + np.indices((2, 2, 2)).reshape(3, -1).T).reshape(-1, 3), axis=0)
+    filled = np.zeros((_OUTLINE_CUBES + 2,) * 3, bool)
+    filled[tuple(((points - low) / side).astype(int).T)] = True
+    for axis in range(3):
+        filled |= np.roll(filled, 1, axis)
     for axis in range(3):  # Of those in a line, only the two ends matter.
-        rows = corners[np.lexsort(np.roll(corners, -axis, axis=1).T)]
-        starts = np.diff(np.delete(rows, axis, axis=1), axis=0, prepend=-9).any(axis=1)
-        corners = rows[starts | np.roll(starts, -1)]
-    placed: Array = low + corners * side
+        before = filled.cumsum(axis, np.int8)
+        filled &= (before == 1) | (before == before.take([-1], axis))
+    placed: Array = low + np.argwhere(filled) * side
     return placed
 
 
-def discs(parts: list[Part], count: int) -> Array:
-    """Equal shares of the surface, as rows of position, area, normal and linear colour."""
-    corners = np.concatenate([part.positions[part.triangles] for part in parts])
-    areas = np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1) / 2
-    chosen = np.searchsorted(np.cumsum(areas), (np.arange(count) + 0.5) / count * areas.sum())
-    weights = np.random.default_rng(0).dirichlet(np.ones(3), count)[..., None]
-    firsts, rows = np.cumsum([0] + [len(part.triangles) for part in parts]), []
-    for part, first in zip(parts, firsts, strict=False):
-        its = (chosen >= first) & (chosen < first + len(part.triangles))
-        vertices = part.triangles[chosen[its] - first]
-        position, normal, colour, uv = (
-            (values[vertices] * weights[its]).sum(axis=1)
-            for values in (part.positions, part.normals, part.colours, part.uv)
-        )
-        if part.texture is not None:
-            column, row = (uv % 1 * np.subtract(part.texture.shape[1::-1], 1)).round().astype(int).T
-            colour *= (part.texture[row, column, :3] / 255) ** _GAMMA
-        rows.append(np.column_stack([position, np.full(len(position), areas.sum() / count), normal, colour]))
-    return np.concatenate(rows).astype(np.float32)
+def creased(part: Part) -> Part:
+    """A file with no normals gets smooth ones, even at a cube's corners. There, each face takes its own."""
+    faces = unit(face_normals(part.positions, part.triangles))
+    agreement = np.abs(np.einsum("fck,fk->fc", part.normals[part.triangles], faces))
+    sharp = np.logical_and(agreement < _CREASE, faces.any(axis=1, keepdims=True))
+    sources, triangles = np.append(np.arange(len(part.positions)), part.triangles[sharp]), part.triangles.copy()
+    triangles[sharp] = np.arange(len(part.positions), len(sources))
+    normals = np.concatenate([part.normals, faces[sharp.nonzero()[0]]])
+    return Part(part.positions[sources], normals, triangles, part.colours[sources], part.uvs[sources], part.material)
 
 
-def openness(part: Part, others: Array) -> Array:
-    """For each vertex, the share of its surroundings that the discs `others` leave in view: Bunnell 2005."""
-    pairs = len(part.positions) * len(others)
-    thinning = -(-pairs // (16 * _MOST_PAIRS))
-    others, area, hidden = others[::thinning], others[0, 3] * thinning, []
-    for chunk in np.array_split(
-        np.hstack([part.positions, part.normals], dtype=np.float32), pairs // thinning // _MOST_PAIRS + 1
-    ):
-        positions, normals, places, facings = chunk[:, :3], chunk[:, 3:], others[:, :3], others[:, 4:7]
-        squared = np.maximum((positions**2).sum(1)[:, None] + (places**2).sum(1) - 2 * positions @ places.T, 1e-6)
-        ahead = np.maximum(normals @ places.T - (normals * positions).sum(1)[:, None], 0)
-        facing = np.maximum(positions @ facings.T - (facings * places).sum(1), 0)
-        hidden.append((area * ahead * facing / (squared * (np.pi * squared + 2 * area))).sum(axis=1))
-    shares: Array = np.exp(-np.concatenate(hidden))
-    return shares
+def subdivided(part: Part, longest: float) -> Part:
+    """With no longer edge, since light is found at the vertices. Edges are halved, so neighbours split alike."""
+    rows, triangles = np.hstack([part.positions, part.normals, part.colours, part.uvs]), part.triangles
+    done = []
+    while len(triangles):
+        corners = rows[triangles, :3]
+        lengths = np.linalg.norm(corners - np.roll(corners, -1, axis=1), axis=2)
+        long = lengths.max(axis=1) > longest
+        done.append(triangles[~long])
+        a, b, c = np.take_along_axis(triangles[long], (lengths[long].argmax(axis=1)[:, None] + [0, 1, 2]) % 3, 1).T
+        edges, which = np.unique(np.minimum(a, b).astype(np.int64) * len(rows) + np.maximum(a, b), return_inverse=True)
+        middles, rows = len(rows) + which, np.vstack([rows, (rows[edges // len(rows)] + rows[edges % len(rows)]) / 2])
+        triangles = np.hstack([[a, middles, c], [middles, b, c]]).T
+    positions, normals, colours, uvs = np.hsplit(rows, [3, 6, 10])
+    return Part(positions, unit(normals), np.concatenate(done), colours, uvs, part.material)

@@ -1,12 +1,16 @@
 """The built-in objects."""
 
 import colorsys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from arcolor.media.picture import Array
-from arcolor.scene.mesh import Part, stood_up
+from arcolor.resources import ASSETS
+from arcolor.scene.material import Map, Material
+from arcolor.scene.mesh import Model, Part, Shape, smooth_normals, stood_up
+from arcolor.scene.models import load_model
 from arcolor.tracking.sheet import CHART
 
 # Nine children a sphere, as (azimuth, elevation) in degrees from its own axis: six around, and three on top.
@@ -15,7 +19,51 @@ _RINGS = 5, 9, 20  # Of a sphere's mesh, by how many generations grow on it.
 _LEAN = np.radians(20)
 
 
-def sphereflake() -> list[Part]:
+def cup() -> Model:
+    """Coffee in white china with a blue band, on a grey saucer."""
+    white, blue, grey, coffee = (0.82, 0.82, 0.8), (0.04, 0.13, 0.42), (0.3, 0.3, 0.3), (0.09, 0.035, 0.012)
+    # Radius, height and colour, from the underside outwards and over to the middle.
+    saucer = [
+        (0, 0, grey),
+        (0.5, 0, grey),
+        (0.85, 0.08, grey),
+        (1.05, 0.17, grey),
+        (1.06, 0.2, grey),
+        (1.02, 0.21, grey),
+    ]
+    saucer += [(0.8, 0.12, grey), (0.62, 0.08, grey), (0.46, 0.065, grey), (0.3, 0.06, grey)]
+    bowl = [(0.33, 0.06, white), (0.35, 0.13, white), (0.48, 0.24, white), (0.58, 0.42, white), (0.63, 0.62, white)]
+    bowl += [(0.648, 0.76, white), (0.649, 0.77, blue), (0.657, 0.9, blue), (0.658, 0.91, white), (0.662, 1.03, white)]
+    bowl += [(0.64, 1.06, white), (0.615, 1.03, white), (0.607, 0.92, white), (0.6, 0.82, white)]
+    drink = [(0.602, 0.83, (0.4, 0.22, 0.09)), (0.53, 0.83, coffee), (0, 0.83, coffee)]
+    around = np.linspace(0, 2 * np.pi, 32, endpoint=False)[:, None]
+    sheets = []
+    for profile in (saucer, bowl, drink):
+        radii, heights, colours = map(np.array, zip(*profile, strict=True))
+        sheets.append((np.dstack([radii * np.cos(around), radii * np.sin(around), heights + 0 * around]), colours))
+    along, ring = np.linspace(-2.3, 2.0, 20), around[::4]
+    reach = 0.26 + 0.045 * np.cos(ring)
+    x, z = 0.74 + reach * np.cos(along) + 0.05 * np.sin(along), 0.62 + reach * np.sin(along)
+    sheets.append((np.dstack([x, -0.07 * np.sin(ring) + 0 * x, z])[::-1], np.tile(white, (len(along), 1))))
+    china = Material(roughness=0.22)
+    return stood_up(Model([_tube(points, colours, china) for points, colours in sheets]), 2.9)
+
+
+def _tube(points: Array, colours: Array, material: Material) -> Part:
+    """`points` is (around, along, 3), and `colours` go along."""
+    here = np.arange(points[..., 0].size).reshape(points.shape[:2])
+    beside, positions = np.roll(here, -1, axis=0), points.reshape(-1, 3)
+    corners = here[:, :-1], beside[:, :-1], beside[:, 1:], here[:, :-1], beside[:, 1:], here[:, 1:]
+    triangles = np.stack(corners, axis=-1).reshape(-1, 3)
+    part = Part.plain(Shape(positions, smooth_normals(positions, triangles)), triangles, material)
+    return replace(part, colours=np.tile(np.insert(colours, 3, 1, axis=1), (len(points), 1)))
+
+
+def fox(animation: str | None = None) -> Model:
+    return load_model(ASSETS / "fox.glb", animation)
+
+
+def sphereflake() -> Model:
     """Haines 1987, as in the 2004 paper: red, with children of many colours."""
     rows, triangles, count = [], [], 0
     for centre, radius, colour, depth in _grow(np.zeros(3), 1.0, np.array([0.0, 0, 1]), None, len(_RINGS) - 1):
@@ -24,9 +72,8 @@ def sphereflake() -> list[Part]:
         triangles.append(faces + count)
         count += len(normals)
     positions, normals, colours = np.hsplit(np.concatenate(rows), 3)
-    return stood_up(
-        [Part(positions, normals, np.concatenate(triangles), colours, np.zeros((count, 2)), closed=True)], 3.5
-    )
+    part = Part.plain(Shape(positions, normals), np.concatenate(triangles), Material(roughness=0.3))
+    return stood_up(Model([replace(part, colours=np.insert(colours, 3, 1, axis=1))]), 3.5)
 
 
 def _grow(
@@ -55,7 +102,7 @@ def _sphere(rings: int) -> tuple[Array, Array]:
     return points.reshape(-1, 3), np.concatenate([upper, lower]).reshape(-1, 3)
 
 
-def colour_chart() -> list[Part]:
+def colour_chart() -> Model:
     """A card that leans back, as in Spelitz's test."""
     cell, gap = 64, 10
     texture = np.full((4 * cell + gap, 6 * cell + gap, 4), (40, 40, 40, 255), np.uint8)
@@ -73,9 +120,8 @@ def colour_chart() -> list[Part]:
     uv = np.where(front, np.array(corners)[:, ::2] * (0.5, -0.5) + 0.5, 0.005)
     triangles = (np.arange(0, 24, 4)[:, None, None] + np.array([[0, 1, 2], [0, 2, 3]])).reshape(-1, 3)
     lean = np.array([[1, 0, 0], [0, np.cos(_LEAN), -np.sin(_LEAN)], [0, np.sin(_LEAN), np.cos(_LEAN)]])
-    return stood_up(
-        [Part(corners * half @ lean, normals @ lean, triangles, np.ones((24, 3)), uv, texture, closed=True)], 2.9
-    )
+    card = Material(roughness=0.9, specular=0.3, maps={"colour": Map(texture)})
+    return stood_up(Model([Part.plain(Shape(corners * half @ lean, normals @ lean), triangles, card, uv)]), 2.9)
 
 
-OBJECTS = {"sphereflake": sphereflake, "chart": colour_chart}
+OBJECTS: dict[str, Callable[[], Model]] = {"cup": cup, "fox": fox, "sphereflake": sphereflake, "chart": colour_chart}

@@ -1,39 +1,35 @@
 """The shaders of the scene and the demo."""
 
-import re
+import functools
 from typing import Any
 
 import moderngl
 import numpy as np
 
-from arcolor.resources import SHADERS
-
-_INCLUDE = re.compile(r'^#include "(.+)"$', re.MULTILINE)
+from arcolor.resources import shader_text
 
 
-def source(file: str) -> str:
-    """`file`, and any that it includes, is named from shaders/."""
-
-    def expanded(name: str) -> str:
-        text = (SHADERS / name).read_text(encoding="utf-8")
-        return _INCLUDE.sub(lambda line: expanded(line[1]), text)
-
-    return f"#version 330 core\n{expanded(file)}"
+def source(file: str, *switches: str) -> str:
+    return "\n".join(["#version 330 core", *(f"#define {each}" for each in switches), shader_text(file, {})])
 
 
-class Programs(dict[str, moderngl.Program]):
-    """Each is compiled when it is first asked for, from the two files of its name."""
-
+class Programs:
     def __init__(self, ctx: moderngl.Context) -> None:
         self._ctx = ctx
+        self.get = functools.cache(self._compiled)
+        """By the name of its two files, and the switches to define. It is compiled when it is first asked for."""
 
-    def __missing__(self, name: str) -> moderngl.Program:
-        program = self[name] = self._ctx.program(source(f"{name}.vert"), source(f"{name}.frag"))
-        return program
+    def _compiled(self, name: str, *switches: str) -> moderngl.Program:
+        return self._ctx.program(source(f"{name}.vert", *switches), source(f"{name}.frag", *switches))
 
 
 def set_uniforms(program: moderngl.Program, **uniforms: Any) -> None:
-    """Those of them that it has. Arrays are matrices."""
+    """Those of them that it has. Textures take the units in turn."""
+    unit = 0
     for name, value in uniforms.items():
-        if program.get(name, None) is not None:
-            program[name] = tuple(value.T.ravel()) if isinstance(value, np.ndarray) else value
+        if program.get(name, None) is None:
+            continue
+        if isinstance(value, moderngl.Texture):
+            value.use(unit)
+            value, unit = unit, unit + 1
+        program[name] = tuple(value.T.ravel().tolist()) if isinstance(value, np.ndarray) else value

@@ -1,71 +1,101 @@
-"""A virtual object on the GPU."""
+"""A virtual object on the GPU, in its present pose."""
 
+from collections import defaultdict
 from typing import Any, NamedTuple
 
 import moderngl
 import numpy as np
 
 from arcolor.media.picture import Array
-from arcolor.scene.mesh import Part, discs, openness, outline
+from arcolor.scene.coating import Coating
+from arcolor.scene.material import Material
+from arcolor.scene.mesh import Model, Shape, outline
 from arcolor.scene.programs import Programs, set_uniforms
 
-_POINT_LIGHTS, _OCCLUDERS = 512, 1024
+_MOST_SORTED = 100_000  # Blended triangles. More are drawn in the file's order.
 
 
 class _Batch(NamedTuple):
+    material: Material
+    coating: Coating
+    triangles: Array
     shaded: moderngl.VertexArray
     depth: moderngl.VertexArray
-    texture: moderngl.Texture | None
-    closed: bool
 
 
 class Prop:
-    def __init__(self, ctx: moderngl.Context, programs: Programs, parts: list[Part]) -> None:
-        self._ctx = ctx
-        points = np.concatenate([part.positions for part in parts])
-        self.radius, self.height = float(np.hypot(*points[:, :2].T).max()), float(points[:, 2].max())
-        self.outline = outline(points)
-        lights = ctx.buffer(discs(parts, _POINT_LIGHTS))
-        self._lights = ctx.vertex_array(programs["scene/bounce"], [(lights, "4f 3f 3f/i", "disc", "normal", "albedo")])
-        surface = discs(parts, _OCCLUDERS)
-        self._batches = [self._upload(programs, part, openness(part, surface)) for part in parts]
+    def __init__(self, ctx: moderngl.Context, programs: Programs, model: Model) -> None:
+        self._ctx, self.model, self._seconds = ctx, model, 0.0
+        self._used = np.flatnonzero(np.bincount(model.triangles().ravel()))
+        paint = np.vstack([np.hstack([each.colours * each.material.colour, each.uvs]) for each in model.parts])
+        self._vertices, self._ambient = (ctx.buffer(reserve=4 * each * len(paint), dynamic=True) for each in (6, 4))
+        content = [
+            (self._vertices, "3f 3f", "position", "normal"),
+            (ctx.buffer(paint.astype("f4")), "4f 4f", "colour", "uvs"),
+            (self._ambient, "4f", "irradiance"),
+        ]
+        by_material, textures = defaultdict(list), dict[object, moderngl.Texture]()
+        for part, first in zip(model.parts, model.firsts(), strict=False):
+            by_material[part.material].append(part.triangles + first)
+        self._batches = []
+        for material, each in by_material.items():
+            coating, triangles = Coating(ctx, material, textures), np.concatenate(each).astype("i4", order="C")
+            shaders = (
+                programs.get("scene/object", *coating.switches),
+                programs.get("scene/depth", *coating.depth_switches),
+            )
+            indices = ctx.buffer(triangles)
+            arrays = (ctx.vertex_array(program, content, indices, skip_errors=True) for program in shaders)
+            self._batches.append(_Batch(material, coating, triangles, *arrays))
+        self.has_metal = any(batch.coating.is_metal for batch in self._batches)
+        self._take(model.shape())
 
-    def draw(self, **uniforms: Any) -> None:
-        for program in {batch.shaded.program for batch in self._batches}:
-            set_uniforms(program, **uniforms, paint=0)
+    def pose(self, seconds: float) -> None:
+        if self.model.posed and seconds != self._seconds:
+            self._seconds = seconds
+            self._take(self.model.shape(seconds))
+
+    def light(self, ambient: Array) -> None:
+        """For each vertex."""
+        self._ambient.write(np.ascontiguousarray(ambient, "f4"))
+
+    def draw(self, eye: Array, **uniforms: Any) -> None:
+        """What is blended comes last, from the back to the front."""
         self._ctx.front_face = "cw"  # Rows run downwards.
-        for batch in self._batches:
-            if batch.texture:
-                batch.texture.use(0)
-            self._ctx.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE * batch.closed)
+        self._ctx.blend_func = moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
+        for batch in sorted(self._batches, key=lambda each: self._sort(each, eye)):
+            blended, target = batch.material.alpha == "BLEND", self._ctx.fbo
+            set_uniforms(batch.shaded.program, eye=eye, **uniforms, **batch.coating.uniforms)
+            culled = not batch.material.two_sided
+            self._ctx.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE * culled | moderngl.BLEND * blended)
+            target.depth_mask = not blended
             batch.shaded.render()
+            target.depth_mask = True
         self._ctx.enable_only(moderngl.NOTHING)
 
     def draw_depth(self, **uniforms: Any) -> None:
-        set_uniforms(self._batches[0].depth.program, **uniforms)
         self._ctx.enable_only(moderngl.DEPTH_TEST)
         for batch in self._batches:
+            set_uniforms(batch.depth.program, **uniforms, **batch.coating.uniforms)
             batch.depth.render()
         self._ctx.enable_only(moderngl.NOTHING)
 
-    def draw_point_lights(self, **uniforms: Any) -> None:
-        set_uniforms(self._lights.program, **uniforms)
-        self._ctx.enable_only(moderngl.BLEND)
-        self._ctx.blend_func = moderngl.ONE, moderngl.ONE
-        self._lights.render(moderngl.TRIANGLE_STRIP, vertices=4, instances=_POINT_LIGHTS)
-        self._ctx.enable_only(moderngl.NOTHING)
+    def _take(self, shape: Shape) -> None:
+        self.shape, points = shape, shape.positions[self._used]
+        self._vertices.write(np.hstack(shape, dtype="f4"))
+        low, high = points.min(axis=0), points.max(axis=0)
+        self.outline = outline(points) if (high > low).any() else points[:1]
+        """Points whose convex hull holds it."""
+        middle = (low + high) / 2
+        self.bounds = *middle.tolist(), 1.05 * float(np.sqrt(np.square(points - middle).sum(axis=1).max())) + 0.01
+        """The centre and radius of a sphere that holds it."""
 
-    def _upload(self, programs: Programs, part: Part, open_share: Array) -> _Batch:
-        ctx, texture = self._ctx, None
-        if part.texture is not None:
-            texture = ctx.texture(part.texture.shape[1::-1], 4, np.ascontiguousarray(part.texture))
-            texture.build_mipmaps()
-        rows = np.column_stack([part.positions, part.normals, part.colours, open_share, part.uv])
-        vertices, indices = ctx.buffer(rows.astype("f4", order="C")), ctx.buffer(part.triangles.astype("i4", order="C"))
-        names = "position", "normal", "colour_and_openness"
-        layout = ("3f 3f 4f 2f", *names, "texture_place") if texture else ("3f 3f 4f 8x", *names)
-        shaded = ctx.vertex_array(
-            programs["scene/textured" if texture else "scene/object"], [(vertices, *layout)], indices
-        )
-        depth = ctx.vertex_array(programs["scene/depth"], [(vertices, "3f 36x", "position")], indices)
-        return _Batch(shaded, depth, texture, part.closed)
+    def _sort(self, batch: _Batch, eye: Array) -> float:
+        """Sorts its own triangles, and returns its place among the batches."""
+        if batch.material.alpha != "BLEND":
+            return -np.inf
+        sampled = batch.triangles[:: len(batch.triangles) // _MOST_SORTED + 1]
+        nearness = -np.square(self.shape.positions[sampled].mean(axis=1) - eye).sum(axis=1)
+        if len(sampled) == len(batch.triangles):
+            batch.shaded.index_buffer.write(batch.triangles[nearness.argsort()])
+        return float(nearness.mean())

@@ -1,1 +1,1 @@
-"""Finds where the camera is, from ArUco markers on a flat surface."""
+"""Finds where the camera is, from ArUco markers or from the texture of a flat surface."""

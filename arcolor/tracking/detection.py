@@ -13,6 +13,7 @@ from arcolor.media.picture import Array
 DICTIONARIES = {name.upper(): getattr(cv2.aruco, name) for name in dir(cv2.aruco) if name.startswith("DICT_")}
 # The largest of each kind holds the smaller ones.
 FAMILIES = [name for name in DICTIONARIES if name.endswith("_1000") or "X" not in name]
+_CELL, _ALIKE = 8, 0.85
 _WIDEST = 1280  # A larger frame is searched at this size.
 
 
@@ -31,6 +32,18 @@ class Sighting(NamedTuple):
     def evidence(self) -> int:
         """Chance patterns often pass for a marker with few bits."""
         return len(self.corners) * (int(dictionary(self.dictionary).markerSize) - 3)
+
+
+def looks_printed(sighting: Sighting, grey: Array) -> bool:
+    """Any picture in a black frame may pass for a lone marker. A true one has its code's square cells."""
+    if len(sighting.corners) != 1:
+        return True
+    ((number, quad),), codes = sighting.corners.items(), dictionary(sighting.dictionary)
+    side = _CELL * (codes.markerSize + 2)
+    square = np.array([[0, 0], [side, 0], [side, side], [0, side]], np.float32) - 0.5
+    seen = cv2.warpPerspective(grey, cv2.getPerspectiveTransform(quad.astype(np.float32), square), (side, side))
+    ideal, inner = cv2.blur(codes.generateImageMarker(number, side), (3, 3)), np.s_[_CELL:-_CELL, _CELL:-_CELL]
+    return bool(cv2.matchTemplate(seen[inner], ideal[inner], cv2.TM_CCOEFF_NORMED)[0, 0] > _ALIKE)
 
 
 def dictionary(name: str) -> cv2.aruco.Dictionary:

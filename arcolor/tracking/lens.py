@@ -1,22 +1,15 @@
 """The camera's lens and pose. Axes are OpenCV's: x right, y down and z ahead. The ground is the world's z = 0."""
 
 import math
-import re
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from arcolor.errors import MediaError
-from arcolor.media.files import check_readable
 from arcolor.media.picture import Array, Size
 
 _USUAL_VIEW = math.radians(60)  # Across the longer side, as of a webcam or a phone.
-_MATRIX = ("camera_matrix", "cameraMatrix", "K")
-_DISTORTION = ("distortion_coefficients", "distCoeffs", "dist_coeffs", "dist_coeff", "D")
-_SIDES = ("image_width", "imageWidth"), ("image_height", "imageHeight")
 _THOROUGHLY = cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 30, 1e-3
 
 
@@ -77,58 +70,3 @@ class Lens:
         seen = points @ pose.rotation[:, : points.shape[-1]].T + pose.position
         pixels = cv2.projectPoints(seen.reshape(-1, 3), np.zeros(3), np.zeros(3), self.matrix, self.distortion)[0]
         return pixels.reshape(*points.shape[:-1], 2)
-
-
-@dataclass(frozen=True, eq=False)
-class Calibration:
-    """A lens as OpenCV's calibration programs, and ROS's, write it."""
-
-    path: Path
-    size: Size | None
-    matrix: Array
-    distortion: Array
-
-    @classmethod
-    def read(cls, path: Path) -> "Calibration":
-        check_readable(path)
-        data = path.read_bytes()
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace").strip()
-        text = "\n".join([*text.replace("\N{NO-BREAK SPACE}", " ").splitlines(), ""])
-        if not text.startswith(("%YAML", "<", "{")):  # OpenCV wants a header, and lists that are indented.
-            text = "%YAML:1.0\n" + re.sub("(?m)^(?=-? )", "  ", text)
-        try:
-            file = cv2.FileStorage(text, cv2.FILE_STORAGE_READ | cv2.FILE_STORAGE_MEMORY)
-            matrix, distortion, width, height = (_numbers(file, names) for names in (_MATRIX, _DISTORTION, *_SIDES))
-            model = file.getNode("distortion_model").string()
-            fisheye = model in ("equidistant", "fisheye") or any(_numbers(file, ["fisheye_model"]))
-        except (cv2.error, SystemError, ValueError) as error:
-            raise MediaError(f"{path} is not a calibration file: OpenCV cannot parse it.") from error
-        if len(matrix) != 9 or not np.isfinite([*matrix, *distortion]).all() or min(matrix[0], matrix[4]) <= 0:
-            raise MediaError(f"{path} has no 3x3 camera_matrix or cameraMatrix with a focal length.")
-        if fisheye:
-            raise MediaError(f"{path} is for a fisheye lens, which is not supported.")
-        size = (int(width[0]), int(height[0])) if any(width) and any(height) else None
-        return cls(path, size, np.reshape(matrix, (3, 3)), np.array([*distortion, *[0.0] * 8][:8]))
-
-    def lens(self, size: Size) -> Lens:
-        width, height = self.size or size
-        if abs(size[0] / width * height / size[1] - 1) > 0.01:
-            raise MediaError(
-                f"{self.path} is for {width}x{height}, but the camera's {size[0]}x{size[1]} is another shape."
-            )
-        scale = size[0] / width
-        resizing = np.array([[scale, 0, (scale - 1) / 2], [0, scale, (scale - 1) / 2], [0, 0, 1]])
-        return Lens(size, resizing @ self.matrix, self.distortion)
-
-
-def _numbers(file: cv2.FileStorage, names: tuple[str, ...] | list[str]) -> list[float]:
-    def flattened(node: cv2.FileNode) -> list[float]:
-        if node.isMap():
-            return flattened(node.getNode("data"))
-        if node.isSeq():
-            return [number for index in range(node.size()) for number in flattened(node.at(index))]
-        if node.isString():
-            return [float(node.string())]
-        return [node.real()] if node.isReal() or node.isInt() else []
-
-    return next((found for name in names if (found := flattened(file.getNode(name)))), [])

@@ -1,46 +1,39 @@
-// The object's soft shadow, the sky that it hides, and the light that it bounces.
+// The ground's light with the object, over that without: the sun's soft shadow, and the change in all other light.
 #include "scene/light.glsl"
 #include "scene/ratio.glsl"
 
-uniform sampler2D shadow_map, bounce_map;
+uniform sampler2D shadow_map, ambient_change;
+uniform vec3 bare;    // The irradiance without the object.
+uniform float reach;  // Of the sun's shadow.
 
 in vec2 place;
 out vec4 ratio;
 
-const float LAMP_RADIUS = 0.075;  // In radians.
-
-// Evenly over the unit disc.
-vec2 spiral(int index, int count) {
-    float angle = 2.39996 * float(index);
-    return sqrt((float(index) + 0.5) / float(count)) * vec2(cos(angle), sin(angle));
-}
-
-// How far in front of `point` the object is, in a direction near the lamp's. 0 if it is not there.
-float blocker(vec3 point, vec2 offset) {
-    float depth = textureLod(shadow_map, point.xy + offset, 0.0).r;
-    return depth < 1.0 ? max(point.z - depth, 0.0) : 0.0;
+// Evenly over the unit disc, by turning through the golden angle. A loop that runs no times is the one kind of
+// branch that a software renderer skips too. Returns the sum of the blockers' distances, and their number.
+vec2 blockers(vec3 point, float radius, int count) {
+    const mat2 TURN = mat2(-0.7373689, 0.6754903, -0.6754903, -0.7373689);
+    vec2 found = vec2(0.0), spoke = vec2(radius * inversesqrt(float(max(count, 1))), 0.0);
+    for (int i = 0; i < count; i++, spoke = TURN * spoke) {
+        float depth = textureLod(shadow_map, point.xy + sqrt(float(i) + 0.5) * spoke, 0.0).r;
+        if (depth < min(point.z, 1.0)) found += vec2(point.z - depth, 1.0);
+    }
+    return found;
 }
 
 // Percentage-closer soft shadows, Fernando 2005: the further the blocker, the wider the penumbra.
-float lamp_in_view(vec3 point) {
-    const int SEARCH = 12, FILTER = 32;
-    vec2 found = vec2(0.0);
-    for (int i = 0; i < SEARCH; i++) {
-        float gap = blocker(point, spiral(i, SEARCH) * LAMP_RADIUS * point.z);
-        found += vec2(gap, gap > 0.0);
-    }
-    float radius = LAMP_RADIUS * found.x / max(found.y, 1.0), hidden = 0.0;
-    for (int i = 0; i < FILTER; i++) hidden += float(blocker(point, spiral(i, FILTER) * radius) > 0.0);
-    return 1.0 - hidden / float(FILTER);
+float sun_hidden(vec3 point, float least) {
+    const int SEARCH = 10, FILTER = 28;
+    float widest = max(sun_radius * point.z, least);
+    vec2 found = blockers(point, widest, point.z > 0.0 && distance(point.xy, vec2(0.5)) < 0.5 + widest ? SEARCH : 0);
+    float radius = max(sun_radius * found.x / max(found.y, 1.0), least);
+    return blockers(point, radius, found.y > 0.0 ? FILTER : 0).y / float(FILTER);
 }
 
 void main() {
-    // Discs behind one another count twice, so the share that they fill is eased towards 1.
-    vec2 nearby = place * REACH / BOUNCE_REACH;
-    vec4 bounced = texture(bounce_map, nearby * 0.5 + 0.5);
-    float filled = tanh(1.4 * bounced.a) * (1.0 - smoothstep(0.55, 1.0, length(nearby)));
-    vec3 light = LAMP * lamp_in_view(in_shadow_map(vec3(place * REACH, 0.0)))
-        + SKY * (1.0 - filled) + filled * bounced.rgb / max(bounced.a, 1e-6);
-    light = mix(light, vec3(1.0), smoothstep(0.8, 0.98, length(place)));
-    ratio = vec4(pow(light, vec3(1.0 / 2.2)) * UNCHANGED, 1.0);
+    vec2 point = STRETCH * place * inversesqrt(max(1.0 - dot(place, place), 1e-4));
+    float fade = 1.0 - smoothstep(0.6 * reach, reach, length(point));
+    vec3 shaded = sun * light_axes[2].z * fade * sun_hidden(in_shadow_map(vec3(point, 0.0)), 0.003);
+    vec3 light = 1.0 + (texture(ambient_change, place * 0.5 + 0.5).rgb - shaded) / max(bare, 1e-6);
+    ratio = vec4(pow(max(light, 1e-6), vec3(1.0 / 2.2)) * UNCHANGED, 1.0);
 }

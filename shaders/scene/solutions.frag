@@ -21,7 +21,7 @@ layout(location = 3) out vec4 mask;
 // Premultiplied. Samples are clipped first, or a highlight would leave a jagged edge.
 vec4 resolved_object(ivec2 pixel) {
     vec4 sum = vec4(0.0);
-#ifndef BARE
+#ifndef BARE  // Where the object cannot be.
     for (int i = 0; i < sample_count; i++) sum += min(texelFetch(object, pixel, i), 2.0);
 #endif
     return sum / float(sample_count);
@@ -29,7 +29,7 @@ vec4 resolved_object(ivec2 pixel) {
 
 void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
-    vec3 change = textureLod(light_map, on_ground.xy / (on_ground.z * 2.0 * REACH) + 0.5, 0.0).rgb / UNCHANGED - 1.0;
+    vec3 change = textureLod(light_map, in_ground_map(on_ground), 0.0).rgb / UNCHANGED - 1.0;
     float most = on_ground.z > 0.0 ? max(max(abs(change.r), abs(change.g)), abs(change.b)) : 0.0;
     vec3 encoded_ratio = 1.0 + (most > 0.002 ? change : vec3(0.0));
     vec3 ratio = encoded_ratio * encoded_ratio * (1.0 + 0.2 * (encoded_ratio - 1.0));  // Its power of 2.2, nearly.

@@ -1,6 +1,6 @@
 // A grid over the frame, whose nodes know the lens's rays.
 
-uniform mat3 ray_to_ground, ground_to_model;
+uniform mat3 ray_to_ground, ray_to_model;
 uniform bool exact;
 uniform int samples;
 
@@ -16,7 +16,7 @@ flat out int sample_count;
 void main() {
     gl_Position = vec4(place * 2.0 - 1.0, 0.0, 1.0);
     on_ground = ray_to_ground * vec3(lens_ray, 1.0);
-    in_model = ground_to_model * on_ground;
+    in_model = ray_to_model * vec3(lens_ray, 1.0);
     looseness = exact ? 0.0 : 1.0;
     sample_count = samples;
 }

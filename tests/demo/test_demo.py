@@ -22,9 +22,9 @@ from arcolor.demo.pipeline import Choices
 from arcolor.demo.settings import Settings
 from arcolor.media import webcam
 from arcolor.methods import METHODS
-from arcolor.resources import ASSETS, DESK
+from arcolor.resources import ASSETS
 
-COFFEE = str(ASSETS / "photos" / "coffee.png")
+COFFEE, DESK = (str(ASSETS / "photos" / name) for name in ("coffee.png", "markers.jpg"))
 pytestmark = pytest.mark.usefixtures("elsewhere")
 
 
@@ -87,12 +87,12 @@ def test_an_unplugged_webcam_is_an_error_that_keeps_the_recording(plug_in, capsy
     assert read_video("out.mp4")[0].shape[1:] == (130, 200, 3)
 
 
-def test_with_no_webcam_the_bundled_picture_drifts_and_the_object_follows(plug_in, capsys):
+def test_with_no_webcam_the_bundled_footage_drifts_and_the_object_follows(plug_in, capsys):
     plug_in([], opens=False)
     for method in ("none", "auto"):
         run("demo", "--headless", "--frames", "3", "--method", method, "-o", f"{method}.png")
     assert "no webcam" in (said := capsys.readouterr().err)
-    assert "markers in 3 of 3 frames" in said
+    assert "the surface in 3 of 3 frames" in said
     plain, matched = (np.asarray(Image.open(f"{name}.png"), float) for name in ("none", "auto"))
     thing = np.abs(plain - matched).max(axis=2) > 8
     assert 0.04 < thing.mean() < 0.2
@@ -115,7 +115,7 @@ def test_every_key_in_the_help_does_something():
     letters = [word for keys, _ in controls.HELP for word in keys.replace("D,", "D").split() if len(word) == 1]
     for key in (*"".join(letters).lower(), " ", "left", "up"):
         settings, done = Settings(drifting=True), []
-        controls.press(key, settings, Choices(METHODS), dict.fromkeys("pr", lambda done=done: done.append(1)))
+        controls.press(key, settings, Choices(METHODS), dict.fromkeys("prz", lambda done=done: done.append(1)))
         assert done or settings != Settings(drifting=True), key
 
 
@@ -134,7 +134,9 @@ def test_with_no_screen_it_records_beside_earlier_recordings():
 @needs_x11
 def test_the_window(screen, tmp_path):
     camera, thing, edge = photo("markers", (640, 480)).astype(int), np.s_[130:260, 270:390], np.s_[420:440, :]
-    with running(["-m", "arcolor", "demo", "--source", DESK, "--grain", "0"], screen, tmp_path) as demo:
+    with running(
+        ["-m", "arcolor", "demo", "--source", DESK, "--grain", "0", "--object", "sphereflake"], screen, tmp_path
+    ) as demo:
         window = demo.window("arcolor: auto")
 
         def sees(what, condition):
@@ -183,3 +185,20 @@ def test_any_ending_leaves_a_playable_recording(screen, tmp_path, ending):
         demo.ask_to_close(window) if ending == "closing" else demo.process.send_signal(signal.SIGINT)
         assert demo.process.wait(30) == 0
     assert np.abs(read_video("out.mp4")[0][0, :60] - photo("coffee", (600, 400))[:60].astype(int)).mean() < 4
+
+
+@needs_x11
+def test_a_click_places_the_object_and_the_wheel_sizes_it(screen, tmp_path):
+    camera = photo("coffee", (640, 480))
+    Image.fromarray(camera).save("desk.png")
+    with running(["-m", "arcolor", "demo", "--source", "desk.png", "--grain", "0"], screen, tmp_path) as demo:
+        window = demo.window("arcolor: auto")
+
+        def covered():
+            return (np.abs(demo.picture(window).astype(int) - camera).max(axis=2) > 25)[120:280, 420:620].mean()
+
+        demo.until(lambda: covered() < 0.1, "the desk")
+        demo.xdotool("mousemove", "--window", window, 520, 230, "click", 1)
+        demo.until(lambda: covered() > 0.3, "the object on its spot")
+        demo.xdotool("click", "--repeat", 8, "--delay", 10, 5)
+        demo.until(lambda: 0.03 < covered() < 0.2, "a smaller object")

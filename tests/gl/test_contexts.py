@@ -225,7 +225,8 @@ def test_stills_load_no_video_codec(tmp_path):
     code = f"""
         import sys
         from arcolor.cli import main
-        from arcolor.resources import DESK
+        from arcolor.resources import ASSETS
+        DESK = ASSETS / "photos" / "markers.jpg"
         assert main(["composite", str(DESK), str(DESK), "-o", {str(tmp_path / "out.png")!r}]) == 0
         demo = ["demo", "--source", str(DESK), "--headless", "--frames", "1"]
         assert main([*demo, "-o", {str(tmp_path / "demo.png")!r}]) == 0

@@ -74,9 +74,11 @@ def test_the_passes(ctx, monkeypatch, tmp_path):
 )
 def test_the_demos(tmp_path, name):
     files = [tmp_path / f"shader.{stage}" for stage in ("vert", "frag")]
-    for file in files:
-        file.write_text(programs.source(name + file.suffix), encoding="utf-8")
-    validate(*files)
+    maps = [f"{each}_MAP" for each in ("COLOUR", "FINISH", "NORMAL", "OCCLUSION", "EMISSIVE")]
+    for switches in ([], [*maps, "MASK", "METAL", "TWO_SIDED", "BARE"], [*maps, "BLEND", "GLOSSY", "UNLIT"]):
+        for file in files:
+            file.write_text(programs.source(name + file.suffix, *switches * name.startswith("scene")), encoding="utf-8")
+        validate(*files)
 
 
 def test_the_examples():

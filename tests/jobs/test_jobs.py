@@ -18,7 +18,7 @@ from media_files import read_video, run, write_png, write_video
 from PIL import Image
 from scenes import differential, disc, levels_apart, noise, photo, tinted, with_alpha
 
-from arcolor.resources import DESK
+from arcolor.resources import ASSETS
 
 SIZE = 64, 48
 COMMAND = [
@@ -26,7 +26,7 @@ COMMAND = [
     "-m",
     "arcolor",
     "composite",
-    DESK,
+    ASSETS / "photos" / "markers.jpg",
     "thing.png",
     "--resize",
     "--grain",

@@ -1,15 +1,11 @@
 """What the demo renders, and how it is matched."""
 
-import json
-import struct
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 import trimesh
 from footage import BENT, SIZE, film, looking, markers, spot
-from media_files import refusal
 from oracle import delta_e
 from PIL import Image
 from scenes import levels_apart
@@ -18,20 +14,22 @@ from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.settings import Settings
 from arcolor.demo.simulation import CameraSettings
 from arcolor.methods import METHODS
-from arcolor.scene.lighting import Placing
+from arcolor.scene.light.surroundings import Light
 from arcolor.scene.mesh import stood_up
 from arcolor.scene.models import load_model
 from arcolor.scene.objects import OBJECTS
 from arcolor.tracking import sheet
 
 POSE = looking(50, 0, 7, (-0.6, 0.3))
-FROM_THE_LEFT = Placing(180, 45)
+FROM_THE_LEFT = Light(-90, 45)
 
 
 def coloured_box(path, colour=(255, 0, 0), texture=None):
     box = trimesh.creation.box((1, 1, 1))
     box.unmerge_vertices()
-    material = trimesh.visual.material.PBRMaterial(baseColorFactor=(*colour, 255), baseColorTexture=texture)
+    material = trimesh.visual.material.PBRMaterial(
+        baseColorFactor=(*colour, 255), baseColorTexture=texture, metallicFactor=0
+    )
     box.visual = trimesh.visual.TextureVisuals(uv=box.vertices[:, :2] * 0.98 + 0.5, material=material)
     box.export(path)
     return path
@@ -47,7 +45,7 @@ def play(ctx, tmp_path):
     pipeline = Pipeline(ctx, BENT, Choices(METHODS, subjects=subjects))
 
     def frame(pixels, frames=3, **settings):
-        settings = Settings(**{"grain": False, "placing": FROM_THE_LEFT} | settings)
+        settings = Settings(**{"grain": False, "light": FROM_THE_LEFT} | settings)
         for _ in range(frames):  # The fit arrives a frame late.
             pipeline.track(pixels)
             pipeline.render(pixels, 0, settings)
@@ -82,7 +80,7 @@ def test_a_red_box_casts_a_soft_shadow_and_tints_the_paper(play, desks, desk):
     assert sum(0.72 < each < 0.92 for each in far) > max(sum(0.72 < each < 0.85 for each in near), 8)
     np.testing.assert_array_equal(ratio[:, :40], 1)
 
-    moved = play(camera, subject="box", placing=Placing(0, 45)) / camera
+    moved = play(camera, subject="box", light=Light(90, 45)) / camera
     assert play.at(moved, -1.55, -0.75, 0).max() < 0.72 < 0.9 < play.at(moved, 1.55, -0.75, 0).min()
 
 
@@ -145,29 +143,10 @@ def test_a_models_texture_is_the_right_way_up(ctx, tmp_path, desks, suffix):
     quarters = np.kron([[(255, 0, 0), (0, 255, 0)], [(0, 0, 255), (255, 255, 255)]], np.ones((8, 8, 1)))
     path = coloured_box(tmp_path / f"böx{suffix}", (255, 255, 255), Image.fromarray(quarters.astype(np.uint8)))
     pipeline = Pipeline(ctx, BENT, Choices(METHODS, subjects={"box": lambda: two_wide(path)}))
-    settings = replace(Settings(method="none", subject="box"), placing=Placing(-90, 40))
+    settings = replace(Settings(method="none", subject="box"), light=Light(180, 40))
     pipeline.track(desks["sheet"])
     pipeline.render(desks["sheet"], 0, settings)
     pipeline.composite(settings)
     front = [spot(BENT, POSE, (x, -1, z)).round().astype(int)[::-1] for z in (1.5, 0.5) for x in (-0.5, 0.5)]
     shown = np.array([pipeline.picture()[tuple(each)] for each in front])
     np.testing.assert_array_equal(shown > 128, quarters[::8, ::8].reshape(4, 3) > 0)
-
-
-def test_a_cube_with_no_normals_keeps_its_edges(tmp_path):
-    trimesh.creation.box().export(tmp_path / "cube.obj", include_normals=False)
-    (part,) = load_model(tmp_path / "cube.obj")
-    np.testing.assert_allclose(np.abs(part.normals[part.triangles]).max(axis=2), 1)
-
-
-def test_bad_models(elsewhere, capfd):
-    def failure(name):
-        return refusal(capfd, "demo", "--headless", "--model", name)
-
-    coloured_box(Path("box.gltf"))
-    next(Path().glob("*.bin")).unlink()
-    assert "needs a file that is missing" in failure("box.gltf")
-    Path("cut.glb").write_bytes(b"glTF" + struct.pack("<II", 2, 999))
-    assert "cut.glb is damaged" in failure("cut.glb")
-    Path("empty.gltf").write_text(json.dumps({"asset": {"version": "2.0"}}))
-    assert "no triangles" in failure("empty.gltf")

@@ -23,7 +23,7 @@ class Display:
     def __init__(self, window: Window, pipeline: Pipeline) -> None:
         self._window, self._ctx, self._pipeline = window, window.ctx, pipeline
         self._quads = {
-            name: self._ctx.vertex_array(pipeline.programs[f"demo/{name}"], []) for name in ("show", "buffer")
+            name: self._ctx.vertex_array(pipeline.programs.get(f"demo/{name}"), []) for name in ("show", "buffer")
         }
         self._drawn: dict[tuple[Panel, float], moderngl.Texture] = {}
 
@@ -53,10 +53,7 @@ class Display:
             self._draw_picture(renderer.camera if settings.view == "camera" else self._pipeline.after)
             return
         textures = {**renderer.buffers._asdict(), "composite": self._pipeline.after, "camera": renderer.camera}
-        for unit, texture in enumerate(textures.values()):
-            texture.use(unit)
-        units = {name: unit for unit, name in enumerate(textures)}
-        set_uniforms(self._quads["buffer"].program, view=VIEWS.index(settings.view), **units)
+        set_uniforms(self._quads["buffer"].program, view=VIEWS.index(settings.view), **textures)
         self._quads["buffer"].render(moderngl.TRIANGLE_STRIP, vertices=4)
 
     def _draw_picture(self, picture: moderngl.Texture) -> None:

@@ -8,7 +8,10 @@ from arcolor.demo.settings import Settings
 from arcolor.demo.simulation import CameraSettings
 from arcolor.tracking.tracker import Tracking
 
-HINT = "No markers in view. Print a sheet with:  arcolor marker -o sheet.pdf"
+_HINTS = {
+    "lost": "The spot is lost. Point the camera back at it, or click another.",
+    "no texture": "There is no texture to follow. Click a spot that has some, such as a book or wood.",
+}
 
 
 def panels(settings: Settings, tracking: Tracking, basis: str, fps: int, recording: bool, notice: str) -> list[Panel]:
@@ -20,6 +23,7 @@ def panels(settings: Settings, tracking: Tracking, basis: str, fps: int, recordi
         "tracking": str(tracking),
         "rests on": basis,
         "tone map": settings.tone_map * (settings.tone_map != Settings.tone_map),
+        "glass": settings.light.glass * (settings.light.glass != "clear"),
         "grain": "off" * (not settings.grain),
         "camera": ", ".join([*["drifting"] * settings.drifting, *changes]),
         "view": settings.view * (settings.view != Settings.view) or "before | after" * (settings.divider is not None),
@@ -28,6 +32,6 @@ def panels(settings: Settings, tracking: Tracking, basis: str, fps: int, recordi
     shown = [Panel(tuple(row for row in rows.items() if row[1]), (0, 0))]
     if settings.helping:
         shown.append(Panel(tuple(HELP), (0.5, 0.75)))
-    if notice := notice or HINT * (not tracking.board and not settings.referenced):
+    if notice := notice or _HINTS.get(tracking.state, ""):
         shown.append(Panel((("", notice),), (0.5, 1)))
     return shown

@@ -1,5 +1,6 @@
 """The GLFW window: its context, its size, and what the user does in it."""
 
+import math
 import os
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from arcolor import ArcolorError
 from arcolor.media.picture import Size
 
 _LARGEST, _SMALLEST = (1280, 900), (640, 480)  # To begin with.
+_DRAG = 0.01  # Of the picture. A button that moves less while it is down has clicked.
 _ARROWS = {glfw.KEY_LEFT: "left", glfw.KEY_RIGHT: "right", glfw.KEY_UP: "up", glfw.KEY_DOWN: "down"}
 
 
@@ -24,6 +26,9 @@ class Events(NamedTuple):
     """With the left button: a share of the picture's width."""
     right_drag: tuple[float, float]
     """How far, in the picture's widths and heights."""
+    clicked: tuple[float, float] | None
+    """With the left button, and no dragging: shares of the picture's width and height."""
+    wheel: float
 
 
 class Window:
@@ -39,11 +44,17 @@ class Window:
         glfw.swap_interval(1)
         glfw.set_key_callback(self._window, self._on_key)
         glfw.set_char_callback(self._window, lambda _, code: self._keys.append(chr(code)))
-        glfw.set_input_mode(self._window, glfw.STICKY_MOUSE_BUTTONS, True)  # A click may be shorter than a frame.
+        glfw.set_mouse_button_callback(self._window, self._on_button)
+        glfw.set_cursor_pos_callback(self._window, lambda _, x, y: setattr(self, "_cursor", (x, y)))
+        glfw.set_scroll_callback(self._window, lambda _, __, steps: self._wheel.append(steps))
         self.ctx = moderngl.create_context(require=330)
         self._picture_size, self._title = picture_size, ""
         self._keys: list[str] = []
+        self._wheel: list[float] = []
         self._grip: tuple[float, float] | None = None
+        self._pressed_at: tuple[float, float] | None = None
+        self._clicked: tuple[float, float] | None = None
+        self._dragging, self._cursor = False, glfw.get_cursor_pos(self._window)
 
     @property
     def closed(self) -> bool:
@@ -66,23 +77,33 @@ class Window:
             self._title = title
         glfw.swap_buffers(self._window)
         glfw.poll_events()
-        keys, self._keys = self._keys, []
-        x, y = self._pointer()
-        left, right = (
-            glfw.get_mouse_button(self._window, each) for each in (glfw.MOUSE_BUTTON_LEFT, glfw.MOUSE_BUTTON_RIGHT)
-        )
+        (x, y), right = self._pointer(), glfw.get_mouse_button(self._window, glfw.MOUSE_BUTTON_RIGHT)
         grip, self._grip = self._grip or (x, y), (x, y) if right else None
-        return Events(keys, min(max(x, 0), 1) if left else None, (x - grip[0], y - grip[1]))
+        dragged_to = min(max(x, 0), 1) if self._is_dragging() else None
+        events = Events(self._keys, dragged_to, (x - grip[0], y - grip[1]), self._clicked, sum(self._wheel))
+        self._keys, self._clicked, self._wheel = [], None, []
+        return events
 
     def close(self) -> None:
         self.ctx.release()
         glfw.terminate()
 
     def _pointer(self) -> tuple[float, float]:
-        """From 0 to 1 over the picture."""
-        space, (x, y) = glfw.get_window_size(self._window), glfw.get_cursor_pos(self._window)
+        """From 0 to 1 over the picture, as of the event that is being handled."""
+        space, (x, y) = glfw.get_window_size(self._window), self._cursor
         width, height = fitted(self._picture_size, space)
         return (x - space[0] / 2) / width + 0.5, (y - space[1] / 2) / height + 0.5
+
+    def _on_button(self, window: Any, button: int, action: int, modifiers: int) -> None:
+        if button != glfw.MOUSE_BUTTON_LEFT:
+            return
+        if action == glfw.RELEASE and self._pressed_at and not self._is_dragging():
+            self._clicked = self._pressed_at if all(0 <= each <= 1 for each in self._pressed_at) else None
+        self._pressed_at, self._dragging = self._pointer() if action == glfw.PRESS else None, False
+
+    def _is_dragging(self) -> bool:
+        self._dragging |= bool(self._pressed_at and math.dist(self._pressed_at, self._pointer()) > _DRAG)
+        return self._dragging
 
     def _on_key(self, window: Any, key: int, scancode: int, action: int, modifiers: int) -> None:
         if key == glfw.KEY_ESCAPE:

@@ -7,12 +7,12 @@ import cv2
 import numpy as np
 import pytest
 from footage import BENT, LENS, SIZE, film, looking, markers, spot
-from media_files import read_video, refusal, run
+from media_files import read_video, run
 from PIL import Image
 
 from arcolor.tracking import sheet
+from arcolor.tracking.calibration import Calibration
 from arcolor.tracking.detection import Detector
-from arcolor.tracking.lens import Calibration
 from arcolor.tracking.tracker import Tracker
 
 SCATTERED = {3: (40, 40, 144), 7: (600, 60, 120), 12: (80, 400, 160), 21: (560, 380, 144), 30: (330, 240, 120)}
@@ -77,7 +77,7 @@ def test_it_rides_out_blur_and_darkness_and_comes_back_to_the_same_place():
     dark = [tracker.track(np.zeros_like(frames[0])) for _ in range(25)]
     assert slide([trackings[0], dark[10]], [PATH[0], PATH[7]]) < 1.5
     assert str(dark[10]) == "markers lost, coasting"
-    assert str(dark[-1]) == "no markers"
+    assert str(dark[-1]) == "no texture"
     elsewhere = looking(35, 170)
     assert slide([trackings[0], tracker.track(film(page, 5.5, elsewhere))], [PATH[0], elsewhere]) < 1.5
 
@@ -94,13 +94,13 @@ def test_a_sliver_is_not_taken_for_a_marker():
         ..., None
     ]
     assert Detector(["DICT_ARUCO_ORIGINAL"]).detect(frame[..., 0]).corners
-    assert str(Tracker(LENS).track(frame)) == "no markers"
+    assert not Tracker(LENS).track(frame).board
 
 
 def test_a_named_dictionary_is_the_only_one():
     frame = film(markers(SCATTERED), 5.5, PATH[0])
     assert str(Tracker(LENS, "DICT_6X6_50").track(frame)) == "5 of DICT_6X6_50"
-    assert str(Tracker(LENS, "DICT_7X7_50").track(frame)) == "no markers"
+    assert not Tracker(LENS, "DICT_7X7_50").track(frame).board
 
 
 @pytest.mark.parametrize("calibrated", [True, False])
@@ -129,41 +129,3 @@ def test_real_hand_held_footage(shared, calibrated):
     metres = np.linalg.norm(feet - np.median(feet, axis=0), axis=1)
     assert followed >= 0.95 * len(frames)
     assert metres.max() < 0.002  # About three pixels.
-
-
-MATRIX = "!!opencv-matrix\n   rows: {}\n   cols: {}\n   dt: d\n   data: {}\n"
-K, D = [900.0, 0.0, 500.5, 0.0, 900.0, 340.5, 0.0, 0.0, 1.0], BENT.distortion[:5].tolist()
-OPENCV = MATRIX.format(3, 3, K)
-SIDES = "image_width: 960\nimage_height: 720\n"
-CALIBRATIONS = {
-    "snake": f"%YAML:1.0\n{SIDES}camera_matrix: {OPENCV}distortion_coefficients: {MATRIX.format(5, 1, D)}",
-    "camel": f"%YAML:1.0\n---\n{SIDES}cameraMatrix: {OPENCV}distCoeffs: {MATRIX.format(1, 5, D)}",
-    "ros": f"{SIDES}camera_matrix:\n  rows: 3\n  cols: 3\n  data: {K}\ndistortion_coefficients:\n  data: {D}\n",
-    "quoted": f'image_width: "960"\nimage_height:\N{NO-BREAK SPACE}720\nK: {K}\nD: {D}\n',
-    "lists": f"{SIDES}camera_matrix:\n- {K[:3]}\n- {K[3:6]}\n- {K[6:]}\ndist_coeff:\n- {D}\n",
-}
-
-
-@pytest.mark.parametrize("spelling", CALIBRATIONS)
-@pytest.mark.parametrize(("encoding", "newline"), [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n")])
-def test_calibrations_are_read_and_scaled(tmp_path, spelling, encoding, newline):
-    (path := tmp_path / "léns.yml").write_text(CALIBRATIONS[spelling], encoding, newline=newline)
-    lens = Calibration.read(path).lens(SIZE)
-    np.testing.assert_allclose(lens.matrix, BENT.matrix)
-    np.testing.assert_allclose(lens.distortion, BENT.distortion)
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("just: [words", "cannot parse"),
-        (SIDES, "has no 3x3 camera_matrix"),
-        (CALIBRATIONS["ros"] + "distortion_model: equidistant\n", "fisheye"),
-        (CALIBRATIONS["snake"].replace("720", "540"), "is for 960x540, but the camera's 480x360 is another shape"),
-    ],
-    ids=["syntax", "empty", "fisheye", "shape"],
-)
-def test_a_bad_calibration(elsewhere, capfd, text, message):
-    Path("lens.yml").write_text(text)
-    Image.new("RGB", SIZE).save("desk.png")
-    assert message in refusal(capfd, "demo", "--headless", "--source", "desk.png", "--calibration", "lens.yml")

@@ -1,0 +1,92 @@
+"""The light from far away: a sun, which casts a sharp shadow, and the sky, which is all the rest."""
+
+import math
+from pathlib import Path
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from arcolor.errors import MediaError
+from arcolor.media.picture import Array
+from arcolor.media.stills import read_picture
+from arcolor.scene.light import directions
+from arcolor.scene.light.directions import LUMINANCE, grid, power
+
+ROWS = 256
+_LAMP, _LAMP_RADIUS = 0.62, 0.075  # Its share of the light on the ground; radians.
+_SUN_CONE, _AROUND_SUN = math.cos(math.radians(7)), math.cos(math.radians(11))
+_WORTH_A_SHADOW = 0.04  # Of all the light from above the horizon.
+_SMALLEST_SUN = 0.005
+
+
+class Sun(NamedTuple):
+    direction: Array
+    irradiance: Array
+    """RGB, on a surface that faces it."""
+    radius: float
+    """In radians."""
+
+
+class Environment(NamedTuple):
+    sun: Sun
+    sky: Array
+    """Equirectangular radiance."""
+
+    def turned(self, degrees: float) -> "Environment":
+        """To the right."""
+        sun = self.sun._replace(direction=directions.about_z(-degrees) @ self.sun.direction)
+        return Environment(sun, directions.turned(self.sky, degrees))
+
+    def scaled(self, gains: Array) -> "Environment":
+        return Environment(self.sun._replace(irradiance=self.sun.irradiance * gains), self.sky * gains.astype("f4"))
+
+    def on_ground(self) -> Array:
+        """RGB irradiance."""
+        cosines = np.maximum(grid(len(self.sky))[0][:, 0, 2], 0) * grid(len(self.sky))[1][:, 0, 0]
+        return np.asarray(cosines @ self.sky.sum(axis=1) + self.sun.irradiance * max(self.sun.direction[2], 0))
+
+
+def lamp(azimuth: float, elevation: float) -> Environment:
+    """Under an even sky. One that sinks grows brighter, as a camera's exposure would make it seem, but only so far."""
+    direction = directions.towards(azimuth, elevation)
+    sun = Sun(direction, np.full(3, _LAMP / max(direction[2], 0.6)), _LAMP_RADIUS)
+    return Environment(sun, np.full((16, 32, 3), 1 - _LAMP, np.float32))
+
+
+def read_environment(path: Path) -> Environment:
+    picture = read_picture(path)
+    if not picture.linear:
+        raise MediaError(f"{path} is not HDR, so its lights are clipped. An environment is a .hdr or .exr file.")
+    if abs(picture.size[0] / picture.size[1] - 2) > 0.05:
+        raise MediaError(
+            "{} is {}x{}, but an equirectangular picture is twice as wide as high.".format(path, *picture.size)
+        )
+    radiance = np.maximum(picture.pixels[..., :3], 0, dtype=np.float32)
+    if not np.isfinite(radiance).all():
+        raise MediaError(f"{path} is broken: some of its pixels are infinite or not numbers.")
+    if not radiance[: len(radiance) // 2].any():
+        raise MediaError(f"{path} is all black{' above the horizon' * bool(radiance.any())}, so it gives no light.")
+    sky = directions.resized(radiance / radiance.max(), ROWS)
+    # A camera could not balance a channel with no light in it, so that takes after the others.
+    totals = power(sky)[: ROWS // 2].sum(axis=(0, 1))
+    sky[..., totals < 1e-3 * totals.max()] = sky.mean(axis=2, keepdims=True)
+    return _split(sky / totals.max())
+
+
+def _split(radiance: Array) -> Environment:
+    """The sun is what stands out from its surroundings, where the most light comes from."""
+    rays, lit = grid(ROWS)[0], power(radiance) @ LUMINANCE
+    above = rays[..., 2] > 0
+    peak = rays.reshape(-1, 3)[cv2.GaussianBlur(radiance @ LUMINANCE * above, (0, 0), 3).argmax()]
+    inside, around = (rays @ peak > _SUN_CONE) & above, (rays @ peak > _AROUND_SUN) & above
+    sky = np.where(inside[..., None], np.minimum(radiance, 2 * np.median(radiance[around & ~inside], axis=0)), radiance)
+    excess = power(radiance - sky)[inside]
+    shares = excess @ LUMINANCE
+    if shares.sum() < _WORTH_A_SHADOW * lit[above].sum():
+        return Environment(Sun(np.array([0, 0.6, 0.8]), np.zeros(3), _SMALLEST_SUN), radiance)
+    mean = shares @ rays[inside].astype(float) / shares.sum()
+    length = float(np.linalg.norm(mean))  # Of a disc, 1 less a quarter of its radius squared.
+    return Environment(
+        Sun(mean / length, excess.sum(axis=0), max(2 * math.sqrt(max(1 - length, 0)), _SMALLEST_SUN)), sky
+    )

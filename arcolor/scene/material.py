@@ -1,0 +1,60 @@
+"""What a surface is made of, in glTF's metallic-roughness terms."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from arcolor.media.curves import decoded
+from arcolor.media.picture import Array
+
+Colour = tuple[float, ...]
+PLAIN = 0.6  # The grey of what has no material.
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    texels: Array
+    """RGBA bytes, from the top left."""
+    transform: Array = field(default_factory=lambda: np.eye(2, 5))
+    """To its own (u, v), from a vertex's two pairs and 1."""
+    repeats: tuple[bool, bool] = True, True
+    smooth: bool = True
+
+    def at(self, uvs: Array) -> Array:
+        uv = uvs @ self.transform[:, :4].T + self.transform[:, 4]
+        places = np.where(self.repeats, uv % 1, uv.clip(0, 1)) * np.subtract(self.texels.shape[1::-1], 1)
+        columns, rows = np.nan_to_num(places).round().astype(int).T
+        return np.asarray(self.texels[rows, columns])
+
+
+@dataclass(frozen=True, eq=False)
+class Material:
+    colour: Colour = 1, 1, 1, 1
+    """Linear, with alpha."""
+    metallic: float = 0.0
+    roughness: float = 0.4
+    specular: float = 1.0
+    """Scales the reflection of what is not metal."""
+    glossy: Colour | None = None
+    """The specular colour and the glossiness, which take the place of `metallic` and `roughness`."""
+    emissive: Colour = 0, 0, 0
+    normal_scale: float = 1.0
+    occlusion_strength: float = 1.0
+    maps: Mapping[str, Map] = field(default_factory=dict)
+    """Any of colour, finish, normal, occlusion and emissive. Finish is metallic-roughness, or specular-glossiness."""
+    alpha: Literal["OPAQUE", "MASK", "BLEND"] = "OPAQUE"
+    cutoff: float = 0.5
+    unlit: bool = False
+    two_sided: bool = False
+
+    def albedo(self, colours: Array, uvs: Array) -> Array:
+        """Linear RGB and coverage, at points with these vertex colours."""
+        rgba = colours * self.colour
+        if "colour" in self.maps:
+            texels = self.maps["colour"].at(uvs)
+            rgba *= np.column_stack([decoded(texels[:, :3]), texels[:, 3] / 255])
+        if self.alpha != "BLEND":
+            rgba[:, 3] = rgba[:, 3] >= self.cutoff if self.alpha == "MASK" else 1
+        return np.asarray(rgba)

@@ -1,0 +1,36 @@
+"""Loads a user's model: glTF, GLB, OBJ, STL or PLY."""
+
+from pathlib import Path
+
+import numpy as np
+
+from arcolor.errors import ArgumentError, MediaError
+from arcolor.media.files import check_readable
+from arcolor.scene.mesh import Model, face_normals, stood_up
+
+_GLTF, _OTHERS = (".gltf", ".glb"), (".obj", ".stl", ".ply")
+STILL = "none"  # In place of an animation's name.
+
+
+def load_model(path: Path, animation: str | None = None) -> Model:
+    check_readable(path)
+    suffix = path.suffix.lower()
+    if suffix not in _GLTF + _OTHERS:
+        raise MediaError(f"{path} must end in one of {', '.join(_GLTF + _OTHERS)}.")
+    with np.errstate(all="ignore"):  # What is not a number is found below.
+        if suffix in _GLTF:
+            from arcolor.scene.models.gltf import read_gltf
+
+            model = read_gltf(path, animation, still=animation == STILL)
+        elif animation not in (None, STILL):
+            raise ArgumentError(f"{path} has no animations, so there is none named {animation}.")
+        else:
+            from arcolor.scene.models.meshes import read_mesh  # trimesh takes a while to load.
+
+            model = read_mesh(path)
+        if model.parts and not all(np.isfinite(each).all() for each in model.shape()):
+            raise MediaError(f"{path} is damaged: some of its vertices are not numbers.")
+        moments = np.linspace(0, model.duration, 3, endpoint=False)
+        if not (model.parts and any(face_normals(model.shape(t).positions, model.triangles()).any() for t in moments)):
+            raise MediaError(f"{path} holds no triangles.")
+    return stood_up(model)

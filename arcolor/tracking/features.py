@@ -1,0 +1,94 @@
+"""A frame as the surface tracker sees it: small, grey and undistorted, with its corners."""
+
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from arcolor.media.picture import Array
+from arcolor.tracking.lens import Lens
+
+_LONGEST = 480
+_CORNERS, _BORDER = 120, 8
+_FAINTEST = 4e-4  # A corner's smaller eigenvalue. A camera's noise stays under it.
+_FLOW = {"winSize": (15, 15), "criteria": (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 12, 0.03)}
+
+
+class Reducer:
+    def __init__(self, lens: Lens) -> None:
+        scale = min(_LONGEST / max(lens.size), 1)
+        self.size = max(round(lens.size[0] * scale), 1), max(round(lens.size[1] * scale), 1)
+        x, y = np.divide(self.size, lens.size)
+        self.matrix = np.array([[x, 0, (x - 1) / 2], [0, y, (y - 1) / 2], [0, 0, 1]]) @ lens.matrix
+        self._maps = None
+        if lens.distortion.any():
+            arguments = self.matrix, lens.distortion, np.eye(3), self.matrix, self.size, cv2.CV_16SC2
+            self._maps = cv2.initUndistortRectifyMap(*arguments)
+
+    def __call__(self, frame: Array) -> "View":
+        grey = cv2.cvtColor(frame, cv2.COLOR_RGB2GRAY)
+        while grey.shape[1] >= 2 * self.size[0]:
+            grey = cv2.resize(grey, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+        grey = cv2.resize(grey, self.size, interpolation=cv2.INTER_LINEAR)
+        return View(cv2.remap(grey, *self._maps, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE) if self._maps else grey)
+
+
+class View:
+    def __init__(self, grey: Array) -> None:
+        self.grey, self.size = grey, (grey.shape[1], grey.shape[0])
+
+    @cached_property
+    def contrast(self) -> Array:
+        """Each pixel over the mean around it, which stays as it is when the exposure changes."""
+        around = cv2.blur(self.grey, (25, 25))
+        return cv2.divide(cv2.add(self.grey, np.array([12.0])), cv2.add(around, np.array([12.0])), scale=110)
+
+    @cached_property
+    def descriptors(self) -> tuple[Array, Array | None]:
+        """ORB's points (Rublee et al. 2011), and what it knows them by."""
+        points, codes = cv2.ORB.create(600, nlevels=6, edgeThreshold=19, fastThreshold=6).detectAndCompute(
+            self.grey, None
+        )
+        return np.array([each.pt for each in points]), codes
+
+    def corners(self, spot: Array) -> Array:
+        """Closer together near `spot`."""
+        smooth = cv2.GaussianBlur(self.contrast, (5, 5), 1)
+        found = cv2.goodFeaturesToTrack(smooth, 1500, 0.002, 7, blockSize=7) if min(self.size) > 2 * _BORDER else None
+        points = np.zeros((0, 2)) if found is None else found.reshape(-1, 2).astype(float)
+        strengths = cv2.cornerMinEigenVal(smooth, 7)[points[:, 1].astype(int), points[:, 0].astype(int)]
+        worth = strengths**0.25 / (60 + np.linalg.norm(points - spot, axis=1))
+        worth *= np.random.default_rng(0).random(len(points))
+        usable = np.flatnonzero((strengths > _FAINTEST / 8) & self.holds(points))
+        return points[usable[np.argsort(-worth[usable])[:_CORNERS]]]
+
+    def holds(self, points: Array) -> Array:
+        return np.asarray(((points >= _BORDER) & (points < np.subtract(self.size, _BORDER))).all(axis=-1))
+
+    def richest_spot(self) -> Array | None:
+        """Low in the frame, where a desk or a floor usually is. None if there is no texture there."""
+        strengths = cv2.cornerMinEigenVal(cv2.GaussianBlur(self.contrast, (5, 5), 1), 7)
+        side = max(min(self.size) // 4, 1)
+        richness = cv2.blur(np.sqrt(np.clip(strengths / _FAINTEST - 0.25, 0, 4)), (side, side))
+        y, x = np.ogrid[0 : 1 : self.size[1] * 1j, 0 : 1 : self.size[0] * 1j]
+        worth = richness * np.maximum(1 - ((x - 0.5) / 0.36) ** 2 - ((y - 0.66) / 0.25) ** 2, 0)
+        row, column = np.unravel_index(worth.argmax(), worth.shape)
+        return np.array([column, row], float) if worth.max() > 0.02 else None
+
+
+def flow(before: Array, after: Array, points: Array, levels: int) -> tuple[Array, Array]:
+    """Where each went, by Lucas and Kanade's method, and whether it was found."""
+    start = points.astype(np.float32)
+    moved, found, _ = cv2.calcOpticalFlowPyrLK(before, after, start, start.copy(), maxLevel=levels, **_FLOW)  # type: ignore[call-overload]
+    return moved.astype(float), found.ravel() > 0
+
+
+def likeness(before: Array, after: Array, points: Array, moved: Array) -> Array:
+    """The correlation of the patch around each point with that where it went."""
+    steps = np.mgrid[-6:7:2, -6:7:2].reshape(2, -1).T
+    patches = []
+    for picture, places in ((before, points), (after, moved)):
+        patch = cv2.remap(picture, (places[:, None] + steps).astype(np.float32), None, cv2.INTER_LINEAR).astype(float)
+        patch -= patch.mean(axis=1, keepdims=True)
+        patches.append(patch / (np.linalg.norm(patch, axis=1, keepdims=True) + 1e-6))
+    return np.asarray((patches[0] * patches[1]).sum(axis=1))

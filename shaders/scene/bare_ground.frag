@@ -1,3 +1,0 @@
-// Where the object itself cannot be.
-#define BARE
-#include "scene/solutions.frag"

@@ -1,2 +1,0 @@
-#define TEXTURED
-#include "scene/object.frag"
