@@ -37,7 +37,7 @@ class CameraSettings:
             to_light, from_light = _curves()
             gains = np.diag(np.exp([self.warmth, 0, -self.warmth])) * 2**self.exposure
             light = cv2.transform(cv2.LUT(frame, to_light), _SENSOR_TO_RGB @ gains @ np.linalg.inv(_SENSOR_TO_RGB))
-            frame = from_light.take(np.asarray(light, np.uint16), mode="wrap")
+            frame = cv2.LUT(light, from_light)
         if self.saturation == self.contrast == 1:
             return frame
         mixing = self.contrast * (self.saturation * np.eye(3) + (1 - self.saturation) * _LUMA)

@@ -30,8 +30,8 @@ Progress = Callable[[int], AbstractContextManager[Callable[[], None]]]
 
 _SHADOW_MAP, _VISIBILITY_MAP, _LIGHT_MAP = 768, 384, (256, 256)
 _SHADOW_REACH = 12.0
-_UNSEEN = 0.004  # A change of the light by this share is less than the light map's smallest step.
-_LIT_VERTICES = 6000  # About as many as a coarse model is divided into, for the transfer.
+_UNSEEN = 0.0053  # A change of the light by this share is half a step of the light map.
+_LIT_VERTICES = 2000  # About as many as a coarse model is divided into, for the transfer.
 
 
 class Lighting:

@@ -9,9 +9,9 @@ from arcolor.media.picture import Array
 from arcolor.tracking.lens import Lens
 
 _LONGEST = 480
-_CORNERS, _BORDER = 120, 8
+_CORNERS, _BORDER = 100, 8
 _FAINTEST = 4e-4  # A corner's smaller eigenvalue. A camera's noise stays under it.
-_FLOW = {"winSize": (15, 15), "criteria": (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 12, 0.03)}
+_FLOW = {"winSize": (13, 13), "criteria": (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 12, 0.03)}
 
 
 class Reducer:

@@ -1,7 +1,7 @@
 """Follows the plane under a spot, as a homography from the view in which the spot was chosen.
 
-Optical flow from the last frame predicts it. A keyframe is then warped to the prediction and aligned with the frame,
-so errors pile up only from keyframe to keyframe, and an earlier keyframe takes them back.
+Optical flow from the last frame predicts it. In at least every other frame, a keyframe is then warped to the prediction
+and aligned, so errors pile up only from keyframe to keyframe, and an earlier keyframe takes them back.
 """
 
 from dataclasses import dataclass
@@ -17,6 +17,7 @@ from arcolor.tracking.homography import FEWEST, mapped
 
 _MOST_KEYFRAMES = 48
 _USABLE = 0.45  # A keyframe that is less like the frame is passed over, and if all are, the frame becomes one.
+_SURE = 0.75  # Of the last frame's points.
 _ALIKE = 0.55  # The correlation of a patch that has been found.
 _TRIED_WHEN_LOST = 2  # Keyframes a frame.
 
@@ -48,15 +49,15 @@ class Plane:
         self._keyframes: list[_Keyframe] = []
         self._add_keyframe(view)
         self._points = self._keyframes[0].corners
-        self._velocity = np.eye(3)
+        self._velocity, self._coasting, self._best_suitability = np.eye(3), False, 1.0
         self.has_texture = len(self._points) >= 2 * FEWEST
 
     def follow(self, view: View) -> bool:
         """Whether it was found."""
         predicted = self._predicted(view)
-        found = self._aligned(view, self.from_first if predicted is None else predicted.from_first)
-        if not found or (predicted is None and found.share < 0.4):
-            found = self._recognised(view) or predicted  # In a blurred frame, the prediction is all that there is.
+        # A keyframe costs more than the last frame does, and in one frame little has drifted.
+        self._coasting = bool(predicted and predicted.share > _SURE and not self._coasting)
+        found = predicted if self._coasting else self._anchored(view, predicted)
         self._last = view
         if not found:
             self._points, self._velocity = self._points[:0], np.eye(3)
@@ -64,9 +65,15 @@ class Plane:
         self._velocity = found.from_first @ np.linalg.inv(self.from_first) if predicted else np.eye(3)
         self.from_first = found.from_first / np.cbrt(abs(np.linalg.det(found.from_first)))
         self._points = found.points
-        if found is not predicted and max(self._suitability(view, self.from_first)) < _USABLE + 0.05:
+        if found is not predicted and self._best_suitability < _USABLE + 0.05:
             self._add_keyframe(view)
         return True
+
+    def _anchored(self, view: View, predicted: _Alignment | None) -> _Alignment | None:
+        found = self._aligned(view, predicted.from_first if predicted else self.from_first)
+        if found and (predicted or found.share >= 0.4):
+            return found
+        return self._recognised(view) or predicted  # In a blurred frame, the prediction is all that there is.
 
     def _focus(self, view: View, from_first: Array) -> Array:
         """The spot, or the nearest part of the frame."""
@@ -106,6 +113,7 @@ class Plane:
     def _aligned(self, view: View, from_first: Array) -> _Alignment | None:
         """With the earliest keyframe that will do, or else the one that suits best."""
         scores, best = self._suitability(view, from_first), None
+        self._best_suitability = max(scores)
         earliest = next((index for index, score in enumerate(scores) if score > _USABLE), None)
         for index in dict.fromkeys([*([] if earliest is None else [earliest]), int(np.argmax(scores))]):
             found = self._aligned_with(self._keyframes[index], view, from_first)

@@ -12,7 +12,7 @@ from arcolor.media.picture import Array
 from arcolor.tracking.lens import Pose
 
 _MOST_VIEWS = 60
-_NEW_VIEW = 0.03  # How far a homography must be from those that are kept.
+_NEW_VIEW = 0.06  # How far a homography must be from those that are kept.
 _NOISE = 0.015  # Of the stretch that the true normal leaves, with a lens that is only guessed.
 _EVIDENCE = 10  # How many independent views all of them together are worth.
 _DOUBT = math.radians(35)  # Of the guess.
@@ -48,7 +48,7 @@ class Tilt:
 
     def _search(self) -> Array:
         best: Array = -self._ray
-        for span, count in ((1.0, 21), (0.1, 9), (0.02, 7)):
+        for span, count in ((1.0, 17), (0.12, 7), (0.03, 7)):
             steps = span * (np.indices((count, count)).reshape(2, -1).T * 2 / (count - 1) - 1)
             heights = 1 - np.square(steps).sum(axis=1)
             normals = np.column_stack([steps, np.sqrt(heights.clip(0))])[heights > 0.02]

@@ -11,7 +11,7 @@ from arcolor.tracking.lens import Lens, Pose
 from arcolor.tracking.markers import Markers
 from arcolor.tracking.surface import Surface, guessed_pose
 
-_SEARCH_EVERY = 10  # Frames between looks for markers, while a surface is followed.
+_SEARCH_EVERY = 15  # Frames between looks for markers, while a surface is followed.
 _PATIENCE = 90  # Frames for which a spot that nobody chose is sought, before another takes its place.
 
 
