@@ -57,7 +57,8 @@ def run(arguments: Namespace) -> None:
         if arguments.place and not all(0 <= at < side for at, side in zip(arguments.place, source.size, strict=True)):
             raise ArgumentError("--place {:g},{:g} is outside the {}x{} frame.".format(*arguments.place, *source.size))
         lens = calibration.lens(source.size) if calibration else Lens.guess(source.size)
-        settings.drifting = (not arguments.source and not source.live) if arguments.drift is None else arguments.drift
+        settings.referenced = bundled = not (arguments.source or source.live)
+        settings.drifting = bundled if arguments.drift is None else arguments.drift
         window = None if arguments.headless else _open_window(source.size)
         ctx = window.ctx if window else create_headless()
         stack.callback(window.close if window else ctx.release)

@@ -43,7 +43,7 @@ def pixel(text: str) -> tuple[float, ...]:
 
 
 def scale(text: str) -> float:
-    return _numbers(text, 1, "a number from 0.05 to 20", 0.05, 20)[0]
+    return _numbers(text, 1, "a number from 0.01 to 50", 0.01, 50)[0]
 
 
 def angle(text: str) -> float:

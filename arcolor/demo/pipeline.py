@@ -69,8 +69,10 @@ class Pipeline:
 
     def render(self, frame: Array, seconds: float, settings: Settings) -> None:
         seen = (settings.camera.drifted(seconds) if settings.drifting else settings.camera)(frame)
-        if not settings.referenced or self._reference is None:
-            self._reference = seen if settings.referenced else None
+        if not settings.referenced:
+            self._reference = None
+        elif self._reference is None:  # One that is wanted from the start is of the scene before any simulation.
+            self._reference = seen if self._props else frame
         self._model_ground(seen, settings.referenced)
         staging = None if self.tracking.state == "lost" else self._staged(seconds, settings)
         self.renderer.render(cv2.cvtColor(seen, cv2.COLOR_RGB2RGBA), staging, self._ground, self.tracking.pose)

@@ -32,7 +32,7 @@ class DemoTiming:
 def time_demo(ctx: moderngl.Context, size: Size, frames: int, subject: str = Settings.subject) -> DemoTiming:
     pipeline, settings = (
         Pipeline(ctx, Lens.guess(size), Choices({"auto": arcolor.Auto()})),
-        Settings(subject=subject, drifting=True),
+        Settings(subject=subject, drifting=True, referenced=True),
     )
     source = Playback(open_clip(FOOTAGE, Reading()), size).frames()
 

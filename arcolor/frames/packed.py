@@ -127,9 +127,10 @@ class PackedFrame(Frame):
         commands.flush()  # The GPU works while we copy.
 
         def read() -> Array:
-            picture, touched = _copy_as_rgb(self._pixels["camera"], self.layouts["camera"]), self._bounds.touched()
-            if touched.width:
-                words = pack(picture, groups := in_groups(touched))
+            groups = in_groups(self._bounds.touched())
+            picture = _copy_around(self._pixels["camera"], self.layouts["camera"], in_pixels(groups))
+            if groups.width:
+                words = pack(picture, groups)
                 self.device.download(target, words, groups[:2])
                 if self.size[0] % PACK:  # Then the words are a copy.
                     patch = picture[in_pixels(groups).slices]
@@ -177,11 +178,14 @@ class PackedFrame(Frame):
             packing.upload(self.device, self._lists[role], words)
 
 
-def _copy_as_rgb(camera: Array, layout: Layout) -> Array:
-    camera = camera[::-1] if layout.flipped else camera
-    if layout.channels == 3 and not layout.bgr:
-        return camera.copy()
-    result = np.empty((*camera.shape[:2], 3), np.uint8)
-    for channel in range(3):  # Several times faster than one assignment with a short inner loop.
-        result[..., channel] = camera[..., 2 - channel if layout.bgr else channel]
+def _copy_around(camera: Array, layout: Layout, hole: Rect) -> Array:
+    """As RGB, with anything at all in `hole`."""
+    camera, result = camera[::-1] if layout.flipped else camera, np.empty((*camera.shape[:2], 3), np.uint8)
+    rows, columns = hole.slices
+    for part in np.s_[: rows.start], np.s_[rows.stop :], np.s_[rows, : columns.start], np.s_[rows, columns.stop :]:
+        if layout.channels == 3 and not layout.bgr:
+            result[part] = camera[part]
+            continue
+        for channel in range(3):  # Several times faster than one assignment with a short inner loop.
+            result[part][..., channel] = camera[part][..., 2 - channel if layout.bgr else channel]
     return result

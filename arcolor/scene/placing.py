@@ -8,7 +8,7 @@ import numpy as np
 from arcolor.scene.light.directions import about_z
 from arcolor.tracking.lens import Pose
 
-SMALLEST, LARGEST = 0.05, 20.0
+SMALLEST, LARGEST = 0.01, 50.0
 
 
 class Placing(NamedTuple):

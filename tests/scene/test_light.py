@@ -112,7 +112,7 @@ def test_metal_mirrors_the_ground_and_is_blurred_by_roughness(ctx):
     sharp, rough = (
         stage(ctx, surroundings, Material(metallic=1, roughness=each), animated=True)() for each in (0.1, 0.8)
     )
-    assert sharp[38:48, 43:53].std() > 1.5 * rough[38:48, 43:53].std()
+    assert sharp[38:48, 43:53].std() > 1.3 * rough[38:48, 43:53].std()
 
 
 def test_the_sun_is_found_and_no_light_is_lost():

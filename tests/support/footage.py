@@ -1,5 +1,7 @@
 """Films a flat picture from known poses, by ray casting that shares no code with the demo's."""
 
+import functools
+
 import cv2
 import numpy as np
 
@@ -19,16 +21,26 @@ def looking(pitch=50, yaw=0, distance=7, at=(0, 0)):
     return Pose(rotation, np.array([0, 0, distance]) - rotation[:, :2] @ at)
 
 
-def film(picture, width, pose, lens=LENS, seed=0):
-    """`picture` is `width` units wide, and centred on a grey desk."""
+@functools.cache
+def _rays(lens):
+    """Four for each pixel."""
     pixels = (np.mgrid[: 2 * SIZE[1], : 2 * SIZE[0]][::-1].reshape(2, -1).T - 0.5) / 2
     rays = (pixels - lens.matrix[:2, 2]) / lens.matrix[0, 0]
     if lens.distortion.any():
         rays = cv2.undistortPoints(pixels[:, None], lens.matrix, lens.distortion)[:, 0]
-    rays, eye = np.insert(rays, 2, 1, axis=1) @ pose.rotation, -pose.rotation.T @ pose.position
-    ground = eye[:2] - rays[:, :2] * eye[2] / np.minimum(rays[:, 2:], -1e-9)
-    places = ground * (1, -1) * picture.shape[1] / width + np.array(picture.shape[1::-1]) / 2 - 0.5
-    places = places.clip(-9, 9999).reshape(2 * SIZE[1], -1, 2).astype(np.float32)
+    return np.insert(rays, 2, 1, axis=1).T.astype(np.float32, order="C")
+
+
+def film(picture, width, pose, lens=LENS, seed=0):
+    """`picture` is `width` units wide, and centred on a grey desk."""
+    rays, eye = pose.rotation.T.astype(np.float32) @ _rays(lens), (-pose.rotation.T @ pose.position).tolist()
+    x, y = (eye[axis] - rays[axis] * eye[2] / np.minimum(rays[2], -1e-9) for axis in (0, 1))
+    scale, (height, across) = picture.shape[1] / width, picture.shape[:2]
+    places = (
+        cv2.merge([x * scale + across / 2 - 0.5, height / 2 - y * scale - 0.5])
+        .clip(-9, 9999)
+        .reshape(2 * SIZE[1], -1, 2)
+    )
     sharp = cv2.remap(picture, places, None, cv2.INTER_LINEAR, borderValue=(120, 120, 120))
     frame = cv2.resize(sharp, SIZE, interpolation=cv2.INTER_AREA) * 0.8 + 25
     return np.rint(frame + np.random.default_rng(seed).normal(0, 2, frame.shape)).clip(0, 255).astype(np.uint8)

@@ -116,7 +116,7 @@ def strays(frames, truth):
 
 
 def test_the_bundled_footage_whose_framed_pictures_are_no_markers():
-    frames = frames_of(FOOTAGE)[:143]
+    frames = frames_of(FOOTAGE)[105:]  # From where the camera is furthest.
     assert np.less(strays(frames, patterns.square_middles(frames, (372, 297))), (6, 20)).all()
     tracker = Tracker(Lens.guess((600, 450)))
     assert {tracker.track(frame).state for frame in frames} == {"surface"}
