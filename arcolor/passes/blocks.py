@@ -56,7 +56,7 @@ def _decode(grid: Size, sample_share: float, chosen: tuple[Array, int] | None, s
     covered = (sums[0, :, 3] > 1e-4 / sample_share).nonzero()[0]
     if not len(covered):
         return Blocks(None)
-    share = float(sums[0, :, 3].sum()) * sample_share / (grid[0] * grid[1])
+    share = float(sums[0, covered, 3].sum()) * sample_share / (grid[0] * grid[1])
     used = places = thinned(covered, _MOST[0] * _MOST[1])
     if chosen:
         places, share = chosen[0][used], share * chosen[1] / len(chosen[0])

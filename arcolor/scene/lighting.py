@@ -6,7 +6,6 @@ only when the light or the object moves.
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -20,9 +19,10 @@ from arcolor.scene.light.approximation import Approximation
 from arcolor.scene.light.discs import STRETCH
 from arcolor.scene.light.environment import Environment
 from arcolor.scene.light.surroundings import Light, Surroundings
-from arcolor.scene.mesh import Model, face_normals, subdivided
+from arcolor.scene.mesh import Model
 from arcolor.scene.programs import Programs, set_uniforms
 from arcolor.scene.prop import Prop
+from arcolor.scene.remeshing import coarsened, refined
 from arcolor.scene.shadows import ShadowMap
 
 Progress = Callable[[int], AbstractContextManager[Callable[[], None]]]
@@ -31,7 +31,6 @@ Progress = Callable[[int], AbstractContextManager[Callable[[], None]]]
 _SHADOW_MAP, _VISIBILITY_MAP, _LIGHT_MAP = 768, 384, (256, 256)
 _SHADOW_REACH = 12.0
 _UNSEEN = 0.0053  # A change of the light by this share is half a step of the light map.
-_LIT_VERTICES = 2000  # About as many as a coarse model is divided into, for the transfer.
 
 
 class Lighting:
@@ -66,9 +65,9 @@ class Lighting:
             prop = Prop(self._ctx, self._programs, model)
             self._solvers[prop] = Approximation(model)
             return prop
-        prop = Prop(self._ctx, self._programs, _finely_divided(model))
+        prop, occluder = (Prop(self._ctx, self._programs, each(model)) for each in (refined, coarsened))
         with self._progress(transfer.STEPS) as advance:
-            self._solvers[prop] = transfer.Transfer(prop.model, partial(self._visibility.visible, prop), advance)
+            self._solvers[prop] = transfer.Transfer(prop.model, partial(self._visibility.visible, occluder), advance)
         return prop
 
     def update(self, prop: Prop, light: Light, turn: float) -> None:
@@ -105,17 +104,6 @@ class Lighting:
         self._target.use()
         self._quad.render(moderngl.TRIANGLE_STRIP, vertices=4)
         shadows.compare_func, shadows.filter = "<=", (moderngl.LINEAR, moderngl.LINEAR)
-
-
-def _finely_divided(model: Model) -> Model:
-    area = np.linalg.norm(face_normals(model.shape().positions, model.triangles()), axis=1).sum() / 2
-    longest = 1.6 * np.sqrt(area / _LIT_VERTICES)
-    if len(model.triangles()) > 8 * _LIT_VERTICES:
-        return model
-    # Slivers split into many more triangles than their area suggests.
-    edges = np.linalg.norm(np.diff(model.shape().positions[model.triangles()], axis=1), axis=2).max(axis=1)
-    longest = max(longest, np.sqrt(np.square(edges).sum() / (8 * _LIT_VERTICES)))
-    return replace(model, parts=[subdivided(part, longest) for part in model.parts])
 
 
 def _affected(outline: Array, incident: Environment, change: Array) -> Array:

@@ -119,20 +119,3 @@ def creased(part: Part) -> Part:
     triangles[sharp] = np.arange(len(part.positions), len(sources))
     normals = np.concatenate([part.normals, faces[sharp.nonzero()[0]]])
     return Part(part.positions[sources], normals, triangles, part.colours[sources], part.uvs[sources], part.material)
-
-
-def subdivided(part: Part, longest: float) -> Part:
-    """With no longer edge, since light is found at the vertices. Edges are halved, so neighbours split alike."""
-    rows, triangles = np.hstack([part.positions, part.normals, part.colours, part.uvs]), part.triangles
-    done = []
-    while len(triangles):
-        corners = rows[triangles, :3]
-        lengths = np.linalg.norm(corners - np.roll(corners, -1, axis=1), axis=2)
-        long = lengths.max(axis=1) > longest
-        done.append(triangles[~long])
-        a, b, c = np.take_along_axis(triangles[long], (lengths[long].argmax(axis=1)[:, None] + [0, 1, 2]) % 3, 1).T
-        edges, which = np.unique(np.minimum(a, b).astype(np.int64) * len(rows) + np.maximum(a, b), return_inverse=True)
-        middles, rows = len(rows) + which, np.vstack([rows, (rows[edges // len(rows)] + rows[edges % len(rows)]) / 2])
-        triangles = np.hstack([[a, middles, c], [middles, b, c]]).T
-    positions, normals, colours, uvs = np.hsplit(rows, [3, 6, 10])
-    return Part(positions, unit(normals), np.concatenate(done), colours, uvs, part.material)

@@ -34,8 +34,8 @@ def cup() -> Model:
     saucer += [(0.8, 0.12, grey), (0.62, 0.08, grey), (0.46, 0.065, grey), (0.3, 0.06, grey)]
     bowl = [(0.33, 0.06, white), (0.35, 0.13, white), (0.48, 0.24, white), (0.58, 0.42, white), (0.63, 0.62, white)]
     bowl += [(0.648, 0.76, white), (0.649, 0.77, blue), (0.657, 0.9, blue), (0.658, 0.91, white), (0.662, 1.03, white)]
-    bowl += [(0.64, 1.06, white), (0.615, 1.03, white), (0.607, 0.92, white), (0.6, 0.82, white)]
-    drink = [(0.602, 0.83, (0.4, 0.22, 0.09)), (0.53, 0.83, coffee), (0, 0.83, coffee)]
+    bowl += [(0.64, 1.06, white), (0.615, 1.03, white), (0.607, 0.92, white), (0.6, 0.845, white)]
+    drink = [(0.6, 0.845, (0.4, 0.22, 0.09)), (0.53, 0.83, coffee), (0, 0.83, coffee)]
     around = np.linspace(0, 2 * np.pi, 32, endpoint=False)[:, None]
     sheets = []
     for profile in (saucer, bowl, drink):

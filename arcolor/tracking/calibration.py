@@ -53,7 +53,9 @@ class Calibration:
         if isinstance(fields.get("pinhole"), Mapping):
             fields = _from_boofcv(path, fields)
         matrix, distortion = _numbers(path, fields, *_MATRIX), _numbers(path, fields, *_DISTORTION)
-        if len(matrix) != 9 or not np.isfinite(matrix + distortion).all() or min(matrix[0], matrix[4]) <= 0:
+        if not np.isfinite(matrix + distortion).all():
+            raise MediaError(f"{path} has a value that is infinite or not a number.")
+        if len(matrix) != 9 or min(matrix[0], matrix[4]) <= 0:
             raise MediaError(f"{path} has no 3x3 camera_matrix, cameraMatrix, mtx or K with a focal length.")
         if matrix[6:] != [0, 0, 1]:
             raise MediaError(f"{path} has a camera matrix whose last row is not 0, 0, 1. It may be transposed.")
@@ -106,7 +108,7 @@ def _parse(path: Path) -> Any:
         if text.lstrip().startswith("{") or path.suffix.lower() == ".json":
             return json.loads(text)
         # OpenCV's header is not YAML's, and its older versions put no space after a colon.
-        text = re.sub(r"(?m)^%YAML.*$", "", text).replace("\t", " ")
+        text = re.sub(r"(?m)^%YAML.*$", "", text).expandtabs(4)
         return next(filter(None, yaml.load_all(re.sub(r"(?m)([{,] *\w+|^ *\w+):(?=\S)", r"\1: ", text), _Loader)), {})
     except json.JSONDecodeError as error:
         line, problem = error.lineno, error.msg
