@@ -9,11 +9,8 @@ import numpy as np
 from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.settings import Settings
 from arcolor.gl.context import create_headless
-from arcolor.media.opening import open_clip
-from arcolor.media.picture import Reading
-from arcolor.media.sources import Playback
+from arcolor.media.sources import bundled_footage
 from arcolor.methods import METHODS
-from arcolor.resources import FOOTAGE
 from arcolor.scene.light.environment import read_environment
 from arcolor.scene.light.portal import Portal
 from arcolor.scene.light.surroundings import Surroundings
@@ -26,7 +23,7 @@ def main() -> None:
     ctx, sky, settings = create_headless(), read_environment(Path(sys.argv[1])), Settings(drifting=True)
     lights = {"lamp": Surroundings(), "open": Surroundings(sky), "window": Surroundings(sky, [Portal(-70, 35, 50, 40)])}
     pipelines = [Pipeline(ctx, Lens.guess(SIZE), Choices(METHODS, surroundings=each)) for each in lights.values()]
-    source, times = Playback(open_clip(FOOTAGE, Reading()), SIZE).frames(), np.zeros((FRAMES, len(lights)))
+    source, times = bundled_footage(SIZE).frames(), np.zeros((FRAMES, len(lights)))
     for row, frame in zip(times, source, strict=False):
         for column, pipeline in enumerate(pipelines):
             start = time.perf_counter()

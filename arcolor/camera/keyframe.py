@@ -13,7 +13,7 @@ from arcolor.camera.view import PATCH, View
 Basis = Literal["model", "reference", "estimate"]
 
 _CELL = PATCH // 2  # A side, of the pixels that make one pair.
-_FLAT = 0.3  # The weight of a patch that has no texture to show that it is still the same thing,.
+_FLAT = 0.3  # The weight of a patch that has no texture to show that it is still the same thing.
 _FEWEST_PAIRS = 8
 
 

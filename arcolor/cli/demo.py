@@ -21,7 +21,7 @@ from arcolor.media import recording
 from arcolor.media.files import check_writable
 from arcolor.media.opening import open_clip
 from arcolor.media.picture import Reading, Size
-from arcolor.media.sources import USUAL_RATE, Playback, Source
+from arcolor.media.sources import USUAL_RATE, Playback, Source, bundled_footage
 from arcolor.media.webcam import USUAL_SIZE, Webcam
 from arcolor.resources import FOOTAGE
 from arcolor.scene.light.environment import read_environment
@@ -124,7 +124,7 @@ def _open_source(arguments: Namespace, calibrated: Size | None) -> tuple[Source,
             return Webcam(0, *wishes), []
         except MediaError:
             tell("no webcam found, so playing bundled footage. --source chooses another, or 0 says what is wrong.")
-            return Playback(open_clip(FOOTAGE, Reading()), arguments.size), [FOOTAGE]
+            return bundled_footage(arguments.size), [FOOTAGE]
     if name.isascii() and name.isdigit() and len(name) < 4:
         return Webcam(int(name), *wishes), []
     if arguments.size or arguments.fps:

@@ -10,10 +10,8 @@ import numpy as np
 import arcolor
 from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.settings import Settings
-from arcolor.media.opening import open_clip
-from arcolor.media.picture import Reading, Size
-from arcolor.media.sources import Playback
-from arcolor.resources import FOOTAGE
+from arcolor.media.picture import Size
+from arcolor.media.sources import bundled_footage
 from arcolor.tracking.lens import Lens
 
 _WARM_UP = 5
@@ -34,7 +32,7 @@ def time_demo(ctx: moderngl.Context, size: Size, frames: int, subject: str = Set
         Pipeline(ctx, Lens.guess(size), Choices({"auto": arcolor.Auto()})),
         Settings(subject=subject, drifting=True, referenced=True),
     )
-    source = Playback(open_clip(FOOTAGE, Reading()), size).frames()
+    source = bundled_footage(size).frames()
 
     def frame() -> list[float]:
         moments = [time.perf_counter()]

@@ -33,6 +33,8 @@ class Reading(NamedTuple):
     """OpenColorIO's view transform, for a linear picture."""
     config: str | None = None
     """OpenColorIO's."""
+    quick: bool = False
+    """A video's chroma is not interpolated, and its levels may be two off."""
 
     @property
     def ignores_profile(self) -> bool:

@@ -11,8 +11,10 @@ import numpy as np
 
 from arcolor.errors import MediaError
 from arcolor.media.clip import Clip, Timing
-from arcolor.media.picture import Array, Picture, Size, as_integers
+from arcolor.media.opening import open_clip
+from arcolor.media.picture import Array, Picture, Reading, Size, as_integers
 from arcolor.media.threads import read_ahead
+from arcolor.resources import FOOTAGE
 
 USUAL_RATE = Fraction(30)
 
@@ -57,6 +59,10 @@ class Playback(Source):
             decoded = self._clip.read(range(self._clip.count))
             with read_ahead(_as_bytes(each, self.size) for each in decoded) as pictures:
                 yield from (Frame(each, lap * end + start) for each, start in zip(pictures, starts, strict=True))
+
+
+def bundled_footage(size: Size | None) -> Playback:
+    return Playback(open_clip(FOOTAGE, Reading(quick=True)), size)
 
 
 def _as_bytes(picture: Picture, size: Size) -> Array:

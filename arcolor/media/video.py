@@ -150,7 +150,9 @@ class Video(Clip):
 
         def to_rgb(rows: av.VideoFrame) -> av.VideoFrame:
             size = self._stored_size[0], self._stored_size[1] * rows.height // frame.height
-            return reformatter.reformat(rows, *size, layout, interpolation=ACCURATE)
+            return reformatter.reformat(
+                rows, *size, layout, interpolation="BILINEAR" if self._reading.quick else ACCURATE
+            )
 
         usual_size = (frame.width, frame.height) == self._stored_size
         fields = self._interlaced and usual_size and frame.format.is_planar

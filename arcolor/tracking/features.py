@@ -11,6 +11,7 @@ from arcolor.tracking.lens import Lens
 _LONGEST = 480
 _CORNERS, _BORDER = 100, 8
 _FAINTEST = 4e-4  # A corner's smaller eigenvalue. A camera's noise stays under it.
+_ALIKE = 0.55  # The correlation of a patch that has been found.
 _FLOW = {"winSize": (13, 13), "criteria": (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 12, 0.03)}
 
 
@@ -76,14 +77,25 @@ class View:
         return np.array([column, row], float) if worth.max() > 0.02 else None
 
 
-def flow(before: Array, after: Array, points: Array, levels: int) -> tuple[Array, Array]:
-    """Where each went, by Lucas and Kanade's method, and whether it was found."""
-    start = points.astype(np.float32)
+def flow(earlier: Array, guess: Array, now: Array, points: Array, levels: int) -> tuple[Array, Array]:
+    """Where the points really are that the homography `guess` puts at `points`, and whether each was found.
+
+    It is Lucas and Kanade's method, on only the part of the frame around them.
+    """
+    margin = 8 << levels
+    corner, end = np.maximum(points.min(axis=0).astype(int) - margin, 0), points.max(axis=0).astype(int) + margin
+    after, to_part = (
+        now[corner[1] : end[1], corner[0] : end[0]],
+        np.array([[1, 0, -corner[0]], [0, 1, -corner[1]], [0, 0, 1]]),
+    )
+    before = cv2.warpPerspective(earlier, to_part @ guess, after.shape[::-1], borderMode=cv2.BORDER_REPLICATE)
+    before = cv2.convertScaleAbs(before, alpha=cv2.mean(after)[0] / max(cv2.mean(before)[0], 1))
+    start = (points - corner).astype(np.float32)
     moved, found, _ = cv2.calcOpticalFlowPyrLK(before, after, start, start.copy(), maxLevel=levels, **_FLOW)  # type: ignore[call-overload]
-    return moved.astype(float), found.ravel() > 0
+    return moved + corner, (found.ravel() > 0) & (_likeness(before, after, start, moved) > _ALIKE)
 
 
-def likeness(before: Array, after: Array, points: Array, moved: Array) -> Array:
+def _likeness(before: Array, after: Array, points: Array, moved: Array) -> Array:
     """The correlation of the patch around each point with that where it went."""
     steps = np.mgrid[-6:7:2, -6:7:2].reshape(2, -1).T
     patches = []

@@ -7,7 +7,7 @@ from arcolor.media.picture import Array
 
 FEWEST = 10
 _NEIGHBOURS = 20, 50  # A plane is sought among so many of the points nearest the spot, and among all.
-_CLEAR = 0.7  # With this much agreement about the nearest points' motion, no other is sought.
+_CLEAR = 0.55  # With this much agreement about the nearest points' motion, no other is sought.
 _REACH = 70  # Pixels from the spot, within which points count fully.
 _STIFFNESS = np.diag([1e-3, 1e-3, 0, 1e-3, 1e-3, 0, 3e-3, 3e-3])  # For points that are nearly on one line.
 

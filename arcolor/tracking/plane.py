@@ -12,13 +12,12 @@ import numpy as np
 
 from arcolor.media.picture import Array
 from arcolor.tracking import homography
-from arcolor.tracking.features import View, flow, likeness
+from arcolor.tracking.features import View, flow
 from arcolor.tracking.homography import FEWEST, mapped
 
 _MOST_KEYFRAMES = 48
 _USABLE = 0.45  # A keyframe that is less like the frame is passed over, and if all are, the frame becomes one.
 _SURE = 0.75  # Of the last frame's points.
-_ALIKE = 0.55  # The correlation of a patch that has been found.
 _TRIED_WHEN_LOST = 2  # Keyframes a frame.
 
 
@@ -87,10 +86,7 @@ class Plane:
             points = points[view.holds(points)][:50]
             if len(points) < FEWEST:
                 continue
-            before = cv2.warpPerspective(self._last.grey, guess, view.size, borderMode=cv2.BORDER_REPLICATE)
-            before = cv2.convertScaleAbs(before, alpha=cv2.mean(view.grey)[0] / max(cv2.mean(before)[0], 1))
-            moved, found = flow(before, view.grey, points, 3)
-            found &= likeness(before, view.grey, points, moved) > _ALIKE
+            moved, found = flow(self._last.grey, guess, view.grey, points, 3)
             if fitted := homography.fit(points[found], moved[found], self._focus(view, guess @ self.from_first), 2):
                 share = float(fitted[1].sum() / len(points))
                 if not best or share > best.share:
@@ -129,9 +125,7 @@ class Plane:
         if len(chosen) < FEWEST:
             return None
         points = points[chosen]
-        warped = cv2.warpPerspective(keyframe.view.contrast, to_frame, view.size, borderMode=cv2.BORDER_REPLICATE)
-        moved, found = flow(warped, view.contrast, points, 1)
-        found &= likeness(warped, view.contrast, points, moved) > _ALIKE
+        moved, found = flow(keyframe.view.contrast, to_frame, view.contrast, points, 1)
         fitted = homography.fit(points[found], moved[found], self._focus(view, from_first), 1.2)
         if not fitted:
             return None
