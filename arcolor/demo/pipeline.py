@@ -8,6 +8,7 @@ from typing import Any
 import cv2
 import moderngl
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 import arcolor
 from arcolor.demo.settings import TONE_MAPS, Settings
@@ -45,6 +46,8 @@ class Pipeline:
         progress: Progress = lambda _: nullcontext(lambda: None),
     ) -> None:
         self._ctx, self._lens, self.choices = ctx, lens, choices
+        # After a large product, BLAS's threads spin on the cores that the rest of the frame needs.
+        self._blas = threadpool_limits(1, "blas")
         self.programs = Programs(ctx)
         self._lighting = Lighting(ctx, self.programs, choices.surroundings, progress)
         self.renderer = Renderer(ctx, self.programs, lens, self._lighting)
@@ -101,6 +104,7 @@ class Pipeline:
     def close(self) -> None:
         self._compositor.release()
         self._plain.release()
+        self._blas.restore_original_limits()
 
     def _staged(self, seconds: float, settings: Settings) -> Staging:
         if settings.subject not in self._props:
