@@ -51,7 +51,6 @@ def methods() -> None:
             pipeline(FLAWS if "," in label else None),
             Settings(name := label.partition(",")[0], referenced=name == "auto"),
         )
-        shown(player, frame, settings)
         pictures[label] = [shown(player, frame, replace(settings, camera=dull)) for _ in range(30)][-1]
     write_still(DOCS / "methods.jpg", contact_sheet(pictures))
 

@@ -91,10 +91,10 @@ class Pipeline:
         if reference is not self._referred:
             compositor.reference = self._referred = reference
         # With no model, the statistical methods measure the object itself.
-        real = buffers.real if self._ground is not ground.NOTHING or settings.method == "fit" else None
-        compositor.draw(buffers.camera, buffers.rendered, real, buffers.mask, self._after)
+        real, mask = (None, None) if self._ground is ground.NOTHING and settings.method != "fit" else buffers[2:]
+        compositor.draw(buffers.camera, buffers.rendered, real, mask, self._after)
         if settings.divider is not None:
-            self._plain.draw(buffers.camera, buffers.rendered, real, buffers.mask, self._before)
+            self._plain.draw(buffers.camera, buffers.rendered, real, mask, self._before)
 
     def picture(self) -> Array:
         """The composite, as RGB bytes."""

@@ -107,9 +107,9 @@ class Plate(NamedTuple):
     shown: Array
 
     def changes(self, result: Array) -> Array:
-        """(height, width) bytes."""
+        """(height, width) bytes, which are 0 where nothing has changed."""
         shown = as_integers(self.shown[..., :3], result.dtype)
-        return cv2.bitwise_not(cv2.inRange(cv2.absdiff(result[..., :3], shown), np.zeros(3), np.zeros(3)))
+        return cv2.cvtColor(cv2.compare(result[..., :3], shown, cv2.CMP_NE), cv2.COLOR_RGB2GRAY)
 
 
 def white(pixels: Array) -> int:

@@ -77,6 +77,7 @@ def test_grade_leaves_another_scene_alone_and_says_so(capfd):
     assert "1 frame(s) could not be followed" in capfd.readouterr().err
 
 
+@pytest.mark.slow
 def test_grade_steadies_a_real_road(shared):
     clip = shared / "data" / "video" / "car-detection.mp4"
     run("grade", clip, "--reference-frame", 0, "-o", "out.mkv")
