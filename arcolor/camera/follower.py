@@ -23,6 +23,8 @@ _LEAST_AGREEMENT, _AGREEMENT, _RETURN_AGREEMENT = 0.3, 0.45, 0.6
 _WARNING_AGREEMENT = 0.75  # It falls below this before the lens is covered, but not before a cut.
 _BARE = 0.1  # A view with texture in less of it shows nothing.
 _LOOK_BACK = 4  # Frames between tries of an earlier keyframe.
+_FAST = 0.25  # Half widths a frame. In a pattern that repeats, such a guess may confirm itself.
+_DOUBTFUL, _SEARCH_ANEW = 0.92, 10  # With less agreement, the keyframe is sought from scratch this often.
 _LONGEST_COVER = 75  # Frames. A lens that shows nothing for longer is not covered, but on a bare wall.
 _LONGEST_LOSS = 5  # Frames that show something else, before a hand or a blur is given up on.
 _SAME_SCENE = 0.05  # The difference in sRGB up to which a view that cannot be tracked carries on from the last.
@@ -53,7 +55,7 @@ class Follower:
         self._active: Keyframe | None = None
         self._last_view: View | None = None
         self._velocity, self._agreement = np.eye(3), 1.0
-        self._turn = self._since_look_back = 0
+        self._turn = self._since_look_back = self._since_search = 0
         self._loss: _Loss | None = None
         self._dawn: float | None = None
         self.response: Array | None = None
@@ -106,15 +108,21 @@ class Follower:
             return None
         template, last = keyframe.template, keyframe.homography
         alignment = template.align(view, self._velocity @ last, near=True)
-        if alignment.agreement < max(0.8 * self._agreement, _LEAST_AGREEMENT):
+        if (
+            alignment.agreement < max(0.8 * self._agreement, _LEAST_AGREEMENT)
+            or np.abs(self._velocity[:2, 2]).max() > _FAST
+        ):
             other = template.align(view, template.search(view, last[None]), near=False)
             if other.is_sure and other.found.sum() > alignment.found.sum():
                 alignment = other
+        self._since_search, tracked = self._since_search + 1, alignment
+        if self._since_search >= _SEARCH_ANEW:
+            alignment, self._since_search = _second_opinion(keyframe, view, alignment), 0
         self._velocity = np.eye(3)
         if alignment.agreement < _LEAST_AGREEMENT:
             return None
         motion = self._settle_on(keyframe, alignment)
-        if alignment.is_sure:
+        if alignment.is_sure and alignment is tracked:  # A correction is no movement.
             self._velocity[:2, 2] = motion[:2, 2] / motion[2, 2]
         return alignment
 
@@ -122,6 +130,8 @@ class Follower:
         for keyframe, guesses in self._candidates(view, lost):
             guess = keyframe.homography if guesses is None else keyframe.template.search(view, guesses)
             alignment = keyframe.template.align(view, guess, near=False)
+            if guesses is None:
+                alignment = _second_opinion(keyframe, view, alignment)
             needed = lost or keyframe.basis != self.basis
             if (
                 alignment.in_frame > (_LEAST_OVERLAP if needed else _OVERLAP)
@@ -201,6 +211,15 @@ class Follower:
             self._keyframes.remove(
                 next(each for each in self._keyframes if each.depth or each.shot is not keyframe.shot)
             )
+
+
+def _second_opinion(keyframe: Keyframe, view: View, alignment: Alignment) -> Alignment:
+    """A homography that was carried along may be bent, or a tile off in a pattern that repeats, and yet hold."""
+    if alignment.agreement >= _DOUBTFUL:
+        return alignment
+    other = keyframe.template.align(view, keyframe.template.search(view, turns_and_zooms()), near=False)
+    better = other.agreement > alignment.agreement + 0.07 and other.found.sum() > 0.8 * alignment.found.sum()
+    return other if better and other.is_sure else alignment
 
 
 def _is_better(keyframe: Keyframe, active: Keyframe) -> bool:

@@ -72,7 +72,7 @@ def side_data(container: InputContainer, stream: VideoStream) -> SideData:
     level = av.logging.get_level()
     av.logging.set_level(av.logging.INFO)
     try:
-        text = container.dumps_format()  # type: ignore[attr-defined]
+        text = container.dumps_format()  # type: ignore[attr-defined, unused-ignore]
     finally:
         av.logging.set_level(level)
     own = re.split(rf"Stream #0:{stream.index}\b", text)[-1].partition("Stream #")[0]

@@ -204,7 +204,7 @@ def test_the_model_wins_over_the_reference(make):
     assert compositor.match.basis == "model"
 
 
-@pytest.mark.parametrize("frames", [1500, pytest.param(10_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("frames", [1000, pytest.param(10_000, marks=pytest.mark.slow)])
 def test_errors_do_not_pile_up_and_memory_stays_flat(make, frames):
     """Five times there and back, most of it far from the reference."""
     size, sizes = (180, 120), []

@@ -172,15 +172,16 @@ def resident_megabytes():
     return int(Path("/proc/self/statm").read_text().split()[1]) * 4096 / 1e6 if sys.platform == "linux" else 0
 
 
-def test_10000_frames_leak_nothing(ctx, upload):
+@pytest.mark.parametrize("count", [3150, pytest.param(10_000, marks=pytest.mark.slow)])
+def test_many_frames_leak_nothing(ctx, upload, count):
     frames = [form(differential(size)) for size in ((16, 9), (40, 36), (7, 20)) for form in (upload, dict)]
     target = ctx.framebuffer([ctx.texture((16, 9), 4)])
     before = host_state.live_objects()
     with arcolor.Compositor(ctx) as compositor:
-        for index in range(10_000):
+        for index in range(count):
             compositor.method = METHODS[index // 50 % len(METHODS)]
             compositor.draw(**frames[index // 25 % len(frames)], target=target)
-            if index == 2499:
+            if index == (count - 1) % 1050 + 1050:
                 objects, memory = host_state.live_objects(), resident_megabytes()
         assert resident_megabytes() - memory < 5
         assert host_state.live_objects() == objects

@@ -149,6 +149,7 @@ def test_auto_crosses_over_as_the_model_grows(make):
     assert max(map(delta_e, colours, colours[1:])) < 0.15 * whole_way
 
 
+@pytest.mark.slow
 def test_the_reference_scores(shared):
     run = subprocess.run(
         [sys.executable, "-B", shared / "quality" / "score.py", "auto"], capture_output=True, text=True
