@@ -68,7 +68,11 @@ def main(arguments: list[str]) -> int:
         install("[test]" if testing else "")
     except (OSError, subprocess.CalledProcessError) as error:
         sys.exit(f"run.py: setting up failed: {error}")
-    command = ["pytest", "--numprocesses=2", *arguments[1:]] if testing else ["arcolor", *(arguments or ["--help"])]
+    command = (
+        ["pytest", "--numprocesses=2", "--dist=worksteal", *arguments[1:]]
+        if testing
+        else ["arcolor", *(arguments or ["--help"])]
+    )
     with subprocess.Popen([str(PYTHON), "-m", *command], cwd=ROOT if testing else None) as process:
         for name in ("SIGTERM", "SIGHUP"):
             if hasattr(signal, name):

@@ -153,6 +153,7 @@ def test_bench(capsys):
     assert report["renderer"] in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_the_quality_benchmark_on_a_folder():
     Path("pairs/desk").mkdir(parents=True)
     Image.fromarray(photo("board")).save("pairs/desk/neutral.png")

@@ -121,6 +121,7 @@ def test_auto_fades_to_a_model_that_comes_and_stays_there_when_it_goes(player):
 
 
 @pytest.mark.parametrize("method", ["blend", "transfer"])
+@pytest.mark.slow
 def test_it_follows_real_auto_exposure(make, shared, method):
     capture = cv2.VideoCapture(str(shared / "data" / "video" / "car-detection.mp4"))
     frames = [cv2.resize(frame, SIZE)[..., ::-1] for frame in read(capture)]

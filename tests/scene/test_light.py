@@ -83,6 +83,7 @@ def test_against_cycles(ctx, name):
     )
 
 
+@pytest.mark.slow
 def test_turning_and_the_glass_are_live(ctx, monkeypatch):
     frame = stage(ctx, Surroundings(environment(cases.sky()), [Portal(-65, 35, 50, 40)]))
     clear = frame(200).astype(int)

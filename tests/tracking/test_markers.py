@@ -104,6 +104,7 @@ def test_a_named_dictionary_is_the_only_one():
 
 
 @pytest.mark.parametrize("calibrated", [True, False])
+@pytest.mark.slow
 def test_real_hand_held_footage(shared, calibrated):
     """The reference is the homography of the board's published layout, which the tracker never sees."""
     video = shared / "data" / "video"
