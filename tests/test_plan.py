@@ -123,7 +123,8 @@ def test_the_renderer_picks_the_tuning_unless_it_is_forced(monkeypatch, renderer
         tuning_for(renderer)
 
 
-OPTIONS = [*({"method": name} for name in METHODS[2:]), {"method": "fit", "stride": 1}, EVERYTHING | {"stride": 1}]
+OPTIONS = [*({"method": name} for name in METHODS[2:]), {"method": "fit", "stride": 1}]
+OPTIONS.append(pytest.param(EVERYTHING | {"stride": 1}, marks=pytest.mark.slow))
 
 
 @pytest.mark.parametrize("options", OPTIONS, ids=[*METHODS[2:], "fit, stride 1", "everything"])
