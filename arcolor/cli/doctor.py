@@ -91,7 +91,7 @@ def _cameras() -> str:
         else:
             camera.close()
             found.append(f"--source {index}: {camera.size[0]}x{camera.size[1]} at {float(camera.rate):g} fps")
-    return "\n".join(found) or f"none. {failures[0]}\nThe demo will show a bundled picture instead."
+    return "\n".join(found) or f"none. {failures[0]}\nThe demo will play bundled footage instead."
 
 
 def _codecs() -> str:
