@@ -2,12 +2,15 @@
 
 const float LAB_KNEE = 0.008856, LAB_SLOPE = 7.787, LAB_OFFSET = 16.0 / 116.0;
 
-// Of positive numbers, to 2 parts in 100,000, at a third of the cost of pow() on a software renderer. Dividing the
-// exponent's bits by 3 guesses the root, and a step of Halley's method refines it.
+// Of positive numbers, to float32's precision, at half the cost of pow() on a software renderer. Dividing the
+// exponent's bits by -3 guesses the reciprocal root; a second-order step and a Newton step refine it.
 vec3 cube_root(vec3 x) {
-    vec3 root = intBitsToFloat(0x2A5119F2 + ivec3(vec3(floatBitsToInt(x)) * (1.0 / 3.0)));
-    vec3 cube = root * root * root, sum = cube + x;
-    return root * ((sum + x) / (sum + cube));
+    const float THIRD = 1.0 / 3.0;
+    vec3 r = intBitsToFloat(0x54A21D2A - ivec3(vec3(floatBitsToInt(x)) * THIRD));
+    vec3 error = 1.0 - x * r * r * r;
+    r += r * error * (THIRD + 2.0 / 9.0 * error);
+    r += r * (1.0 - x * r * r * r) * THIRD;
+    return x * r * r;
 }
 
 vec3 xyz_to_lab(vec3 xyz) {
