@@ -58,6 +58,6 @@ def choose(
             return Codec("prores_ks", "yuv422p10le", {"profile": profile}, even=True)
         case "vp9":
             options = {"crf": crf, "b": "0", "cpu-used": "5", "row-mt": "1", "auto-alt-ref": "0"}
-            return Codec("libvpx-vp9", "yuva420p" if alpha else "yuv420p10le" if deep else "yuv420p", options)
+            return Codec("libvpx-vp9", "yuva420p" if alpha else "yuv420p", options)  # PyAV's has only 8 bits.
     step = round(31 ** (loss**1.5))
     return Codec("mjpeg", "yuvj420p", {"qmin": str(max(step - 1, 1)), "qmax": str(step)})

@@ -28,7 +28,7 @@ def coarsened(model: Model) -> Model:
 
 
 def subdivided(part: Part, longest: float) -> Part:
-    """With no longer edge, since light is found at the vertices. Edges are halved, so neighbours split alike."""
+    """Until no edge exceeds `longest`. Edges are halved, so neighbours split alike."""
     rows, triangles = np.hstack([part.positions, part.normals, part.colours, part.uvs]), part.triangles
     done = []
     while len(triangles):

@@ -9,7 +9,7 @@ import OpenEXR
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from media_files import refusal, run, write_exr, write_video
+from media_files import read_video, refusal, run, write_exr, write_video
 from PIL import Image
 from scenes import levels_apart, photo
 from tone_oracle import decode, encode
@@ -148,6 +148,14 @@ def test_an_sdr_output_is_converted(capfd, curve):
         frame = next(container.decode(video=0))
     assert (frame.color_trc, frame.color_primaries) == (1, 1)
     assert levels_apart(frame.to_ndarray(format="rgb24")[32, 16], red) <= 4
+
+
+@pytest.mark.parametrize("output", ["out.webm", "out.mkv --codec vp9", "out.m4v", "out.avi"])
+def test_every_codec_of_8_bits_gets_sdr(capfd, output):
+    write_hdr("in.mov", [decode(np.array([200, 60, 50]) / 255)], "HLG")
+    run("composite", "in.mov", "nothing.png", "-o", *output.split())
+    assert "converted to SDR" in capfd.readouterr().err
+    assert levels_apart(read_video(output.split()[0])[0], (200, 60, 50)) <= 4
 
 
 def read_exr(name):
