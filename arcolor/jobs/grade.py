@@ -39,7 +39,7 @@ class _Grader:
         self.compositor = arcolor.Compositor(display.ctx, method=look.method, strength=look.strength)
         if look.smoothing is not None:
             self.compositor.smoothing = look.smoothing
-        self._inside = _inside_bars(clip)
+        self._inside = _inside_bars(clip, self._colours.space.headroom)
         self._dtype = self._destination.dtype(clip.first, self._colours.space)
 
     @contextmanager
@@ -59,7 +59,12 @@ class _Grader:
         return Result(whole, Plate(picture, camera))
 
     def pooled(self, clip: Clip, size: Size) -> Array:
-        return _pooled(partial(self._display.shown, tone_map=self._colours.tone_map(clip)), clip, size)
+        return _pooled(
+            partial(self._display.shown, tone_map=self._colours.tone_map(clip)),
+            clip,
+            size,
+            self._colours.space.headroom,
+        )
 
     def _graded(self, look: Array, camera: Array, opaque: bool, match: arcolor.Match | None) -> Array:
         compositor = self.compositor
@@ -125,18 +130,18 @@ def _plates(clip: Clip, indices: Iterable[int]) -> Iterator[Picture]:
         yield Picture(picture.pixels[..., :3]) if unset else picture
 
 
-def _inside_bars(clip: Clip) -> tuple[slice, slice]:
+def _inside_bars(clip: Clip, headroom: float) -> tuple[slice, slice]:
     """Most clips show in one frame that they have none. What is transparent is no bar."""
     whole, first = (slice(None), slice(None)), clip.first.pixels
-    if not clip.first.is_opaque() or (first.any() and inside_bars([first]) == whole):
+    if not clip.first.is_opaque() or (first.any() and inside_bars([first], headroom) == whole):
         return whole
-    return inside_bars(picture.pixels for picture in clip.read(clip.spread(_POOLED_FRAMES)))
+    return inside_bars((picture.pixels for picture in clip.read(clip.spread(_POOLED_FRAMES))), headroom)
 
 
-def _pooled(shown: Callable[[Picture], Array], clip: Clip, size: Size) -> Array:
+def _pooled(shown: Callable[[Picture], Array], clip: Clip, size: Size, headroom: float) -> Array:
     """An opaque picture of `size`, of pixels drawn from all through `clip` in proportion to their coverage."""
     wanted = size[0] * size[1]
-    indices, inside = clip.spread(_POOLED_FRAMES), _inside_bars(clip)
+    indices, inside = clip.spread(_POOLED_FRAMES), _inside_bars(clip, headroom)
     random, drawn = np.random.default_rng(0), []
     for picture in _plates(clip, indices):
         pixels = shown(picture)[inside].reshape(-1, picture.pixels.shape[2])
