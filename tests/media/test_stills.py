@@ -9,7 +9,7 @@ import numpy as np
 import OpenEXR
 import pytest
 import tifffile
-from media_files import display_p3, refusal, run, write_exr, write_png
+from media_files import display_p3, refusal, run, write_exr, write_png, write_subsampled_exr
 from PIL import Image, ImageCms, ImageOps
 from scenes import disc, levels_apart, noise, photo, with_alpha
 from tone_oracle import REC_709, decode, encode
@@ -151,8 +151,8 @@ def test_exr_layers_parts_and_channels(capfd):
 def test_exr_luminance_and_chroma():
     colour, light = np.array([0.8, 0.3, 0.1]), RADIANCE[..., 0]
     chroma = {name: colour[index] / (colour @ REC_709) - 1 for name, index in (("RY", 0), ("BY", 2))}
-    channels = {name: OpenEXR.Channel(np.full((6, 8), value, np.float16), 2, 2) for name, value in chroma.items()}
-    write_exr("a.exr", channels | {"Y": (light * (colour @ REC_709)).astype(np.float16)})
+    channels = {name: np.full((3, 4), value) for name, value in chroma.items()}
+    write_subsampled_exr("a.exr", channels | {"Y": light * (colour @ REC_709)})
     np.testing.assert_allclose(read("a.exr"), light[..., None] * colour, rtol=0.005)
 
 

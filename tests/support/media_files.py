@@ -67,6 +67,35 @@ def display_p3():
     return (header + fixed(*white)).ljust(128, b"\0") + table + body
 
 
+def write_subsampled_exr(path, planes):
+    """Uncompressed halves, each plane at its own size. OpenEXR's versions disagree on how to be given these."""
+    planes = {name: planes[name].astype("<f2") for name in sorted(planes)}
+    height, width = max(plane.shape for plane in planes.values())
+    steps = {name: height // len(plane) for name, plane in planes.items()}
+    channels = b"".join(name.encode() + struct.pack("<xi4x2i", 1, step, step) for name, step in steps.items())
+    window = struct.pack("<4i", 0, 0, width - 1, height - 1)
+    attributes = [
+        (b"channels", b"chlist", channels + b"\0"),
+        (b"compression", b"compression", b"\0"),
+        (b"dataWindow", b"box2i", window),
+        (b"displayWindow", b"box2i", window),
+        (b"lineOrder", b"lineOrder", b"\0"),
+        (b"pixelAspectRatio", b"float", struct.pack("<f", 1)),
+        (b"screenWindowCenter", b"v2f", bytes(8)),
+        (b"screenWindowWidth", b"float", struct.pack("<f", 1)),
+    ]
+    header = struct.pack("<2i", 20000630, 2)
+    for name, kind, value in attributes:
+        header += name + b"\0" + kind + b"\0" + struct.pack("<i", len(value)) + value
+    header += b"\0"
+    lines = []
+    for y in range(height):
+        samples = b"".join(planes[name][y // step].tobytes() for name, step in steps.items() if y % step == 0)
+        lines.append(struct.pack("<2i", y, len(samples)) + samples)
+    offsets = len(header) + 8 * height + np.cumsum([0, *map(len, lines[:-1])])
+    Path(path).write_bytes(header + offsets.astype("<u8").tobytes() + b"".join(lines))
+
+
 def write_exr(path, channels, **header):
     channels = {
         name: np.ascontiguousarray(each) if isinstance(each, np.ndarray) else each for name, each in channels.items()
