@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from arcolor import methods
+from arcolor.arrays import Array
 from arcolor.artefacts import Artefacts
 from arcolor.errors import (
     ArcolorError,
@@ -28,7 +29,6 @@ from arcolor.frames.placing import check_place, place
 from arcolor.gl import host
 from arcolor.gl.context import Context, HostContext, OwnContext
 from arcolor.gl.device import Device
-from arcolor.gl.objects import Array
 from arcolor.inputs import Depths, Image
 from arcolor.match import Match
 from arcolor.methods.base import Method

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from arcolor.arrays import Array
 from arcolor.artefacts import Artefacts
 from arcolor.errors import ArcolorError
 from arcolor.frames.buffers import Buffers
@@ -12,7 +13,7 @@ from arcolor.frames.frame import Sampling
 from arcolor.frames.packed import open_frame
 from arcolor.gl.commands import Commands
 from arcolor.gl.device import Device
-from arcolor.gl.objects import Array, HostTarget, Target, Variable
+from arcolor.gl.objects import HostTarget, Target, Variable
 from arcolor.methods.base import Method, Timing
 from arcolor.methods.response_matcher import ResponseUniforms
 from arcolor.passes.composite import CompositePass

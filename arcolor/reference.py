@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arcolor.arrays import Array
 from arcolor.frames.buffers import Checker
 from arcolor.frames.frame import Sampling
 from arcolor.frames.packed import open_frame
 from arcolor.gl.commands import Commands
 from arcolor.gl.device import Device
-from arcolor.gl.objects import Array
 from arcolor.inputs import Image, Input
 from arcolor.passes.composite import CompositePass
 from arcolor.passes.thumbnail import reduce_camera

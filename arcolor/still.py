@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
+from arcolor.arrays import Array
 from arcolor.artefacts import Artefacts
 from arcolor.compositor import Compositor
 from arcolor.errors import check_number
-from arcolor.gl.objects import Array
 from arcolor.inputs import Depths, Image
 from arcolor.methods.base import Method
 from arcolor.tone_map import ToneMap

@@ -6,9 +6,8 @@ from typing import Any
 import cv2
 import numpy as np
 
+from arcolor.arrays import Array
 from arcolor.demo.simulation import CameraSettings
-
-Array = np.ndarray[Any, Any]
 
 SIZE = 720, 480
 

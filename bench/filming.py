@@ -4,8 +4,8 @@ from dataclasses import astuple
 
 import cv2
 import numpy as np
-from cases import Array
 
+from arcolor.arrays import Array
 from arcolor.demo.simulation import CameraSettings
 
 SIZE = 360, 240

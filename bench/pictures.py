@@ -9,12 +9,13 @@ import numpy as np
 from PIL import Image
 
 import arcolor
+from arcolor.arrays import Array
 from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.settings import Settings
 from arcolor.demo.simulation import CameraSettings
 from arcolor.gl.context import create_headless
 from arcolor.media.opening import open_clip
-from arcolor.media.picture import Array, Reading
+from arcolor.media.picture import Reading
 from arcolor.media.sheet import contact_sheet
 from arcolor.media.stills import read_picture, write_still
 from arcolor.methods import METHODS

@@ -9,10 +9,11 @@ from pathlib import Path
 import cv2
 import numpy as np
 import video
-from cases import SIZE, Array, Case, half_and_half, make_case
+from cases import SIZE, Case, half_and_half, make_case
 from skimage.color import deltaE_ciede2000, rgb2lab
 
 import arcolor
+from arcolor.arrays import Array
 from arcolor.demo.simulation import CameraSettings
 from arcolor.media.stills import SUFFIXES, read_still
 from arcolor.methods import METHODS

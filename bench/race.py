@@ -17,10 +17,10 @@ import numpy as np
 from skimage.exposure import match_histograms
 
 import arcolor
+from arcolor.arrays import Array, Size
 from arcolor.cli import values
 from arcolor.gl.context import create_headless
 from arcolor.jobs.benchmark import sample_inputs
-from arcolor.media.picture import Array, Size
 
 Contender = Callable[[Array, Array], Array]
 

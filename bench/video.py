@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import cv2
 import numpy as np
-from cases import Array
 from filming import NEUTRAL, SIZE, between, film
 
 import arcolor
+from arcolor.arrays import Array
 from arcolor.demo.simulation import CameraSettings
 from arcolor.media.opening import open_clip
 from arcolor.media.picture import Reading, as_integers

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from arcolor.arrays import Array
 from arcolor.camera.regression import LEAST_SCALE, Pairs, Prior, Regression, Response
-from arcolor.camera.response import NEUTRAL, SHOULDER, Array, as_parameters, mapped
+from arcolor.camera.response import NEUTRAL, SHOULDER, as_parameters, mapped
 
 _STEPS, _LOCAL_STEPS, _WARM_STEPS = 8, 14, 2
 _MOST_REUSES = 3

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arcolor.arrays import Array
 from arcolor.camera.keyframe import Basis, Keyframe
 from arcolor.camera.registration import Alignment, turns_and_zooms
-from arcolor.camera.response import NEUTRAL, Array
+from arcolor.camera.response import NEUTRAL
 from arcolor.camera.view import View
 
 _MOST_KEYFRAMES = 24

@@ -6,7 +6,8 @@ the estimate is shaped by what lights usually are.
 
 import numpy as np
 
-from arcolor.camera.response import GAINS, LUMA, SHAPE, SHOULDER, Array
+from arcolor.arrays import Array
+from arcolor.camera.response import GAINS, LUMA, SHAPE, SHOULDER
 
 _DARK = 0.04  # Below this a frame is noise.
 _AMBER = np.array([0.849, -0.151, -1.451])  # Lights differ mostly from blue to amber. It has no luma.

@@ -4,10 +4,11 @@ from typing import Literal
 
 import numpy as np
 
+from arcolor.arrays import Array
 from arcolor.camera.fitting import fit_response
 from arcolor.camera.registration import Alignment, Template
 from arcolor.camera.regression import Pairs, Prior, Response, edge_weight
-from arcolor.camera.response import Array, as_parameters, unmapped
+from arcolor.camera.response import as_parameters, unmapped
 from arcolor.camera.view import PATCH, View
 
 Basis = Literal["model", "reference", "estimate"]

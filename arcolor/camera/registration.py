@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcolor.camera.response import Array
+from arcolor.arrays import Array
 from arcolor.camera.view import (
     LEAST_TEXTURE,
     PATCH,

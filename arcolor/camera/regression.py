@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arcolor.arrays import Array, Size
 from arcolor.camera.response import (
     GAINS,
     LOCAL_NODES,
@@ -19,8 +20,6 @@ from arcolor.camera.response import (
     SHOULDER,
     TERMS,
     USUAL_SHOULDER,
-    Array,
-    Size,
     as_coefficients,
     node_shares,
     quadratic_terms,

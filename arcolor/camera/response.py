@@ -8,12 +8,9 @@ plus a quadratic for what that misses, and a smooth field of gains over the fram
 shaders/methods/maps/response.glsl evaluates it too.
 """
 
-from typing import Any
-
 import numpy as np
 
-Array = np.ndarray[Any, Any]
-Size = tuple[int, int]
+from arcolor.arrays import Array, Size
 
 TOE = 0.08  # Light is x (x + TOE) / (1 + TOE): close to sRGB, with a square root for its inverse.
 LUMA = np.array([0.299, 0.587, 0.114], np.float32)

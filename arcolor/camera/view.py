@@ -4,7 +4,8 @@ import functools
 
 import numpy as np
 
-from arcolor.camera.response import LUMA, Array, Size
+from arcolor.arrays import Array, Size
+from arcolor.camera.response import LUMA
 
 PATCH = 8  # A side, in a level's pixels.
 SMALLEST = 2 * PATCH  # Of a thumbnail's sides.

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 import arcolor
+from arcolor.arrays import Size
 from arcolor.cli import options
 from arcolor.cli.messages import progress, tell
 from arcolor.cli.signals import STOP_SIGNALS
@@ -20,7 +21,7 @@ from arcolor.gl.context import create_headless
 from arcolor.media import recording
 from arcolor.media.files import check_writable
 from arcolor.media.opening import open_clip
-from arcolor.media.picture import Reading, Size
+from arcolor.media.picture import Reading
 from arcolor.media.sources import USUAL_RATE, Playback, Source, bundled_footage
 from arcolor.media.webcam import USUAL_SIZE, Webcam
 from arcolor.resources import FOOTAGE

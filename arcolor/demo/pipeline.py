@@ -11,8 +11,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import arcolor
+from arcolor.arrays import Array
 from arcolor.demo.settings import TONE_MAPS, Settings
-from arcolor.media.picture import Array
 from arcolor.scene import ground
 from arcolor.scene.light.surroundings import Surroundings
 from arcolor.scene.lighting import Lighting, Progress

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 
 _LUMA = np.array([0.299, 0.587, 0.114])
 _SENSOR_TO_RGB = np.array([[1.7, -0.55, -0.15], [-0.2, 1.5, -0.3], [0.0, -0.5, 1.5]])

@@ -8,9 +8,9 @@ import moderngl
 import numpy as np
 
 import arcolor
+from arcolor.arrays import Size
 from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.settings import Settings
-from arcolor.media.picture import Size
 from arcolor.media.sources import bundled_footage
 from arcolor.tracking.lens import Lens
 

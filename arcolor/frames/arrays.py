@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from arcolor.arrays import Array
 from arcolor.errors import ArgumentError, warn
-from arcolor.gl.objects import Array
 
 DTYPES = (np.uint8, np.uint16, np.float16, np.float32, np.float64)
 _DEEP_GREYS = ("I", "F", "I;16", "I;16B", "I;16L")

@@ -5,8 +5,9 @@ from functools import reduce
 
 import numpy as np
 
+from arcolor.arrays import Array
 from arcolor.frames.buffers import Layout
-from arcolor.gl.objects import Array, Rect
+from arcolor.gl.objects import Rect
 
 _SOME_ALPHA = 1 << 24  # The least RGBA word that covers anything.
 

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import moderngl
 import numpy as np
 
+from arcolor.arrays import Array, Size
 from arcolor.errors import ArgumentError
 from arcolor.frames import arrays
 from arcolor.gl import host, raw
 from arcolor.gl.device import Device
-from arcolor.gl.objects import Array, Size
 from arcolor.inputs import Depths, GLTexture, Input
 
 _COLOUR = (3, 4), "RGB or RGBA, (height, width, 3) or (height, width, 4)"

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from arcolor.arrays import Array, Size
 from arcolor.frames import lattice
 from arcolor.frames.buffers import ROLES, Buffers, Layout
 from arcolor.frames.tiles import TILE, Tiles, count_tiles
 from arcolor.gl.commands import Commands
 from arcolor.gl.device import TEXTURE_TYPES, Device
-from arcolor.gl.objects import Array, HostTarget, Name, Size, Target, Texture, Uniforms, Variable, ceil_divide
+from arcolor.gl.objects import HostTarget, Name, Target, Texture, Uniforms, Variable, ceil_divide
 from arcolor.gl.source import Defines
 
 RENDERS = ("rendered", "real", "mask", "shadow", "emission")  # What the virtual objects' effect is read from.

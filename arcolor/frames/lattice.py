@@ -10,8 +10,8 @@ import functools
 
 import numpy as np
 
+from arcolor.arrays import Array, Size
 from arcolor.frames.tiles import TILE
-from arcolor.gl.objects import Array, Size
 
 PITCH = TILE + 1
 PERIODS = (1, 5, 7, 13, 19, 23, 29, 41, 53, 79, 109, 151, 211, 281)

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from arcolor.arrays import Array, Size
 from arcolor.frames import lattice, packing
 from arcolor.frames.bounds import Bounds, source_roles
 from arcolor.frames.buffers import ROLES, Buffers, Layout
@@ -17,7 +18,7 @@ from arcolor.frames.frame import BlockList, Frame, Painter, Region, Samples, Sam
 from arcolor.frames.packing import PACK, in_groups, in_pixels, pack, unpack
 from arcolor.gl.commands import Commands
 from arcolor.gl.device import Device
-from arcolor.gl.objects import Array, Rect, Size, Texture, Uniforms, Variable, ceil_divide
+from arcolor.gl.objects import Rect, Texture, Uniforms, Variable, ceil_divide
 from arcolor.gl.source import Defines
 
 _LIST_ROW = 64  # Groups of samples, as in shaders/frames/samples/list.glsl.

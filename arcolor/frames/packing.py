@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from arcolor.arrays import Array, Size
 from arcolor.gl.device import Device
-from arcolor.gl.objects import Array, Rect, Size, Texture
+from arcolor.gl.objects import Rect, Texture
 
 PACK = 4  # Pixels to a group.
 

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from arcolor.arrays import Array, Size
 from arcolor.errors import ArgumentError, check_integer
 from arcolor.frames.buffers import Buffers, Layout
 from arcolor.gl.commands import Commands
 from arcolor.gl.device import Device
-from arcolor.gl.objects import Array, Name, Size, Texture
+from arcolor.gl.objects import Name, Texture
 
 _FURTHEST = 2**24
 

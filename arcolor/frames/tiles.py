@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
+from arcolor.arrays import Size
 from arcolor.gl.commands import Commands
-from arcolor.gl.objects import Size, Uniforms, ceil_divide
+from arcolor.gl.objects import Uniforms, ceil_divide
 from arcolor.gl.pyramid import Pyramid
 from arcolor.gl.source import Defines
 

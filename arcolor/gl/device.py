@@ -7,10 +7,11 @@ from typing import Any
 import moderngl
 import numpy as np
 
+from arcolor.arrays import Array, Size
 from arcolor.errors import ContextError
 from arcolor.gl import raw
 from arcolor.gl.context import Context
-from arcolor.gl.objects import Array, Name, Size, Target, Texture
+from arcolor.gl.objects import Name, Target, Texture
 from arcolor.gl.program import Program
 from arcolor.gl.source import Defines
 from arcolor.gl.tuning import tuning_for

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import moderngl
 
+from arcolor.arrays import Size
 from arcolor.errors import ArgumentError
 from arcolor.gl import raw
-from arcolor.gl.objects import Rect, Size
+from arcolor.gl.objects import Rect
 
 _STORAGE: dict[int, tuple[int, bool]] = {}  # The channels of each internal format met, and whether they are floats.
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-Size = tuple[int, int]
-Array = np.ndarray[Any, Any]
+from arcolor.arrays import Array, Size
+
 Name = ctypes.c_uint
 Uniforms = Mapping[str, Any]
 

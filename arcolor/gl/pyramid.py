@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from arcolor.arrays import Size
 from arcolor.gl.commands import Commands
 from arcolor.gl.device import Device
-from arcolor.gl.objects import Size, Target, ceil_divide
+from arcolor.gl.objects import Target, ceil_divide
 
 
 class Pyramid:

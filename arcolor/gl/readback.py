@@ -6,9 +6,10 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from arcolor.arrays import Array
 from arcolor.gl import raw
 from arcolor.gl.device import Device
-from arcolor.gl.objects import Array, Name, Target
+from arcolor.gl.objects import Name, Target
 
 T = TypeVar("T")
 Decode = Callable[[Array], T]

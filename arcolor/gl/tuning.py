@@ -3,8 +3,8 @@
 import os
 from typing import NamedTuple
 
+from arcolor.arrays import Size
 from arcolor.errors import check_choice
-from arcolor.gl.objects import Size
 
 VARIABLE = "ARCOLOR_TUNING"
 _SOFTWARE_RENDERERS = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render")

@@ -11,11 +11,12 @@ import moderngl
 import numpy as np
 
 import arcolor
+from arcolor.arrays import Array, Size
 from arcolor.demo.stopwatch import DemoTiming, time_demo
 from arcolor.errors import ArgumentError
 from arcolor.gl.context import create_headless
 from arcolor.gl.tuning import tuning_for
-from arcolor.media.picture import Array, Picture, Size
+from arcolor.media.picture import Picture
 from arcolor.media.stills import read_still
 from arcolor.resources import ASSETS
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 import arcolor
+from arcolor.arrays import Array
 from arcolor.errors import ArgumentError
 from arcolor.jobs.colours import Colours
 from arcolor.jobs.orders import Listener, Outputs
@@ -17,7 +18,7 @@ from arcolor.media import luts
 from arcolor.media.clip import Clip
 from arcolor.media.destination import Destination
 from arcolor.media.files import check_writable, replacing, writing
-from arcolor.media.picture import Array, Plate
+from arcolor.media.picture import Plate
 from arcolor.media.threads import write_behind
 
 _USUAL_RATE = Fraction(24)

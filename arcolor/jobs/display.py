@@ -7,8 +7,9 @@ import moderngl
 import numpy as np
 
 import arcolor
+from arcolor.arrays import Array
 from arcolor.gl.context import create_headless
-from arcolor.media.picture import LARGEST, Array, Picture
+from arcolor.media.picture import LARGEST, Picture
 
 # For HDR input: plain sRGB up to 0.6, and then a shoulder for the next five stops.
 SHOULDER = arcolor.ToneMap(((0, 0), (0.3, 0.3), (0.6, 0.6), (1, 0.86), (2, 0.96), (4, 0.99), (20, 1)))

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 import arcolor
+from arcolor.arrays import Array
 from arcolor.errors import ArgumentError, MediaError
 from arcolor.jobs.orders import Listener
 from arcolor.media.clip import Clip
-from arcolor.media.picture import Array
 
 _NO_LAG = 0.01  # As `smoothing`: frames still follow from one another, as they would not at 0.
 _CHUNK_BYTES = 2**28  # Video is read backwards a chunk at a time.

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 import arcolor
+from arcolor.arrays import Array, Size
 from arcolor.errors import MediaError
 from arcolor.jobs.colours import Colours
 from arcolor.jobs.delivery import Delivery, Result
@@ -18,7 +19,7 @@ from arcolor.jobs.orders import Inputs, Listener, Look, Outputs
 from arcolor.media.bars import inside_bars
 from arcolor.media.clip import Clip
 from arcolor.media.destination import Destination
-from arcolor.media.picture import Array, Picture, Plate, Size, as_integers
+from arcolor.media.picture import Picture, Plate, as_integers
 from arcolor.media.threads import read_ahead
 
 _POOL = 512, 512  # The pixels that stand for a whole clip.

@@ -7,8 +7,8 @@ import moderngl
 import numpy as np
 
 import arcolor
+from arcolor.arrays import Array
 from arcolor.gl.context import create_headless
-from arcolor.media.picture import Array
 
 _WIDTH, _HEIGHT, _FRAMES, _TOLERANCE = 256, 160, 3, 3  # The last is in levels of 255.
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcolor.media.picture import Array, Picture
+from arcolor.arrays import Array
+from arcolor.media.picture import Picture
 from arcolor.media.spaces import Encoding
 
 _ROUNDING = 0.002  # Seconds. Matroska keeps times to the millisecond.

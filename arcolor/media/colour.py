@@ -7,8 +7,9 @@ from typing import Any
 import cv2
 import numpy as np
 
+from arcolor.arrays import Array
 from arcolor.media import curves
-from arcolor.media.picture import Array, Picture, Reading, as_integers
+from arcolor.media.picture import Picture, Reading, as_integers
 from arcolor.media.spaces import Encoding, Space, between
 
 _STRIP = 2**16  # Pixels that are converted at a time, and so stay in the CPU's cache.

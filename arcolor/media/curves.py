@@ -9,7 +9,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-Array = np.ndarray[Any, Any]
+from arcolor.arrays import Array
 
 _WHITE = 203  # Nits.
 PEAKS = {None: 1.0, "HLG": 1000 / _WHITE, "PQ": 10000 / _WHITE}

@@ -7,11 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from arcolor.arrays import Array, Size
 from arcolor.errors import ArgumentError, MediaError
 from arcolor.media import codecs, colour, exr, stills
 from arcolor.media.clip import Clip, Timing
 from arcolor.media.files import check_replaceable, check_writable, drafts, writing
-from arcolor.media.picture import Array, Picture, Plate, Size
+from arcolor.media.picture import Picture, Plate
 from arcolor.media.sequences import Pattern
 from arcolor.media.spaces import HDR_TRANSFERS, WIDE, Space
 from arcolor.media.timecode import advanced

@@ -13,11 +13,12 @@ from av.container import OutputContainer
 from av.video.reformatter import VideoReformatter
 from av.video.stream import VideoStream
 
+from arcolor.arrays import Array, Size
 from arcolor.media import colour, containers, matroska, planes
 from arcolor.media.clip import Timing
 from arcolor.media.codecs import Codec
 from arcolor.media.files import replacing, writing
-from arcolor.media.picture import Array, Plate, Size, as_integers
+from arcolor.media.picture import Plate, as_integers
 from arcolor.media.sound import Sound
 from arcolor.media.spaces import HDR_TRANSFERS, SDR, Space
 from arcolor.media.video import ACCURATE, BT_601, FIELD_ORDERS, LIMITED, Tags, deep_white, rescaled

@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageOps
 
+from arcolor.arrays import Array
 from arcolor.errors import MediaError
 from arcolor.media import profiles
-from arcolor.media.picture import Array, Picture, Reading
+from arcolor.media.picture import Picture, Reading
 from arcolor.media.spaces import Encoding
 
 _AVIF_BRANDS, _HEIC_BRANDS = (b"avif", b"avis"), (b"heic", b"heix", b"heim", b"heis", b"mif1")

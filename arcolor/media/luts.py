@@ -4,7 +4,7 @@ import io
 
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 
 
 def lattice(side: int) -> Array:

@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 import PyOpenColorIO as OCIO
 
+from arcolor.arrays import Array
 from arcolor.errors import MediaError
 from arcolor.media import curves
-from arcolor.media.picture import Array, Picture, as_integers, white
+from arcolor.media.picture import Picture, as_integers, white
 
 _BUILT_IN = "ocio://studio-config-latest"
 # What configs call linear Rec. 709, and what Blender's called it before version 4.

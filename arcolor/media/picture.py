@@ -6,12 +6,10 @@ from typing import Any, NamedTuple
 import cv2
 import numpy as np
 
+from arcolor.arrays import Array, Size
 from arcolor.errors import MediaError
 from arcolor.media import curves
 from arcolor.media.spaces import SDR, Space
-
-Array = np.ndarray[Any, Any]
-Size = tuple[int, int]
 
 LARGEST = 16384
 

@@ -8,7 +8,7 @@ import av
 import cv2
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 
 Convert = Callable[[av.VideoFrame], av.VideoFrame]
 

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageCms
 
+from arcolor.arrays import Array
 from arcolor.errors import MediaError
-from arcolor.media.picture import Array, as_integers
+from arcolor.media.picture import as_integers
 
 _MODES = {"RGB ": "RGB", "GRAY": "L", "CMYK": "CMYK"}
 

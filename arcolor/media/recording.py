@@ -6,8 +6,8 @@ from contextlib import ExitStack, contextmanager
 from fractions import Fraction
 from pathlib import Path
 
+from arcolor.arrays import Array, Size
 from arcolor.media import codecs, stills
-from arcolor.media.picture import Array, Size
 from arcolor.media.threads import write_behind
 
 SUFFIXES = (*codecs.OPAQUE, *stills.WRITTEN)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import cv2
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 
 _WIDEST, _NARROWEST = 960, 200  # Of a picture on the sheet; its label must fit.
 _BAR, _GAP, _PAPER = 32, 6, 24

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from arcolor.arrays import Array, Size
 from arcolor.errors import MediaError
 from arcolor.media.clip import Clip, Timing
 from arcolor.media.opening import open_clip
-from arcolor.media.picture import Array, Picture, Reading, Size, as_integers
+from arcolor.media.picture import Picture, Reading, as_integers
 from arcolor.media.threads import read_ahead
 from arcolor.resources import FOOTAGE
 

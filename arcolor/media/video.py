@@ -15,10 +15,11 @@ import numpy as np
 from av.video.reformatter import Interpolation, VideoReformatter
 from av.video.stream import VideoStream
 
+from arcolor.arrays import Array
 from arcolor.errors import MediaError
 from arcolor.media import colour, containers, planes
 from arcolor.media.clip import Clip, Timing
-from arcolor.media.picture import Array, Picture, Reading
+from arcolor.media.picture import Picture, Reading
 from arcolor.media.spaces import Encoding
 
 ACCURATE = Interpolation.BICUBIC | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT

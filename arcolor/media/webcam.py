@@ -8,9 +8,9 @@ from fractions import Fraction
 
 import cv2
 
+from arcolor.arrays import Array, Size
 from arcolor.errors import MediaError
 from arcolor.media import permission
-from arcolor.media.picture import Array, Size
 from arcolor.media.sources import USUAL_RATE, Frame, Source
 
 USUAL_SIZE = 1280, 720

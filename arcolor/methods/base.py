@@ -3,10 +3,10 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar, NamedTuple
 
+from arcolor.arrays import Array
 from arcolor.frames.frame import Frame
 from arcolor.gl.commands import Commands
 from arcolor.gl.device import Device
-from arcolor.gl.objects import Array
 from arcolor.match import Match
 from arcolor.passes.solve import Solver
 

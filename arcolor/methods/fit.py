@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
+from arcolor.arrays import Array
 from arcolor.errors import check_flag
 from arcolor.gl.device import Device
-from arcolor.gl.objects import Array
 from arcolor.methods.base import Matcher, Method
 from arcolor.methods.response_matcher import ResponseMatcher
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from arcolor.arrays import Array
 from arcolor.gl.device import Device
-from arcolor.gl.objects import Array
 from arcolor.methods.base import Method
 
 

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from arcolor.arrays import Array
 from arcolor.camera.fitting import fit_response
 from arcolor.camera.followed import FollowedResponse
 from arcolor.camera.regression import Response
@@ -11,7 +12,7 @@ from arcolor.camera.response import LOCAL_NODES, NEUTRAL
 from arcolor.frames.frame import Frame
 from arcolor.gl.commands import Commands
 from arcolor.gl.device import Device
-from arcolor.gl.objects import Array, Variable
+from arcolor.gl.objects import Variable
 from arcolor.gl.readback import Measurement, Readback
 from arcolor.match import Match
 from arcolor.methods.base import Matcher, Timing

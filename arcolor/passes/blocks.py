@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arcolor.arrays import Array, Size
 from arcolor.camera.regression import Pairs, edge_weight
 from arcolor.frames.frame import Frame
 from arcolor.frames.lattice import thinned
 from arcolor.gl.commands import Commands
-from arcolor.gl.objects import Array, Size, ceil_divide
+from arcolor.gl.objects import ceil_divide
 from arcolor.gl.pyramid import Pyramid
 from arcolor.gl.readback import Decode, Measurement
 

@@ -3,11 +3,12 @@
 import math
 from typing import Any
 
+from arcolor.arrays import Size
 from arcolor.artefacts import Artefacts
 from arcolor.frames.frame import Frame, Region
 from arcolor.frames.tiles import TILE
 from arcolor.gl.commands import Commands
-from arcolor.gl.objects import HostTarget, Size, Target, Texture, Variable
+from arcolor.gl.objects import HostTarget, Target, Texture, Variable
 from arcolor.gl.source import Defines
 from arcolor.passes.blur import blur, reach
 from arcolor.passes.grain import measure_grain

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from arcolor.arrays import Array
 from arcolor.camera.illuminant import estimate_light
 from arcolor.camera.response import as_coefficients
 from arcolor.frames.frame import Frame
 from arcolor.gl.commands import Commands
-from arcolor.gl.objects import Array
 from arcolor.gl.readback import Decode, Measurement
 from arcolor.passes.statistics import decode_moments, measure_moments
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from arcolor.arrays import Array
 from arcolor.frames.frame import Frame
 from arcolor.gl.commands import Commands
-from arcolor.gl.objects import Array
 from arcolor.gl.pyramid import Pyramid
 
 SPACES = {

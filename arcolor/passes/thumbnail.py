@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
+from arcolor.arrays import Array
 from arcolor.camera.view import SMALLEST
 from arcolor.frames.frame import Frame
 from arcolor.gl.commands import Commands
-from arcolor.gl.objects import Array
 from arcolor.gl.pyramid import Pyramid
 from arcolor.gl.readback import Decode, Measurement
 

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from arcolor.arrays import Array
 from arcolor.frames.frame import RENDERS, Frame
 from arcolor.gl.commands import Commands
 from arcolor.gl.device import Device
-from arcolor.gl.objects import Array, Target, Texture, Uniforms, Variable, ceil_divide
+from arcolor.gl.objects import Target, Texture, Uniforms, Variable, ceil_divide
 from arcolor.gl.pyramid import Pyramid
 from arcolor.gl.source import Defines
 from arcolor.passes.blur import blur

@@ -4,7 +4,7 @@ import cv2
 import moderngl
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.tracking.lens import Lens, Pose
 
 _CELLS = 30, 20

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from arcolor.media.picture import Array, Picture
+from arcolor.arrays import Array
+from arcolor.media.picture import Picture
 from arcolor.tracking import sheet
 from arcolor.tracking.board import SQUARE, Board
 from arcolor.tracking.lens import Lens, Pose

@@ -13,7 +13,7 @@ import cv2
 import moderngl
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.scene.light import reflections, transfer
 from arcolor.scene.light.approximation import Approximation
 from arcolor.scene.light.discs import STRETCH

@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
+from arcolor.arrays import Array
 from arcolor.media.curves import decoded
-from arcolor.media.picture import Array
 
 Colour = tuple[float, ...]
 PLAIN = 0.6  # The grey of what has no material.

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.resources import ASSETS
 from arcolor.scene.material import Map, Material
 from arcolor.scene.mesh import Model, Part, Shape, smooth_normals, stood_up

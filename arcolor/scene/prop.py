@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import moderngl
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.scene.coating import Coating
 from arcolor.scene.material import Material
 from arcolor.scene.mesh import Model, Shape, outline

@@ -6,7 +6,7 @@ import cv2
 import moderngl
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.scene.coating import SRGB8_ALPHA8
 from arcolor.scene.grid import Grid
 from arcolor.scene.ground import NOTHING, Ground

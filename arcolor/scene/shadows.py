@@ -5,7 +5,7 @@ from typing import Any
 import moderngl
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.scene.mesh import unit
 from arcolor.scene.prop import Prop
 

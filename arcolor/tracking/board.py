@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import cv2
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.tracking.detection import Sighting
 from arcolor.tracking.lens import Lens, Pose
 

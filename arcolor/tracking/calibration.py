@@ -13,9 +13,9 @@ from xml.etree import ElementTree
 import numpy as np
 import yaml
 
+from arcolor.arrays import Array, Size
 from arcolor.errors import MediaError
 from arcolor.media.files import check_readable, read_text
-from arcolor.media.picture import Array, Size
 from arcolor.tracking.lens import Lens
 
 # In lower case, and with nothing between their words.

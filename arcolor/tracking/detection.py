@@ -7,8 +7,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from arcolor.arrays import Array
 from arcolor.errors import ArgumentError
-from arcolor.media.picture import Array
 
 DICTIONARIES = {name.upper(): getattr(cv2.aruco, name) for name in dir(cv2.aruco) if name.startswith("DICT_")}
 # The largest of each kind holds the smaller ones.

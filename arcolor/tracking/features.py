@@ -5,7 +5,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.tracking.lens import Lens
 
 _LONGEST = 480

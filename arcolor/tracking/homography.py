@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 
 FEWEST = 10
 _NEIGHBOURS = 20, 50  # A plane is sought among so many of the points nearest the spot, and among all.

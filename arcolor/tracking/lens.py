@@ -7,7 +7,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from arcolor.media.picture import Array, Size
+from arcolor.arrays import Array, Size
 
 _USUAL_VIEW = math.radians(60)  # Across the longer side, as of a webcam or a phone.
 _THOROUGHLY = cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 30, 1e-3

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.tracking import sheet
 from arcolor.tracking.board import Board, lay_out
 from arcolor.tracking.detection import FAMILIES, Detector, Sighting, looks_printed

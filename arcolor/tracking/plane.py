@@ -10,7 +10,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.tracking import homography
 from arcolor.tracking.features import View, flow
 from arcolor.tracking.homography import FEWEST, mapped

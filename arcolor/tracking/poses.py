@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.tracking.lens import Lens, Pose
 
 # These are shares of the focal length, so 0.001 is about half a pixel in a small frame.

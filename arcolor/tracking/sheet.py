@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.tracking.board import SQUARE, Board
 from arcolor.tracking.detection import Sighting, dictionary
 

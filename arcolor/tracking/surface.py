@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.tracking.board import RADIUS_IN_FRAME
 from arcolor.tracking.features import Reducer, View
 from arcolor.tracking.homography import mapped

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.tracking.lens import Pose
 
 _MOST_VIEWS = 60

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.tracking.board import Board
 from arcolor.tracking.features import Reducer, View
 from arcolor.tracking.lens import Lens, Pose

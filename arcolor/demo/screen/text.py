@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 
 Rows = Sequence[tuple[str, str]]
 

@@ -8,7 +8,7 @@ import glfw
 import moderngl
 
 from arcolor import ArcolorError
-from arcolor.media.picture import Size
+from arcolor.arrays import Size
 
 _LARGEST, _SMALLEST = (1280, 900), (640, 480)  # To begin with.
 _DRAG = 0.01  # Of the picture. A button that moves less while it is down has clicked.

@@ -6,7 +6,7 @@ The object takes the sky's first nine harmonics (Ramamoorthi and Hanrahan 2001),
 
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.scene.light import directions
 from arcolor.scene.light.directions import LUMINANCE, harmonics
 from arcolor.scene.light.discs import Ambient, Discs, Sampling, form_factors, ground_discs, ground_map

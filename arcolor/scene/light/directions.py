@@ -9,7 +9,7 @@ import math
 import cv2
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 
 LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.scene.mesh import Model, Shape, face_normals, unit
 
 # Maps of the ground are stretched to hold all of it, with the most texels near the object. As in light.glsl.

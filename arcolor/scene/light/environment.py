@@ -7,8 +7,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from arcolor.arrays import Array
 from arcolor.errors import MediaError
-from arcolor.media.picture import Array
 from arcolor.media.stills import read_picture
 from arcolor.scene.light import directions
 from arcolor.scene.light.directions import LUMINANCE, grid, power

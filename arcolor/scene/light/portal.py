@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from arcolor.arrays import Array
 from arcolor.errors import ArgumentError
-from arcolor.media.picture import Array
 from arcolor.scene.light import directions
 from arcolor.scene.light.environment import Environment
 

@@ -5,7 +5,7 @@ import functools
 import cv2
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.scene.light.directions import on_grid
 from arcolor.scene.light.environment import Environment
 from arcolor.scene.light.room import GROUND

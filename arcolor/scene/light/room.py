@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.scene.light import directions
 from arcolor.scene.light.directions import grid, harmonics, on_grid
 from arcolor.scene.light.environment import ROWS, Environment

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import cv2
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.scene.light import directions
 from arcolor.scene.light.directions import grid, harmonics
 from arcolor.scene.light.discs import Ambient, Discs, Sampling, form_factors, ground_discs, ground_map

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.scene.mesh import Shape, unit
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from arcolor.arrays import Array
 from arcolor.errors import ArgumentError, MediaError
-from arcolor.media.picture import Array
 from arcolor.scene.material import PLAIN
 from arcolor.scene.mesh import Model, Part, Shape, face_normals, unit
 from arcolor.scene.models.animation import Binding, Channel, Skeleton, Skin

@@ -11,9 +11,9 @@ from urllib.parse import unquote
 
 import numpy as np
 
+from arcolor.arrays import Array
 from arcolor.errors import MediaError
 from arcolor.media.files import read_text
-from arcolor.media.picture import Array
 
 Json = dict[str, Any]
 

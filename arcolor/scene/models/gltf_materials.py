@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from arcolor.media.picture import Array
+from arcolor.arrays import Array
 from arcolor.scene.material import Map, Material
 from arcolor.scene.models.gltf_file import GltfFile, Json
 from arcolor.scene.models.limits import texels

@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
+from arcolor.arrays import Array
 from arcolor.errors import MediaError
-from arcolor.media.picture import LARGEST, Array
+from arcolor.media.picture import LARGEST
 
 MOST_TRIANGLES = 1_000_000
 _LARGEST_TEXTURE = 2048
