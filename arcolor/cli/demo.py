@@ -38,7 +38,8 @@ from arcolor.tracking.lens import Lens
 _UNATTENDED_SECONDS = 5  # With no window to close, and a source that has no end.
 _OUTCOMES = {
     "markers": "followed markers in {}.",
-    "surface": "followed the surface in {}.",
+    "still": "the camera stood still in {}.",
+    "following": "followed the surface in {}.",
     "lost": "the spot was lost in {}, which show no object.",
     "no texture": "found no texture to follow in {}. --place chooses a spot, and arcolor marker -o makes a sheet.",
 }
@@ -48,6 +49,8 @@ def run(arguments: Namespace) -> None:
     output, frames = arguments.output, arguments.frames
     dictionary = arguments.dictionary and check_dictionary(arguments.dictionary)
     calibration = arguments.calibration and Calibration.read(arguments.calibration)
+    if calibration and calibration.doubt:
+        tell(calibration.doubt)
     choices, settings = _choose(arguments)
 
     with ExitStack() as stack:

@@ -41,13 +41,16 @@ class Calibration:
     size: Size | None
     matrix: Array
     distortion: Array
+    doubt: str | None = None
+    """What the user should be told, if the file may have been misread."""
 
     @classmethod
     def read(cls, path: Path) -> "Calibration":
         check_readable(path)
         parsed = _parse(path)
         fields = _by_plain_name(parsed if isinstance(parsed, Mapping) else {_MATRIX[0]: parsed})
-        model = str(fields.get("distortionmodel") or fields.get("model") or _MODELS[0])
+        named_model = fields.get("distortionmodel") or fields.get("model")
+        model = str(named_model or _MODELS[0])
         if model not in _MODELS or fields.get("fisheyemodel") not in (None, 0, "0"):
             raise MediaError(f"{path} is for a fisheye or other lens model that is not supported ({model}).")
         if isinstance(fields.get("pinhole"), Mapping):
@@ -70,7 +73,9 @@ class Calibration:
         sides = _numbers(path, fields, "imagewidth", "width") + _numbers(path, fields, "imageheight", "height")
         sides = sides or _numbers(path, fields, "imagesize", "resolution")
         size = (int(sides[0]), int(sides[1])) if len(sides) == 2 and all(1 <= each < 2**20 for each in sides) else None
-        return cls(path, size, np.reshape(matrix, (3, 3)), np.array(distortion + [0.0] * _COEFFICIENTS)[:_COEFFICIENTS])
+        coefficients = np.array(distortion + [0.0] * _COEFFICIENTS)[:_COEFFICIENTS]
+        doubt = _fisheye_doubt(path, distortion) if len(distortion) == 4 and not named_model else None
+        return cls(path, size, np.reshape(matrix, (3, 3)), coefficients, doubt)
 
     def lens(self, size: Size) -> Lens:
         width, height = self.size or size
@@ -84,6 +89,16 @@ class Calibration:
         scale = size[0] / width
         resizing = np.array([[scale, 0, (scale - 1) / 2], [0, scale, (scale - 1) / 2], [0, 0, 1]])
         return Lens(size, resizing @ self.matrix, self.distortion)
+
+
+def _fisheye_doubt(path: Path, four: list[float]) -> str | None:
+    """OpenCV's fisheye module gives four radial coefficients, and its pinhole calibration at least five."""
+    if not any(four):
+        return None
+    return (
+        f"{path} has four distortion coefficients and names no model. They are read as a pinhole's k1, k2, p1 and p2. "
+        "If they are a fisheye's, which is not supported, leave out --calibration. If not, add a fifth that is 0."
+    )
 
 
 class _Loader(yaml.SafeLoader):

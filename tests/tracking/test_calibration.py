@@ -86,3 +86,10 @@ def test_what_opencv_and_numpy_write(tmp_path, name):
 def test_a_pickle_is_not_loaded(elsewhere, capfd):
     np.save("lens.npy", {"mtx": BENT.matrix})
     assert "pickled" in refusal(capfd, "demo", "--headless", "--calibration", "lens.npy")
+
+
+@pytest.mark.parametrize(("more", "is_doubted"), [("]", True), (", [0]]", False), ('], "model": "radtan"', False)])
+def test_four_coefficients_of_no_named_model_may_be_a_fisheyes(tmp_path, more, is_doubted):
+    text = '{"K": [[260, 0, 320], [0, 260, 240], [0, 0, 1]], "D": [[0.1], [0.02], [-0.03], [0.006]' + more + "}"
+    (tmp_path / "lens.json").write_text(text)
+    assert ("fisheye" in str(Calibration.read(tmp_path / "lens.json").doubt)) == is_doubted
