@@ -20,11 +20,18 @@ class Reducer:
         scale = min(_LONGEST / max(lens.size), 1)
         self.size = max(round(lens.size[0] * scale), 1), max(round(lens.size[1] * scale), 1)
         x, y = np.divide(self.size, lens.size)
-        self.matrix = np.array([[x, 0, (x - 1) / 2], [0, y, (y - 1) / 2], [0, 0, 1]]) @ lens.matrix
+        self._scaling = np.array([[x, 0, (x - 1) / 2], [0, y, (y - 1) / 2], [0, 0, 1]])
+        self.matrix = self._scaling @ lens.matrix
         self._maps = None
         if lens.distortion.any():
             arguments = self.matrix, lens.distortion, np.eye(3), self.matrix, self.size, cv2.CV_16SC2
             self._maps = cv2.initUndistortRectifyMap(*arguments)
+
+    def in_frame(self, homography: Array) -> Array:
+        """From one between two views, that between their whole frames, apart from the lens's distortion."""
+        if np.array_equal(homography, np.eye(3)):
+            return homography
+        return np.asarray(np.linalg.inv(self._scaling) @ homography @ self._scaling)
 
     def __call__(self, frame: Array) -> "View":
         grey = cv2.cvtColor(frame, cv2.COLOR_RGB2GRAY)
@@ -52,10 +59,11 @@ class View:
         )
         return np.array([each.pt for each in points]), codes
 
-    def corners(self, spot: Array) -> Array:
-        """Closer together near `spot`."""
+    def corners(self, spot: Array, within: Array | None = None) -> Array:
+        """Closer together near `spot`. `within` says which pixels may be chosen."""
         smooth = cv2.GaussianBlur(self.contrast, (5, 5), 1)
-        found = cv2.goodFeaturesToTrack(smooth, 1500, 0.002, 7, blockSize=7) if min(self.size) > 2 * _BORDER else None
+        mask = None if within is None else within.view(np.uint8)
+        found = cv2.goodFeaturesToTrack(smooth, 1500, 0.002, 7, mask=mask, blockSize=7)
         points = np.zeros((0, 2)) if found is None else found.reshape(-1, 2).astype(float)
         strengths = cv2.cornerMinEigenVal(smooth, 7)[points[:, 1].astype(int), points[:, 0].astype(int)]
         worth = strengths**0.25 / (60 + np.linalg.norm(points - spot, axis=1))
@@ -75,6 +83,9 @@ class View:
         worth = richness * np.maximum(1 - ((x - 0.5) / 0.36) ** 2 - ((y - 0.66) / 0.25) ** 2, 0)
         row, column = np.unravel_index(worth.argmax(), worth.shape)
         return np.array([column, row], float) if worth.max() > 0.02 else None
+
+    def warped(self, homography: Array) -> "View":
+        return View(cv2.warpPerspective(self.grey, homography, self.size, borderMode=cv2.BORDER_REPLICATE))
 
 
 def flow(earlier: Array, guess: Array, now: Array, points: Array, levels: int) -> tuple[Array, Array]:
