@@ -126,4 +126,6 @@ class Pipeline:
             return
         self._modelled, self._ground = modelled, ground.NOTHING
         if board and modelled:
-            self._ground = ground.of_sheet() if board.is_sheet else ground.of_markers(frame, self._lens, board, pose)
+            self._ground = (
+                ground.of_sheet(board.mirrored) if board.is_sheet else ground.of_markers(frame, self._lens, board, pose)
+            )

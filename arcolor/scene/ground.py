@@ -9,6 +9,7 @@ from arcolor.arrays import Array
 from arcolor.media.picture import Picture
 from arcolor.tracking import sheet
 from arcolor.tracking.board import SQUARE, Board
+from arcolor.tracking.detection import marker_cells
 from arcolor.tracking.lens import Lens, Pose
 
 _PAPER, _INK = 0.8, 0.03  # Reflectances.
@@ -31,11 +32,11 @@ class Ground(NamedTuple):
 NOTHING = Ground(np.zeros((1, 1, 4), np.uint8), np.eye(3), np.zeros((0, 2)))
 
 
-def of_sheet() -> Ground:
+def of_sheet(mirrored: bool = False) -> Ground:
     half = np.array(sheet.AREA) / sheet.RADIUS / 2
-    return Ground(
-        _texels(_printed(sheet.artwork(sheet.AREA, _SIDE / sheet.AREA[0])), 255), _spanning(-half, half), SQUARE * half
-    )
+    artwork = sheet.artwork(sheet.AREA, _SIDE / sheet.AREA[0])
+    texels = _texels(_printed(cv2.flip(artwork, 1) if mirrored else artwork), 255)
+    return Ground(texels, _spanning(-half, half), SQUARE * half)
 
 
 def of_markers(frame: Array, lens: Lens, board: Board, pose: Pose) -> Ground:
@@ -46,7 +47,7 @@ def of_markers(frame: Array, lens: Lens, board: Board, pose: Pose) -> Ground:
     for (number, places), rim in zip(board.markers.items(), rims, strict=True):
         marker, paper = cv2.perspectiveTransform(np.array([places, rim]), mapping) * _SIDE - 0.5
         cv2.fillConvexPoly(known, np.rint(paper).astype(int), 255)
-        cells = sheet.marker_cells(board.dictionary, number)
+        cells = marker_cells(board.dictionary, number, board.mirrored)
         warp = cv2.getPerspectiveTransform(_CORNERS * len(cells) - 0.5, marker.astype(np.float32))
         cv2.warpPerspective(cells, warp, picture.shape, picture, cv2.INTER_NEAREST, cv2.BORDER_TRANSPARENT)
     return Ground(_texels(_printed(picture), known), mapping, np.concatenate(rims), exact=False)

@@ -19,6 +19,8 @@ _FLAT = 0.1  # A marker that is further from square than this share of its size 
 class Board:
     dictionary: str
     markers: dict[int, Array]
+    mirrored: bool = False
+    """Whether the camera mirrors it. The places are then those of its mirror image."""
     is_sheet: bool = False
     """Whether it is our own, whose layout is known."""
     revision: int = 0
@@ -58,7 +60,7 @@ def lay_out(sighting: Sighting, lens: Lens) -> tuple[Board, Pose] | None:
     markers = {
         number: place / radius for number, place, kept in zip(sighting.corners, places, flat, strict=True) if kept
     }
-    return Board(sighting.dictionary, markers), Pose(pose.rotation, pose.position / radius)
+    return Board(sighting.dictionary, markers, sighting.mirrored), Pose(pose.rotation, pose.position / radius)
 
 
 def _misfit(quads: Array) -> Array:

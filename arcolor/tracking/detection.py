@@ -13,37 +13,64 @@ from arcolor.errors import ArgumentError
 DICTIONARIES = {name.upper(): getattr(cv2.aruco, name) for name in dir(cv2.aruco) if name.startswith("DICT_")}
 # The largest of each kind holds the smaller ones.
 FAMILIES = [name for name in DICTIONARIES if name.endswith("_1000") or "X" not in name]
-_CELL, _ALIKE = 8, 0.85
+_CELL = 8  # Pixels, at which a marker is held against its code.
+_ALIKE = 0.8  # Their correlation. A slightly blurred marker has more, and a picture in a black frame less.
+_FEWEST_PIXELS = 1.5  # Across a cell. With fewer, any dark sliver passes for a marker.
+_TURNS_OF_A_LETTER, _ENOUGH_TURNS = 8, 6  # A T has 8 corners, and an E, an H or a window of three panes 12.
+MIRRORED_ORDER = [1, 0, 3, 2]  # Of a marker's corners, to run clockwise again.
 _WIDEST = 1280  # A larger frame is searched at this size.
 
 
 class Sighting(NamedTuple):
     dictionary: str
     corners: dict[int, Array]
-    """By id: four pixels, clockwise from the marker's top left."""
-
-    @property
-    def is_credible(self) -> bool:
-        """Any dark sliver may pass for one marker, if its cells are only a pixel or so across."""
-        sides = [np.linalg.norm(quad - np.roll(quad, 1, axis=0), axis=1).min() for quad in self.corners.values()]
-        return len(sides) > 1 or max(sides, default=0) > 2 * (int(dictionary(self.dictionary).markerSize) + 2)
+    """By id: four pixels, clockwise in the picture, from what it shows as the marker's top left."""
+    mirrored: bool = False
 
     @property
     def evidence(self) -> int:
         """Chance patterns often pass for a marker with few bits."""
         return len(self.corners) * (int(dictionary(self.dictionary).markerSize) - 3)
 
+    @property
+    def is_credible(self) -> bool:
+        """Whether the codes are too intricate for panes, tiles or the letters on keys.
 
-def looks_printed(sighting: Sighting, grey: Array) -> bool:
-    """Any picture in a black frame may pass for a lone marker. A true one has its code's square cells."""
-    if len(sighting.corners) != 1:
-        return True
-    ((number, quad),), codes = sighting.corners.items(), dictionary(sighting.dictionary)
-    side = _CELL * (codes.markerSize + 2)
-    square = np.array([[0, 0], [side, 0], [side, side], [0, side]], np.float32) - 0.5
-    seen = cv2.warpPerspective(grey, cv2.getPerspectiveTransform(quad.astype(np.float32), square), (side, side))
-    ideal, inner = cv2.blur(codes.generateImageMarker(number, side), (3, 3)), np.s_[_CELL:-_CELL, _CELL:-_CELL]
-    return bool(cv2.matchTemplate(seen[inner], ideal[inner], cv2.TM_CCOEFF_NORMED)[0, 0] > _ALIKE)
+        Those pass only for the plainest codes, so a code counts by how often it turns between black and white, beyond
+        what a letter does. Several markers may add up to enough.
+        """
+        turns = [_turns(marker_cells(self.dictionary, number)) for number in self.corners]
+        return sum(max(each - _TURNS_OF_A_LETTER, 0) for each in turns) >= _ENOUGH_TURNS
+
+
+def printed(sighting: Sighting, grey: Array) -> Sighting:
+    """Only the markers that have their code's square cells, in two even tones, inside a white margin."""
+
+    def is_printed(number: int, quad: Array) -> bool:
+        cells = np.pad(marker_cells(sighting.dictionary, number, sighting.mirrored), 1, constant_values=255)
+        if np.linalg.norm(quad - np.roll(quad, 1, axis=0), axis=1).min() < _FEWEST_PIXELS * (len(cells) - 2):
+            return False
+        side = _CELL * len(cells)
+        square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], np.float32) * (side - 2 * _CELL) + _CELL - 0.5
+        seen = cv2.warpPerspective(grey, cv2.getPerspectiveTransform(quad.astype(np.float32), square), (side, side))
+        ideal = cv2.blur(cv2.resize(cells, (side, side), interpolation=cv2.INTER_NEAREST), (3, 3))
+        code, with_margin = (np.s_[inset:-inset, inset:-inset] for inset in (2 * _CELL, _CELL // 2))
+        scores = (cv2.matchTemplate(seen[part], ideal[part], cv2.TM_CCOEFF_NORMED) for part in (code, with_margin))
+        return all(each[0, 0] > _ALIKE for each in scores)
+
+    return sighting._replace(corners={key: quad for key, quad in sighting.corners.items() if is_printed(key, quad)})
+
+
+def marker_cells(name: str, number: int, mirrored: bool = False) -> Array:
+    """A byte a cell, with the black border."""
+    codes = dictionary(name)
+    cells = codes.generateImageMarker(number, codes.markerSize + 2)
+    return cv2.flip(cells, 1) if mirrored else cells
+
+
+def _turns(cells: Array) -> int:
+    """How many corners the outline between black and white has."""
+    return int(np.abs(np.diff(np.diff(cells.astype(int) // 255, axis=0), axis=1)).sum())
 
 
 def dictionary(name: str) -> cv2.aruco.Dictionary:
@@ -65,15 +92,18 @@ class Detector:
         self._detector = cv2.aruco.ArucoDetector(dictionary(names[0]), parameters)
         self._detector.setDictionaries([dictionary(name) for name in names])
 
-    def detect(self, grey: Array) -> Sighting:
+    def detect(self, grey: Array, mirrored: bool = False) -> Sighting:
         """Of the dictionary with the most evidence. An id that is seen twice is left out."""
         scale = max(max(grey.shape) / _WIDEST, 1)
         if scale > 1:
             grey = cv2.resize(grey, None, fx=1 / scale, fy=1 / scale, interpolation=cv2.INTER_AREA)
-        corners, ids, _, kinds = self._detector.detectMarkersMultiDict(grey)
+        corners, ids, _, kinds = self._detector.detectMarkersMultiDict(cv2.flip(grey, 1) if mirrored else grey)
         keys = [(int(kinds.flat[index]), int(ids.flat[index])) for index in range(len(corners))]
-        sightings, times_seen = [Sighting(name, {}) for name in self._names], Counter(keys)
-        for (kind, number), quad in zip(keys, corners, strict=True):
+        sightings, times_seen = [Sighting(name, {}, mirrored) for name in self._names], Counter(keys)
+        for (kind, number), found in zip(keys, corners, strict=True):
+            quad = found.reshape(4, 2).astype(float)
+            if mirrored:
+                quad = quad[MIRRORED_ORDER] * (-1, 1) + (grey.shape[1] - 1, 0)
             if times_seen[kind, number] == 1:
-                sightings[kind].corners[number] = (quad.reshape(4, 2).astype(float) + 0.5) * scale - 0.5
+                sightings[kind].corners[number] = (quad + 0.5) * scale - 0.5
         return max(sightings, key=lambda sighting: sighting.evidence)

@@ -5,7 +5,7 @@ import numpy as np
 
 from arcolor.arrays import Array
 from arcolor.tracking.board import SQUARE, Board
-from arcolor.tracking.detection import Sighting, dictionary
+from arcolor.tracking.detection import MIRRORED_ORDER, Sighting, marker_cells
 
 PAPERS = {"a4": (297.0, 210.0), "letter": (279.4, 215.9)}
 AREA = 256.0, 186.0  # What is printed, with a white rim. It fits either paper.
@@ -30,9 +30,11 @@ _PATCHES = [
 ]
 
 
-def board() -> Board:
+def board(mirrored: bool = False) -> Board:
     markers = {_FIRST_ID + index: (SQUARE * _MARKER / 2 + centre) / RADIUS for index, centre in enumerate(_MARKERS)}
-    return Board(_DICTIONARY, markers, is_sheet=True)
+    if mirrored:
+        markers = {number: places[MIRRORED_ORDER] * (-1, 1) for number, places in markers.items()}
+    return Board(_DICTIONARY, markers, mirrored, is_sheet=True)
 
 
 def is_in(sighting: Sighting) -> bool:
@@ -53,9 +55,3 @@ def artwork(page: tuple[float, float], pixels_a_millimetre: float) -> Array:
     for colour, centre in zip(CHART.reshape(-1, 3), _PATCHES, strict=True):
         square(centre, _PATCH)[...] = colour
     return picture
-
-
-def marker_cells(name: str, number: int) -> Array:
-    """A byte a cell, with the black border."""
-    codes = dictionary(name)
-    return codes.generateImageMarker(number, codes.markerSize + 2)

@@ -12,7 +12,7 @@ from PIL import Image
 
 from arcolor.tracking import sheet
 from arcolor.tracking.calibration import Calibration
-from arcolor.tracking.detection import Detector
+from arcolor.tracking.detection import FAMILIES, Detector, marker_cells
 from arcolor.tracking.tracker import Tracker
 
 SCATTERED = {3: (40, 40, 144), 7: (600, 60, 120), 12: (80, 400, 160), 21: (560, 380, 144), 30: (330, 240, 120)}
@@ -90,7 +90,7 @@ def test_a_marker_that_is_moved_does_not_drag_the_object():
 
 def test_a_sliver_is_not_taken_for_a_marker():
     frame = np.full((*SIZE[::-1], 3), 200, np.uint8)
-    frame[100:111, 100:135] = cv2.resize(sheet.marker_cells("DICT_ARUCO_ORIGINAL", 1023), (35, 11), interpolation=6)[
+    frame[100:111, 100:135] = cv2.resize(marker_cells("DICT_ARUCO_ORIGINAL", 1023), (35, 11), interpolation=6)[
         ..., None
     ]
     assert Detector(["DICT_ARUCO_ORIGINAL"]).detect(frame[..., 0]).corners
@@ -130,3 +130,37 @@ def test_real_hand_held_footage(shared, calibrated):
     metres = np.linalg.norm(feet - np.median(feet, axis=0), axis=1)
     assert followed >= 0.95 * len(frames)
     assert metres.max() < 0.002  # About three pixels.
+
+
+def test_a_mirrored_sheet_is_followed_as_its_mirror_image():
+    truth, page = looking(45, 30), sheet.artwork(sheet.PAPERS["a4"], 3)
+    tracking = Tracker(LENS).track(film(page, 297 / sheet.RADIUS, truth)[:, ::-1].copy())
+    assert str(tracking) == "arcolor sheet, mirrored"
+    for x, y, z in ((0, 0, 0), (1, 1, 0), (0, 0, 1.5)):
+        mirrored = spot(LENS, truth, (x, y, z)) * (-1, 1) + (SIZE[0] - 1, 0)
+        assert np.linalg.norm(spot(LENS, tracking.pose, (-x, y, z)) - mirrored) < 1
+
+
+def framed(*drawings):
+    """Light shapes on dark squares, each drawn in cells."""
+    page = np.full((600, 800, 3), 225, np.uint8)
+    for index, drawing in enumerate(drawings):
+        cells = np.pad([[235 if each == "#" else 20 for each in row] for row in drawing.split()], 1, constant_values=20)
+        square = cv2.resize(cells.astype(np.uint8), (168, 168), interpolation=cv2.INTER_NEAREST)
+        page[200:368, 60 + 240 * index : 228 + 240 * index] = square[..., None]
+    return page
+
+
+@pytest.mark.parametrize(
+    "drawings",
+    [
+        ["#.... " * 5],
+        ["#.### " * 5, ".#..# " * 5, ".###. " * 5],
+        ["#.... #.... #.... #.... #.###", ".###. .###. .###. .###. #...."],
+    ],
+    ids=["a lit gap", "window frames", "keys"],
+)
+def test_plain_shapes_that_read_as_codes_are_no_markers(drawings):
+    frame = film(framed(*drawings), 6.5, looking(70))
+    assert len(Detector(FAMILIES).detect(frame[..., 0]).corners) == len(drawings)
+    assert not Tracker(LENS).track(frame).board
