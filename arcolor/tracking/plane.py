@@ -42,14 +42,19 @@ class _Alignment(NamedTuple):
 
 
 class Plane:
-    def __init__(self, view: View, spot: Array) -> None:
-        self._spot, self._last, self._turn = spot, view, 0
-        self.from_first: Array = np.eye(3)
+    def __init__(self, spot: Array) -> None:
+        self._spot, self._turn = spot, 0
         self._keyframes: list[_Keyframe] = []
-        self._add_keyframe(view)
-        self._points = self._keyframes[0].corners
-        self._velocity, self._coasting, self._best_suitability = np.eye(3), False, 1.0
-        self.has_texture = len(self._points) >= 2 * FEWEST
+
+    def resume(self, view: View, from_first: Array, usable: Array, step: Array) -> bool:
+        """Go on from a view in which the plane is known, by the corners in its `usable` pixels.
+
+        `step` is a guess at the motion to the next view. Returns whether there is enough texture to go by.
+        """
+        self.from_first, self._last, self._velocity = from_first, view, step
+        self._coasting, self._best_suitability = True, 1.0
+        self._points = self._add_keyframe(view, usable)
+        return len(self._points) >= 2 * FEWEST
 
     def follow(self, view: View) -> bool:
         """Whether it was found."""
@@ -155,9 +160,11 @@ class Plane:
                 return self._aligned(view, found.from_first) or found
         return None
 
-    def _add_keyframe(self, view: View) -> None:
-        corners = view.corners(self._focus(view, self.from_first))
-        if len(corners) >= FEWEST or not self._keyframes:
+    def _add_keyframe(self, view: View, usable: Array | None = None) -> Array:
+        """Returns its corners."""
+        corners = view.corners(self._focus(view, self.from_first), usable)
+        if len(corners) >= FEWEST:
             self._keyframes.append(_Keyframe(view, self.from_first, corners, np.ones(len(corners))))
         if len(self._keyframes) > _MOST_KEYFRAMES:
             del self._keyframes[_MOST_KEYFRAMES // 2]  # The earliest are the truest, and the latest are in use.
+        return corners

@@ -20,10 +20,11 @@ _EASE, _FASTEST = 0.15, math.radians(2)  # A frame.
 
 
 class Tilt:
-    def __init__(self, guess: Array, ray: Array) -> None:
-        """Both are as the first view has them. `ray` points at the spot."""
-        self.normal = self._guess = self._best = guess
-        self._ray = ray / np.linalg.norm(ray)
+    def __init__(self, guess: Pose) -> None:
+        """Of the ground at the spot, as the first view has it."""
+        self.normal = self._guess = self._best = guess.rotation[:, 2]
+        self._foot, self._ray = guess.position, _unit(guess.position)
+        self._heading = Pose.facing(self.normal, self._foot).rotation.T @ guess.rotation
         self._metrics: list[Array] = [np.eye(3)]
 
     def update(self, motion: Array) -> None:
@@ -39,12 +40,12 @@ class Tilt:
         if (gap := float(np.linalg.norm(step))) > 1e-3:
             self.normal = _unit(self.normal + step * min(_EASE, _FASTEST / gap))
 
-    def pose(self, motion: Array, foot: Array) -> Pose:
-        """Of the ground through `foot`, which is a point in the first view. It is shown exactly where it is seen."""
-        axes = Pose.facing(self.normal, foot).rotation[:, :2]
+    def pose(self, motion: Array) -> Pose:
+        """Of the ground. The spot is shown exactly where it is seen."""
+        axes = (Pose.facing(self.normal, self._foot).rotation @ self._heading)[:, :2]
         left, lengths, right = np.linalg.svd(motion @ axes, full_matrices=False)
         x, y = (left @ right).T
-        return Pose(np.column_stack([x, y, np.cross(x, y)]), motion @ foot / math.sqrt(lengths.prod()))
+        return Pose(np.column_stack([x, y, np.cross(x, y)]), motion @ self._foot / math.sqrt(lengths.prod()))
 
     def _search(self) -> Array:
         best: Array = -self._ray

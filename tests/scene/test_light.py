@@ -45,7 +45,7 @@ def stage(ctx, surroundings, material=DIFFUSE, *, animated=False):
     matrix = np.array([[cases.FOCAL, 0, cases.SIZE[0] / 2 - 0.5], [0, cases.FOCAL, cases.SIZE[1] / 2 - 0.5], [0, 0, 1]])
     choices = Choices(METHODS, subjects={"cup": lambda: model}, surroundings=surroundings)
     pipeline = Pipeline(ctx, Lens(cases.SIZE, matrix, np.zeros(8)), choices)
-    pipeline.tracking = Tracking(Pose(cases.camera(), -cases.camera() @ cases.EYE), "surface")
+    pipeline.tracking = Tracking(Pose(cases.camera(), -cases.camera() @ cases.EYE), "following")
 
     def frame(plate=None, **options):
         settings = Settings("none", grain=False, **options)

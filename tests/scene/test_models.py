@@ -45,7 +45,7 @@ QUARTERS = [[RED, GREEN], [BLUE, WHITE]]
 def show(ctx):
     subjects = {}
     pipeline = Pipeline(ctx, LENS, Choices(METHODS, subjects=subjects))
-    pipeline.tracking = Tracking(POSE, "surface")
+    pipeline.tracking = Tracking(POSE, "following")
 
     def picture(model, seconds=0):
         subjects[id(model)] = lambda: model

@@ -51,7 +51,7 @@ def test_a_still_camera_shows_no_jitter():
     clean, tracker = film(BOOK, WIDTH, looking()), Tracker(LENS)
     noises = np.random.default_rng(0).normal(0, 4, (25, *clean.shape[:2], 1))
     found = [tracker.track((clean + each).clip(0, 255).astype(np.uint8)) for each in noises]
-    assert {each.state for each in found} == {"surface"}
+    assert {each.state for each in found} == {"still"}
     assert not np.ptp([spot(LENS, each.pose, (0, 0, 1.5)) for each in found], axis=0).any()
     assert spot(LENS, found[0].pose, FOOT)[1] > 0.45 * SIZE[1]
 
@@ -63,7 +63,7 @@ def test_it_says_when_it_is_lost_and_finds_the_spot_again():
     elsewhere = film(photo("rocket", (900, 600)), WIDTH, looking())
     assert {tracker.track(each).state for each in (hand, hand, elsewhere, elsewhere)} == {"lost"}
     found = tracker.track(film(BOOK, WIDTH, back))
-    assert found.state == "surface"
+    assert found.state == "following"
     assert error(found, back) < 1.5
 
 
@@ -83,7 +83,7 @@ def test_it_does_not_creep_on_a_trip_out_of_view():
     path = [looking(60, 0, 6, (0.4 * step, 0)) for step in (*range(25), *range(25, -1, -1))]
     tracker = placed(path[0])
     found = [tracker.track(film(floor, 36, each, seed=step)) for step, each in enumerate(path)]
-    assert {each.state for each in found} == {"surface"}
+    assert {each.state for each in found[1:]} == {"following"}
     assert spot(LENS, found[25].pose, FOOT)[0] < -100
     assert error(found[-1], path[-1]) < 0.5
 
@@ -91,12 +91,12 @@ def test_it_does_not_creep_on_a_trip_out_of_view():
 def test_markers_win_unless_a_spot_was_chosen():
     page = markers({1: (60, 60, 160), 2: (560, 380, 160)}) // 4 * 3 + photo("coffee", (800, 600)) // 4
     tracker = Tracker(LENS)
-    assert tracker.track(film(BOOK, 7, looking())).state == "surface"
+    assert tracker.track(film(BOOK, 7, looking())).state == "still"
     frame = film(page, 7, looking())
     assert [tracker.track(frame).state for _ in range(16)][-1] == "markers"
     tracker.place((200, 200))
     found = tracker.track(frame)
-    assert found.state == "surface"
+    assert found.state == "still"
     np.testing.assert_allclose(spot(LENS, found.pose, FOOT), (200, 200))
 
 
@@ -119,7 +119,7 @@ def test_the_bundled_footage_whose_framed_pictures_are_no_markers():
     frames = frames_of(FOOTAGE)[105:]  # From where the camera is furthest.
     assert np.less(strays(frames, patterns.square_middles(frames, (372, 297))), (6, 20)).all()
     tracker = Tracker(Lens.guess((600, 450)))
-    assert {tracker.track(frame).state for frame in frames} == {"surface"}
+    assert {tracker.track(frame).state for frame in frames} == {"still", "following"}
 
 
 @pytest.mark.slow
