@@ -277,8 +277,9 @@ def test_poses_against_blenders_import(request, name, animation):
         animation,
     ]
     done = subprocess.run(command, capture_output=True, text=True, env={"PATH": os.defpath})
-    if "No module named 'numpy'" in done.stderr:
+    if "No module named 'numpy'" in done.stdout + done.stderr:
         pytest.skip("Blender needs NumPy to import glTF")
+    assert done.returncode == 0, done.stdout + done.stderr
     model, poses = read_gltf(path, animation, still=False), np.array(json.loads(Path("poses.json").read_text()))
     size = np.ptp(poses[0], axis=0).max()
     assert np.abs(poses[2] - poses[0]).max() > 0.03 * size
