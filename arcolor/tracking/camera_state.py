@@ -28,6 +28,7 @@ _SETTLING = 6  # For which a shaken camera must keep its new place.
 _LONGEST_SHAKE = 25
 _CHECK_EVERY = 5  # While it moves. Fewer would cost more, and take a slow pan for rest.
 _STALE = 0.5  # The anchor is replaced when less than this share of its detail is left.
+_ENOUGH_EVIDENCE = 0.7  # Such shares, over checks in a row, for a camera to have stopped. A hand alone gives less.
 _ACTIVITY_DECAY = 0.975  # A frame. What has moved stays above a half for about a second,
 _ACTIVE = 0.25  # and above this for two, during which it has no say in whether the camera moves.
 
@@ -42,6 +43,7 @@ class CameraMonitor:
     def __init__(self, view: View) -> None:
         self.state = CameraState.STILL
         self.frames_in_state = self._frames_at_rest = self._frames_settled = 0
+        self._rest_evidence = 0.0
         self._anchor = self._displaced = Snapshot(view)
         """The second is the view in which a shaken camera last moved."""
         self._offset: Array = np.eye(3)
@@ -106,7 +108,13 @@ class CameraMonitor:
             return CameraState.MOVING
         earlier, self.activity = self._anchor, np.zeros_like(self.activity)
         self._take_anchor(Snapshot(view))
-        return CameraState.STILL if earlier.compare(self._anchor).verdict is Verdict.STILL else CameraState.MOVING
+        found = earlier.compare(self._anchor)
+        # A motion that was not found is no proof of rest. So each check adds only what it finds in place.
+        self._rest_evidence = self._rest_evidence + found.kept if found.verdict is Verdict.STILL else 0.0
+        if self._rest_evidence < _ENOUGH_EVIDENCE:
+            return CameraState.MOVING
+        self._rest_evidence = 0.0
+        return CameraState.STILL
 
     def _take_anchor(self, snapshot: Snapshot) -> None:
         self._anchor, self._offset, self._frames_settled = snapshot, np.eye(3), 0

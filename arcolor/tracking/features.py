@@ -5,7 +5,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from arcolor.arrays import Array
+from arcolor.arrays import Array, Size
 from arcolor.tracking.lens import Lens
 
 _LONGEST = 480
@@ -13,6 +13,13 @@ _CORNERS, _BORDER = 100, 8
 _FAINTEST = 4e-4  # A corner's smaller eigenvalue. A camera's noise stays under it.
 _ALIKE = 0.55  # The correlation of a patch that has been found.
 _FLOW = {"winSize": (13, 13), "criteria": (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 12, 0.03)}
+
+
+def reduced(picture: Array, size: Size) -> Array:
+    """Halving is several times faster than any other averaging in OpenCV."""
+    while picture.shape[1] >= 2 * size[0] and len(picture) > 1:
+        picture = cv2.resize(picture, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+    return cv2.resize(picture, size, interpolation=cv2.INTER_LINEAR)
 
 
 class Reducer:
@@ -34,10 +41,7 @@ class Reducer:
         return np.asarray(np.linalg.inv(self._scaling) @ homography @ self._scaling)
 
     def __call__(self, frame: Array) -> "View":
-        grey = cv2.cvtColor(frame, cv2.COLOR_RGB2GRAY)
-        while grey.shape[1] >= 2 * self.size[0]:
-            grey = cv2.resize(grey, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
-        grey = cv2.resize(grey, self.size, interpolation=cv2.INTER_LINEAR)
+        grey = reduced(cv2.cvtColor(frame, cv2.COLOR_RGB2GRAY), self.size)
         return View(cv2.remap(grey, *self._maps, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE) if self._maps else grey)
 
 
@@ -73,16 +77,6 @@ class View:
 
     def holds(self, points: Array) -> Array:
         return np.asarray(((points >= _BORDER) & (points < np.subtract(self.size, _BORDER))).all(axis=-1))
-
-    def richest_spot(self) -> Array | None:
-        """Low in the frame, where a desk or a floor usually is. None if there is no texture there."""
-        strengths = cv2.cornerMinEigenVal(cv2.GaussianBlur(self.contrast, (5, 5), 1), 7)
-        side = max(min(self.size) // 4, 1)
-        richness = cv2.blur(np.sqrt(np.clip(strengths / _FAINTEST - 0.25, 0, 4)), (side, side))
-        y, x = np.ogrid[0 : 1 : self.size[1] * 1j, 0 : 1 : self.size[0] * 1j]
-        worth = richness * np.maximum(1 - ((x - 0.5) / 0.36) ** 2 - ((y - 0.66) / 0.25) ** 2, 0)
-        row, column = np.unravel_index(worth.argmax(), worth.shape)
-        return np.array([column, row], float) if worth.max() > 0.02 else None
 
     def warped(self, homography: Array) -> "View":
         return View(cv2.warpPerspective(self.grey, homography, self.size, borderMode=cv2.BORDER_REPLICATE))

@@ -15,7 +15,8 @@ from arcolor.tracking.homography import FEWEST, mapped
 
 _REACH = 0.25  # From the spot, as a share of the frame's shorter side.
 _NEAREST = 24  # Corners. With more, the desk around a small book would outvote it.
-_LEAST_SHIFT = 1.0  # Pixels of the view.
+_LEAST_SHIFT = 1.5  # Pixels of the view. A chair or a cloth gives a little under a hand, and stays where it is.
+_RIGID = 0.6  # The share of the corners that must move as one. Fewer agree by chance, in leaves or in noise.
 
 
 class Movement(NamedTuple):
@@ -45,7 +46,8 @@ class Support:
         if np.count_nonzero(moved) < 2 * np.count_nonzero(found & ~moved):
             return None
         fitted = homography.fit(points[moved], after[moved], spot, 1.2)
-        if not fitted or not _surround(carried := points[moved][fitted[1]], spot):
+        carried = points[moved][fitted[1]] if fitted else points[:0]
+        if not fitted or len(carried) < _RIGID * len(points) or not _surround(carried, spot):
             return None
         region = np.zeros_like(view.grey)
         cv2.fillConvexPoly(region, cv2.convexHull(np.rint(spot + 1.5 * (carried - spot)).astype(np.int32)), 1)

@@ -19,6 +19,9 @@ _SECOND_THOUGHTS = 6, 14, 26  # When our own spot is judged again, by what has b
 _PATIENCE = 90  # For which our own spot is sought, before another takes its place.
 _SETTLED = 15  # For which a camera must rest, before it counts as set down in a new place.
 
+# A camera in the hand is pointed at what matters, and a spot to one side would soon leave the frame.
+_HAND_HELD_SPOT = 0.5, 0.58
+
 State = Literal["markers", "still", "following", "lost", "no texture"]
 
 
@@ -107,18 +110,17 @@ class Tracker:
         surface, choice, age = self._surface, self._choice, self._frames - self._chosen_at
         if not surface or self._is_useless(surface, camera) or (self._was_blind and camera.has_texture):
             self._chosen_at, self._was_blind = self._frames, not camera.has_texture
-            self._stand_on(self._choose(frame, view, camera), view)
+            self._stand_on(self._choose(frame, camera), view)
         elif not choice or choice.hand_held or age > _SECOND_THOUGHTS[-1]:
             return
         elif camera.state is CameraState.MOVING and age <= _SECOND_THOUGHTS[1]:
-            self._stand_on(self._choose(frame, view, camera), view)
+            self._stand_on(self._choose(frame, camera), view)
         elif age in _SECOND_THOUGHTS and not surface.has_been_followed:
             self._stand_on(choose_spot(frame, camera.activity, choice), view)
 
-    def _choose(self, frame: Array, view: View, camera: CameraMonitor) -> Choice:
-        """A camera in the hand needs texture to follow, and is pointed at what matters. A still one needs room."""
-        if camera.state is CameraState.MOVING and (richest := view.richest_spot()) is not None:
-            return Choice((richest + 0.5) * self._lens.size / view.size - 0.5, on_desk=True, hand_held=True)
+    def _choose(self, frame: Array, camera: CameraMonitor) -> Choice:
+        if camera.state is CameraState.MOVING:
+            return Choice(np.multiply(self._lens.size, _HAND_HELD_SPOT), on_desk=True, hand_held=True)
         return choose_spot(frame, camera.activity)
 
     def _stand_on(self, choice: Choice, view: View) -> None:
