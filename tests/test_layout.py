@@ -20,12 +20,13 @@ ALLOWED = {
     "media": set(),
     "tracking": {"media"},
     "scene": {"media", "tracking", "arcolor"},
-    "demo": {"media", "tracking", "scene", "arcolor"},
+    "occlusion": {"tracking", "scene"},
+    "demo": {"media", "occlusion", "tracking", "scene", "arcolor"},
     "jobs": {"media", "demo", "gl", "arcolor"},  # Of gl, the headless context and the name of its tuning.
 }
 LIBRARIES = {
     **dict.fromkeys(("gl", "frames", "compositor.py", "jobs"), ("moderngl",)),
-    **dict.fromkeys(("scene", "demo"), ("cv2", "moderngl")),
+    **dict.fromkeys(("scene", "occlusion", "demo"), ("cv2", "moderngl")),
     "media": ("cv2", "av"),
     "tracking": ("cv2",),
 }
