@@ -48,7 +48,7 @@ class Grid:
         if program not in self._arrays:
             indices = self._ctx.buffer(self._triangles, dynamic=True)
             self._arrays[program] = self._ctx.vertex_array(
-                program, [(self._nodes, "2f 2f", "place", "lens_ray")], indices
+                program, [(self._nodes, "2f 2f", "place", "lens_ray")], indices, skip_errors=True
             )
         if len(chosen := self._triangles[cells]):
             self._arrays[program].index_buffer.write(chosen)

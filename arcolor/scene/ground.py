@@ -28,6 +28,10 @@ class Ground(NamedTuple):
     exact: bool = True
     """Whether it lies on the real thing closely enough to be subtracted from it."""
 
+    @property
+    def is_subtracted(self) -> bool:
+        return self.exact and len(self.outline) > 0
+
 
 NOTHING = Ground(np.zeros((1, 1, 4), np.uint8), np.eye(3), np.zeros((0, 2)))
 

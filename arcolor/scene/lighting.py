@@ -54,6 +54,8 @@ class Lighting:
         self._solvers: dict[Prop, Approximation | transfer.Transfer] = {}
         self._light: tuple[Light, float] | None = None
         self._shape: object = None
+        self.revision = 0
+        """Rises whenever the light or the object's shape has changed."""
         self.outline = np.zeros((0, 2))
         """Points of the ground, around all of it that the object affects."""
         self.uniforms: dict[str, Any] = {}
@@ -80,6 +82,7 @@ class Lighting:
         if self._shape is prop.shape:
             return
         self._shape, incident = prop.shape, self._incident
+        self.revision += 1
         ambient, sun = self._solvers[prop].ambient(incident, prop.shape), incident.sun
         prop.light(ambient.vertices)
         self.uniforms = self._shadows.draw(prop, sun.direction) | {

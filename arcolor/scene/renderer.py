@@ -49,10 +49,14 @@ class Renderer:
         self._mirrored.repeat_x = self._mirrored.repeat_y = False
         solutions = (ctx.texture(size, 4, dtype="f2") for _ in range(2))
         self.buffers = Buffers(ctx.texture(size, 4), *solutions, ctx.texture(size, 1))  # type: ignore[call-arg]
-        self._target = ctx.framebuffer(self.buffers)
-        self._solutions = ctx.framebuffer(self.buffers[1:])
+        self._relit, self._solutions = ctx.framebuffer(self.buffers[:1]), ctx.framebuffer(self.buffers[1:])
+        self._covered = 0, 0, *size
+        """The box in which the solutions may not be empty."""
+        self._drawn: tuple[object, ...] = ()
+        """What the buffers show."""
         self._ground, self._ground_texture = NOTHING, self._upload(NOTHING)
         self._grid = Grid(ctx, lens)
+        self._shaded_cells = ~self._grid.everywhere
         to_clip_space = np.array([[2 / size[0], 0, 1 / size[0] - 1], [0, 2 / size[1], 1 / size[1] - 1], [0, 0, 1]])
         self._optics: dict[str, Any] = {
             "projection": to_clip_space @ lens.matrix,
@@ -60,23 +64,56 @@ class Renderer:
             "widest": self._grid.widest,
         }
 
-    def render(self, frame: Array, staging: Staging | None, ground: Ground, ground_pose: Pose) -> None:
-        """`frame` is RGBA bytes. The lighting must be up to date. With no staging, there is only the frame."""
-        self.camera.write(frame)
-        self.buffers.camera.write(frame)
-        self._solutions.use()  # Or the last target's scissor would apply.
-        self._solutions.clear()
-        if not staging:
-            return
+    def load(self, frame: Array) -> None:
+        """RGB bytes."""
+        self._frame = cv2.cvtColor(frame, cv2.COLOR_RGB2RGBA)
+        self.camera.write(self._frame)
+        self.buffers.camera.write(self._frame)
+
+    def render(self, staging: Staging | None, ground: Ground, ground_pose: Pose) -> None:
+        """The two solutions. The lighting must be up to date. With no staging, they are empty."""
+        wanted = self._inputs(staging, ground, ground_pose)
+        if wanted != self._drawn or (staging and staging.prop.has_metal):  # Metal mirrors the frame.
+            self._drawn = wanted
+            self._solutions.use()  # Or the last target's scissor would apply.
+            self._solutions.clear(viewport=self._covered)
+            self._shaded_cells = ~self._grid.everywhere
+            if staging:
+                self._draw(staging, ground, ground_pose)
+
+    def relight(self, occlusion: moderngl.Texture) -> None:
+        """Put the object's shadow and bounced light on the loaded frame, wherever nothing real is in front."""
+        if self._shaded_cells.any():
+            program = self._programs.get("scene/relight", *(["EXACT_MODEL"] if self._ground.is_subtracted else []))
+            set_uniforms(program, camera=self.camera, occlusion=occlusion, **self._on_ground)
+            self._relit.use()
+            self._grid.draw(program, self._shaded_cells)
+
+    def _draw(self, staging: Staging, ground: Ground, ground_pose: Pose) -> None:
         if ground is not self._ground:
             self._ground_texture.release()
             self._ground, self._ground_texture = ground, self._upload(ground)
         if staging.prop.has_metal:
-            self._mirrored.write(cv2.resize(frame, _MIRRORED))
+            self._mirrored.write(cv2.resize(self._frame, _MIRRORED))
             self._mirrored.build_mipmaps()
+        self._on_ground: dict[str, Any] = {
+            "model": self._ground_texture,
+            "light_map": self._lighting.light_map,
+            "ray_to_ground": np.linalg.pinv(staging.pose.homography),
+            "ray_to_model": ground.mapping @ np.linalg.pinv(ground_pose.homography),
+            "exact": ground.exact,
+        }
+        self._shaded_cells = self._grid.under(staging.pose, self._lighting.outline)
         shows_object = self._grid.under(staging.pose, staging.prop.outline)
         self._draw_object(staging, self._grid.box(shows_object))
-        self._draw_solutions(staging.pose, ground_pose, shows_object)
+        self._draw_solutions(shows_object, self._grid.under(ground_pose, ground.outline))
+
+    def _inputs(self, staging: Staging | None, ground: Ground, ground_pose: Pose) -> tuple[object, ...]:
+        """All that the buffers depend on. Before a still camera, a still object is drawn once."""
+        if not staging:
+            return (None,)
+        poses = np.concatenate([*staging.pose, *ground_pose], axis=None).tobytes()
+        return staging.prop, self._lighting.revision, staging.glass, id(ground), poses
 
     def _draw_object(self, staging: Staging, box: tuple[int, int, int, int]) -> None:
         self._object_target.scissor = box
@@ -95,24 +132,17 @@ class Renderer:
             **self._lighting.uniforms,
         )
 
-    def _draw_solutions(self, pose: Pose, ground_pose: Pose, shows_object: Array) -> None:
-        ground, grid = self._ground, self._grid
-        uniforms = {
-            "camera": self.camera,
-            "object": self._object,
-            "model": self._ground_texture,
-            "light_map": self._lighting.light_map,
-            "ray_to_ground": np.linalg.pinv(pose.homography),
-            "ray_to_model": ground.mapping @ np.linalg.pinv(ground_pose.homography),
-            "exact": ground.exact,
-            "samples": self._samples,
-        }
-        # In the other cells the camera's frame stays as it is, and the rest is empty.
-        shows_ground = grid.under(ground_pose, ground.outline) | grid.under(pose, self._lighting.outline)
-        self._target.use()
-        for switches, cells in (((), shows_object), (("BARE",), shows_ground & ~shows_object)):
-            set_uniforms(program := self._programs.get("scene/solutions", *switches), **uniforms)
-            grid.draw(program, cells)
+    def _draw_solutions(self, shows_object: Array, shows_model: Array) -> None:
+        """In those cells. The others stay empty."""
+        self._covered = self._grid.box(shows_object | shows_model)
+        self._solutions.use()
+        passes: list[tuple[tuple[str, ...], Array]] = [(("NO_MODEL",), shows_object)]
+        if self._ground is not NOTHING:
+            passes = [((), shows_object), (("BARE",), shows_model & ~shows_object)]
+        for switches, cells in passes:
+            program = self._programs.get("scene/solutions", *switches)
+            set_uniforms(program, object=self._object, samples=self._samples, **self._on_ground)
+            self._grid.draw(program, cells)
 
     def _upload(self, ground: Ground) -> moderngl.Texture:
         texture = self._ctx.texture(ground.texels.shape[1::-1], 4, ground.texels)

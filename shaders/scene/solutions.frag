@@ -1,22 +1,16 @@
 // The two solutions of Differential Instant Radiosity (Knecht et al. 2010): the ground alone, and with the object.
 //
 // Their difference can be added to the camera frame only where the ground's colour is known. Elsewhere it is a grey
-// with no coverage, which the fit ignores, and their ratio relights the camera frame instead (Debevec 1998).
-#include "scene/light.glsl"
-#include "scene/ratio.glsl"
+// with no coverage, which the fit ignores, and relight.frag applies their ratio instead.
+#include "scene/ground_light.glsl"
 
-uniform sampler2D camera, model, light_map;
 uniform sampler2DMS object;
 
-noperspective in vec3 on_ground;
-noperspective in vec3 in_model;
-flat in float looseness;
 flat in int sample_count;
 
-layout(location = 0) out vec4 relit_camera;
-layout(location = 1) out vec4 rendered;
-layout(location = 2) out vec4 real;
-layout(location = 3) out vec4 mask;
+layout(location = 0) out vec4 rendered;
+layout(location = 1) out vec4 real;
+layout(location = 2) out vec4 mask;
 
 // Premultiplied. Samples are clipped first, or a highlight would leave a jagged edge.
 vec4 resolved_object(ivec2 pixel) {
@@ -28,23 +22,23 @@ vec4 resolved_object(ivec2 pixel) {
 }
 
 void main() {
-    ivec2 pixel = ivec2(gl_FragCoord.xy);
-    vec3 change = textureLod(light_map, in_ground_map(on_ground), 0.0).rgb / UNCHANGED - 1.0;
-    float most = on_ground.z > 0.0 ? max(max(abs(change.r), abs(change.g)), abs(change.b)) : 0.0;
-    vec3 encoded_ratio = 1.0 + (most > 0.002 ? change : vec3(0.0));
-    vec3 ratio = encoded_ratio * encoded_ratio * (1.0 + 0.2 * (encoded_ratio - 1.0));  // Its power of 2.2, nearly.
+    vec4 thing = resolved_object(ivec2(gl_FragCoord.xy));
+#ifdef NO_MODEL
+    rendered = vec4(thing.rgb / max(thing.a, 1e-6), thing.a);
+    real = vec4(0.0);
+#else
+    vec3 encoded = encoded_ratio(), change = abs(encoded - 1.0);
+    vec3 ratio = encoded * encoded * (1.0 + 0.2 * (encoded - 1.0));  // Its power of 2.2, nearly.
 
     // Taking away a model that is a pixel off would leave its outlines in the shadow. So a loose one only serves the
-    // fit, and only where the camera's frame is hardly relit, or is hidden and need not be.
-    vec4 thing = resolved_object(pixel), known = textureLod(model, in_model.xy / in_model.z, 0.0);
-    float loose = thing.a < 1.0 ? looseness : 0.0;
-    known.a *= float(in_model.z > 0.0) * (1.0 - loose * smoothstep(0.02, 0.04, most));
+    // fit, and only where the camera's frame is hardly relit.
+    vec4 known = modelled_ground();
+    known.a *= 1.0 - looseness * smoothstep(0.02, 0.04, max(max(change.r, change.g), change.b));
     real = vec4(known.a > 0.0 ? known.rgb * known.rgb : vec3(GROUND), known.a);
 
-    vec4 ground = vec4(loose * known.a > 0.0 ? real.rgb : real.rgb * ratio, real.a);
+    vec4 ground = vec4(looseness * known.a > 0.0 ? real.rgb : real.rgb * ratio, real.a);
     vec4 both = thing + (1.0 - thing.a) * ground.a * vec4(ground.rgb, 1.0);
     rendered = thing.a > 0.0 ? vec4(both.rgb / both.a, both.a) : ground;
+#endif
     mask = vec4(thing.a);
-    vec3 relighting = mix(encoded_ratio, vec3(1.0), known.a * (1.0 - loose));
-    relit_camera = vec4(texelFetch(camera, pixel, 0).rgb * relighting, 1.0);
 }
