@@ -9,7 +9,8 @@ _ROOT = _PACKAGE if (_PACKAGE / "shaders").is_dir() else _PACKAGE.parent
 
 SHADERS = _ROOT / "shaders"
 ASSETS = _ROOT / "assets"
-FOOTAGE = ASSETS / "table.mp4"  # What the demo shows when it has no webcam.
+FOOTAGE = ASSETS / "desk.mp4"  # What the demo shows when it has no webcam: a fixed camera, and a hand.
+HAND_HELD_FOOTAGE = ASSETS / "table.mp4"
 
 _INCLUDE = re.compile(r'^#include (?:"(.+)"|(\w+))$', re.MULTILINE)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from arcolor.resources import FOOTAGE
+from arcolor.resources import HAND_HELD_FOOTAGE
 
 HLG = "-color_primaries bt2020 -color_trc arib-std-b67 -colorspace bt2020nc -pix_fmt yuv420p10le"
 HEVC = "-c:v libx265 -crf 16 -preset veryfast -x265-params log-level=none:bframes=0"
@@ -33,7 +33,17 @@ def main() -> None:
     ffmpeg = "ffmpeg", "-v", "error", "-y", "-i"
     for label, ((width, height), frames, flags) in CLIPS.items():
         with tempfile.TemporaryDirectory() as folder:
-            seconds(folder, *ffmpeg, FOOTAGE, "-frames:v", frames, "-s", f"{width}x{height}", *flags.split(), "in.mov")
+            seconds(
+                folder,
+                *ffmpeg,
+                HAND_HELD_FOOTAGE,
+                "-frames:v",
+                frames,
+                "-s",
+                f"{width}x{height}",
+                *flags.split(),
+                "in.mov",
+            )
             y, x = np.ogrid[:height, :width]
             disc = np.hypot(x - width / 2, y - height / 2)[..., None] < height / 4
             Image.fromarray(disc * np.array([200, 190, 180, 255], np.uint8)).save(Path(folder) / "render.png")

@@ -11,6 +11,7 @@ from arcolor.demo.settings import Settings
 from arcolor.gl.context import create_headless
 from arcolor.media.sources import bundled_footage
 from arcolor.methods import METHODS
+from arcolor.resources import HAND_HELD_FOOTAGE
 from arcolor.scene.light.environment import read_environment
 from arcolor.scene.light.portal import Portal
 from arcolor.scene.light.surroundings import Surroundings
@@ -23,13 +24,12 @@ def main() -> None:
     ctx, sky, settings = create_headless(), read_environment(Path(sys.argv[1])), Settings(drifting=True)
     lights = {"lamp": Surroundings(), "open": Surroundings(sky), "window": Surroundings(sky, [Portal(-70, 35, 50, 40)])}
     pipelines = [Pipeline(ctx, Lens.guess(SIZE), Choices(METHODS, surroundings=each)) for each in lights.values()]
-    source, times = bundled_footage(SIZE).frames(), np.zeros((FRAMES, len(lights)))
+    source, times = bundled_footage(SIZE, HAND_HELD_FOOTAGE).frames(), np.zeros((FRAMES, len(lights)))
     for row, frame in zip(times, source, strict=False):
         for column, pipeline in enumerate(pipelines):
             start = time.perf_counter()
             pipeline.track(frame.pixels)
-            pipeline.render(frame.pixels, frame.seconds, settings)
-            pipeline.composite(settings)
+            pipeline.process(frame.pixels, frame.seconds, settings)
             pipeline.picture()
             row[column] = time.perf_counter() - start
     source.close()

@@ -10,7 +10,7 @@ from media_files import refusal, run, write_video
 from PIL import Image
 from scenes import photo
 
-from arcolor.resources import FOOTAGE
+from arcolor.resources import HAND_HELD_FOOTAGE
 from arcolor.tracking.lens import Lens
 from arcolor.tracking.tracker import Tracker
 
@@ -116,7 +116,7 @@ def strays(frames, truth):
 
 
 def test_the_bundled_footage_whose_framed_pictures_are_no_markers():
-    frames = frames_of(FOOTAGE)[105:]  # From where the camera is furthest.
+    frames = frames_of(HAND_HELD_FOOTAGE)[105:]  # From where the camera is furthest.
     assert np.less(strays(frames, patterns.square_middles(frames, (372, 297))), (6, 20)).all()
     tracker = Tracker(Lens.guess((600, 450)))
     assert {tracker.track(frame).state for frame in frames} == {"still", "following"}
