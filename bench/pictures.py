@@ -30,8 +30,7 @@ FLAWS = arcolor.Artefacts(grain=0.03, softness=1, vignette=0.5, aberration=8)
 
 def shown(pipeline: Pipeline, frame: Array, settings: Settings, seconds: float = 0) -> Array:
     pipeline.track(frame)
-    pipeline.render(frame, seconds, settings)
-    pipeline.composite(settings)
+    pipeline.process(frame, seconds, settings)
     return pipeline.picture()[CROP]
 
 

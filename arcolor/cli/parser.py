@@ -46,7 +46,7 @@ def make_parser() -> argparse.ArgumentParser:
 def _demo(parser: argparse.ArgumentParser) -> None:
     """Stand a virtual object on a real desk, live."""
     add = parser.add_argument
-    add("--source", help="a webcam's index, a video or a picture (default: webcam 0, or bundled footage)")
+    add("--source", help="a webcam's index, a video or a picture (default: a webcam, or bundled footage)")
     add("-o", "--output", type=Path, metavar="FILE", help="record a video, or the last frame as a picture")
     add("--frames", type=values.count, metavar="N", help="stop after N frames")
     add("--headless", action="store_true", help="open no window, and record")
@@ -66,6 +66,7 @@ def _demo(parser: argparse.ArgumentParser) -> None:
     add("--animation", metavar="NAME", help="of the model, or none (default: its first)")
     add("--place", type=values.pixel, metavar="X,Y", help="the pixel of the first frame for the object to stand on")
     add("--scale", type=values.scale, default=1.0, metavar="F", help="of the object (default: 1)")
+    add("--no-occlusion", action="store_true", help="never let a hand or another real thing hide the object")
     add = parser.add_argument_group("light").add_argument
     add("--environment", type=Path, metavar="FILE", help="an equirectangular HDR or EXR (default: a lamp and a sky)")
     add("--environment-turn", type=values.angle, metavar="DEGREES", help="to the right")

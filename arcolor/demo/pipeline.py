@@ -13,6 +13,8 @@ from threadpoolctl import threadpool_limits
 import arcolor
 from arcolor.arrays import Array
 from arcolor.demo.settings import TONE_MAPS, Settings
+from arcolor.occlusion.matte import Matte
+from arcolor.occlusion.occluders import OccluderFinder
 from arcolor.scene import ground
 from arcolor.scene.light.surroundings import Surroundings
 from arcolor.scene.lighting import Lighting, Progress
@@ -21,7 +23,7 @@ from arcolor.scene.objects import OBJECTS
 from arcolor.scene.programs import Programs
 from arcolor.scene.prop import Prop
 from arcolor.scene.renderer import Renderer, Staging
-from arcolor.tracking.lens import Lens
+from arcolor.tracking.lens import Lens, Pose
 from arcolor.tracking.tracker import Tracker, Tracking
 
 
@@ -51,7 +53,9 @@ class Pipeline:
         self.programs = Programs(ctx)
         self._lighting = Lighting(ctx, self.programs, choices.surroundings, progress)
         self.renderer = Renderer(ctx, self.programs, lens, self._lighting)
-        self.tracker = Tracker(lens, dictionary)
+        self.tracker, self._dictionary = Tracker(lens, dictionary), dictionary
+        self._occluders = OccluderFinder(lens)
+        self.matte = Matte(ctx, self.programs, lens.size, self._occluders.size)
         self._props: dict[str, Prop] = {}
         self._compositor, self._plain = arcolor.Compositor(ctx), arcolor.Compositor(ctx, method="none")
         self.after, self.before = ctx.texture(lens.size, 4), ctx.texture(lens.size, 4)
@@ -59,7 +63,9 @@ class Pipeline:
         self._ground, self._modelled = ground.NOTHING, object()
         self._reference: Array | None = None
         self._referred: Array | None = None
-        self.tracking: Tracking
+        self._step: Array | None = None
+        """The scene's motion since occluders were last looked for, if it is known."""
+        self.tracking = Tracking(Pose(np.eye(3), np.array([0.0, 0, 1])), "lost")
 
     @property
     def basis(self) -> str:
@@ -67,21 +73,55 @@ class Pipeline:
         match = self._compositor.match
         return f"the {match.basis}" if match and match.basis != "estimate" else "an estimate" * bool(match)
 
+    def place(self, pixel: tuple[float, float] | None, frame: Array | None) -> None:
+        """`frame` is the last that was tracked, if there is one. The scene has not moved, so no hand is forgotten."""
+        self.tracker.place(pixel)
+        if frame is not None:
+            self.tracking = self.tracker.track(frame)
+
+    def start_anew(self) -> None:
+        """For another camera."""
+        self.tracker, self._step, self._reference = Tracker(self._lens, self._dictionary), None, None
+        self.tracking = self.tracking._replace(state="lost", board=None)
+        self._compositor.reset()
+
     def track(self, frame: Array) -> None:
         self.tracking = self.tracker.track(frame)
+        step = self.tracking.step
+        self._step = None if step is None or self._step is None else step @ self._step
 
-    def render(self, frame: Array, seconds: float, settings: Settings) -> None:
+    def process(self, frame: Array, seconds: float, settings: Settings) -> None:
+        """All that follows tracking."""
+        self.load(frame, seconds, settings)
+        self.render(settings)
+        self.find_occluders(settings)  # On the CPU, while the GPU renders.
+        self.composite(settings)
+
+    def load(self, frame: Array, seconds: float, settings: Settings) -> None:
+        """Put a frame that has been tracked through the simulated camera, and hand it to the GPU."""
         seen = (settings.camera.drifted(seconds) if settings.drifting else settings.camera)(frame)
         if not settings.referenced:
             self._reference = None
         elif self._reference is None:  # One that is wanted from the start is of the scene before any simulation.
             self._reference = seen if self._props else frame
-        self._model_ground(seen, settings.referenced)
-        staging = None if self.tracking.state == "lost" else self._staged(seconds, settings)
-        self.renderer.render(cv2.cvtColor(seen, cv2.COLOR_RGB2RGBA), staging, self._ground, self.tracking.pose)
+        self._seen, self._seconds = seen, seconds
+        self.renderer.load(seen)
+
+    def find_occluders(self, settings: Settings) -> None:
+        step, occluders = self._step, None
+        if settings.occlusion:
+            occluders = self._occluders.find(self._seen, self._seconds, step, settings.placing.of(self.tracking.pose))
+        self._step = np.eye(3) if settings.occlusion else None  # A paused frame comes again.
+        self.matte.update(occluders, self.renderer.camera)
+
+    def render(self, settings: Settings) -> None:
+        self._model_ground(self._seen, settings.referenced)
+        staging = None if self.tracking.state == "lost" else self._staged(self._seconds, settings)
+        self.renderer.render(staging, self._ground, self.tracking.pose)
 
     def composite(self, settings: Settings) -> None:
         choices, compositor, buffers = self.choices, self._compositor, self.renderer.buffers
+        self.renderer.relight(self.matte.texture)
         compositor.method, compositor.strength = choices.methods[settings.method], settings.strength
         compositor.tone_map = self._plain.tone_map = choices.tone_maps[settings.tone_map]
         compositor.artefacts = replace(
@@ -92,9 +132,11 @@ class Pipeline:
             compositor.reference = self._referred = reference
         # With no model, the statistical methods measure the object itself.
         real, mask = (None, None) if self._ground is ground.NOTHING and settings.method != "fit" else buffers[2:]
-        compositor.draw(buffers.camera, buffers.rendered, real, mask, self._after)
+        layers = buffers.camera, buffers.rendered, real, mask
+        occlusion = self.matte.texture if settings.occlusion else None
+        compositor.draw(*layers, self._after, occlusion=occlusion)
         if settings.divider is not None:
-            self._plain.draw(buffers.camera, buffers.rendered, real, mask, self._before)
+            self._plain.draw(*layers, self._before, occlusion=occlusion)
 
     def picture(self) -> Array:
         """The composite, as RGB bytes."""

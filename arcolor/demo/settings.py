@@ -7,7 +7,15 @@ from arcolor.demo.simulation import CameraSettings
 from arcolor.scene.light.surroundings import Light
 from arcolor.scene.placing import Placing
 
-VIEWS = ("composite", "camera", "real", "rendered", "mask", "difference")  # As in shaders/demo/buffer.frag.
+VIEWS = (
+    "composite",
+    "camera",
+    "real",
+    "rendered",
+    "mask",
+    "difference",
+    "occlusion",
+)  # As in shaders/demo/buffer.frag.
 # The lights are scaled so that the ground's radiance is its reflectance, which needs no compressing.
 TONE_MAPS = {
     "exposure": arcolor.ToneMap("exposure", correction="none"),
@@ -23,6 +31,8 @@ class Settings:
     strength: float = 1.0
     tone_map: str = "exposure"
     grain: bool = True
+    occlusion: bool = True
+    """Whether real things in front of the object hide it."""
     subject: str = "cup"
     placing: Placing = field(default_factory=Placing)
     light: Light = field(default_factory=Light)
@@ -35,5 +45,7 @@ class Settings:
     view: str = "composite"
     divider: float | None = None
     """Left of this share of the width, the object is not matched."""
+    mirrored: bool = False
+    """Whether the window shows the picture as a mirror would. Recordings never do."""
     paused: bool = False
     helping: bool = False

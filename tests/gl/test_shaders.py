@@ -61,7 +61,7 @@ def test_the_passes(ctx, monkeypatch, tmp_path):
     exercise(ctx)
     monkeypatch.undo()
 
-    assert {path for path in SHADERS.rglob("*.*") if path.parent.name not in ("demo", "scene")} <= files
+    assert {path for path in SHADERS.rglob("*.*") if path.parent.name not in ("demo", "occlusion", "scene")} <= files
     for *stages, defines in linked:
         stages = {tmp_path / name.replace("/", "-"): program.assemble(name, defines) for name in stages if name}
         for path, text in stages.items():
@@ -70,12 +70,21 @@ def test_the_passes(ctx, monkeypatch, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", [f"{each}/{path.stem}" for each in ("demo", "scene") for path in sorted((SHADERS / each).glob("*.vert"))]
+    "name",
+    [
+        f"{each}/{path.stem}"
+        for each in ("demo", "occlusion", "scene")
+        for path in sorted((SHADERS / each).glob("*.vert"))
+    ],
 )
 def test_the_demos(tmp_path, name):
     files = [tmp_path / f"shader.{stage}" for stage in ("vert", "frag")]
     maps = [f"{each}_MAP" for each in ("COLOUR", "FINISH", "NORMAL", "OCCLUSION", "EMISSIVE")]
-    for switches in ([], [*maps, "MASK", "METAL", "TWO_SIDED", "BARE"], [*maps, "BLEND", "GLOSSY", "UNLIT"]):
+    for switches in (
+        [],
+        [*maps, "MASK", "METAL", "TWO_SIDED", "BARE"],
+        [*maps, "BLEND", "GLOSSY", "UNLIT", "NO_MODEL", "EXACT_MODEL"],
+    ):
         for file in files:
             file.write_text(programs.source(name + file.suffix, *switches * name.startswith("scene")), encoding="utf-8")
         validate(*files)

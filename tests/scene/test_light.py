@@ -54,8 +54,7 @@ def stage(ctx, surroundings, material=DIFFUSE, *, animated=False):
             if plate is None
             else plate
         )
-        pipeline.render(np.full((*cases.SIZE[::-1], 3), plate, np.uint8), 0, settings)
-        pipeline.composite(settings)
+        pipeline.process(np.full((*cases.SIZE[::-1], 3), plate, np.uint8), 0, settings)
         return pipeline.picture()
 
     return frame

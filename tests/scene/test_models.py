@@ -50,8 +50,7 @@ def show(ctx):
     def picture(model, seconds=0):
         subjects[id(model)] = lambda: model
         settings = Settings("none", grain=False, subject=id(model))
-        pipeline.render(np.full((72, 96, 3), PLATE, np.uint8), seconds, settings)
-        pipeline.composite(settings)
+        pipeline.process(np.full((72, 96, 3), PLATE, np.uint8), seconds, settings)
         return pipeline.picture().astype(int)
 
     return picture

@@ -48,8 +48,7 @@ def play(ctx, tmp_path):
         settings = Settings(**{"grain": False, "light": FROM_THE_LEFT} | settings)
         for _ in range(frames):  # The fit arrives a frame late.
             pipeline.track(pixels)
-            pipeline.render(pixels, 0, settings)
-            pipeline.composite(settings)
+            pipeline.process(pixels, 0, settings)
             picture = pipeline.picture()
         return picture
 
@@ -145,8 +144,7 @@ def test_a_models_texture_is_the_right_way_up(ctx, tmp_path, desks, suffix):
     pipeline = Pipeline(ctx, BENT, Choices(METHODS, subjects={"box": lambda: two_wide(path)}))
     settings = replace(Settings(method="none", subject="box"), light=Light(180, 40))
     pipeline.track(desks["sheet"])
-    pipeline.render(desks["sheet"], 0, settings)
-    pipeline.composite(settings)
+    pipeline.process(desks["sheet"], 0, settings)
     front = [spot(BENT, POSE, (x, -1, z)).round().astype(int)[::-1] for z in (1.5, 0.5) for x in (-0.5, 0.5)]
     shown = np.array([pipeline.picture()[tuple(each)] for each in front])
     np.testing.assert_array_equal(shown > 128, quarters[::8, ::8].reshape(4, 3) > 0)
