@@ -12,7 +12,6 @@ from arcolor.gl.context import create_headless
 from arcolor.gl.tuning import is_software, tuning_for
 
 _PACKAGES = ("moderngl", "glfw", "numpy", "opencv-python", "av", "OpenEXR", "pillow")
-_CAMERAS = 4
 
 
 def run(_: Namespace) -> None:
@@ -79,18 +78,28 @@ def _window() -> str:
 
 
 def _cameras() -> str:
+    from arcolor.media.cameras import camera_names
+    from arcolor.media.capture import Capture
     from arcolor.media.sources import USUAL_RATE
-    from arcolor.media.webcam import USUAL_SIZE, Webcam
+    from arcolor.media.webcam import USUAL_SIZE
 
     found, failures = [], []
-    for index in range(_CAMERAS):
+    for each in camera_names():
+        label = f"--source {each.number}: {each.name}, " if each.name else f"--source {each.number}: "
         try:
-            camera = Webcam(index, USUAL_SIZE, USUAL_RATE)
+            camera = Capture(each, USUAL_SIZE, USUAL_RATE)
         except MediaError as error:
             failures.append(error)
-        else:
-            camera.close()
-            found.append(f"--source {index}: {camera.size[0]}x{camera.size[1]} at {float(camera.rate):g} fps")
+            if each.name:
+                found.append(f"{label}does not open. {error}")
+            continue
+        camera.close()
+        finding = "{}x{} at {:g} fps".format(*camera.size, float(camera.rate))
+        if camera.is_silent:
+            finding = "opens, but sends no frames"
+        elif camera.lacks_colour:
+            finding += ", with no colour"
+        found.append(label + finding)
     return "\n".join(found) or f"none. {failures[0]}\nThe demo will play bundled footage instead."
 
 

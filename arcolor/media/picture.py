@@ -125,3 +125,17 @@ def as_integers(pixels: Array, dtype: Any) -> Array:
 
 def _unpremultiplied(pixels: Array) -> Array:
     return np.dstack([pixels[..., :3] / np.maximum(pixels[..., 3:], 1e-9), pixels[..., 3]])
+
+
+def letterboxed(pixels: Array, size: Size) -> Array:
+    """Scaled to fit inside `size`, in its own shape, with zeros around it."""
+    height, width = pixels.shape[:2]
+    if (width, height) == size:
+        return pixels
+    zoom = min(size[0] / width, size[1] / height)
+    width, height = max(round(width * zoom), 1), max(round(height * zoom), 1)
+    left, top = (size[0] - width) // 2, (size[1] - height) // 2
+    scaled = cv2.resize(pixels, (width, height), interpolation=cv2.INTER_AREA if zoom < 1 else cv2.INTER_LINEAR)
+    fitted = np.zeros((size[1], size[0], *pixels.shape[2:]), pixels.dtype)
+    fitted[top : top + height, left : left + width] = scaled.reshape(height, width, *pixels.shape[2:])
+    return fitted

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator
 from fractions import Fraction
 from itertools import count
+from pathlib import Path
 from typing import NamedTuple
 
 import cv2
@@ -27,6 +28,14 @@ class Frame(NamedTuple):
     """When it was taken, since the first."""
 
 
+class Stall(NamedTuple):
+    """Stands in for a frame while a camera sends none."""
+
+    camera: str
+    seconds: float
+    """Since its last frame."""
+
+
 class Source(ABC):
     size: Size
     rate = USUAL_RATE
@@ -36,7 +45,7 @@ class Source(ABC):
     """Whether it waits for its next frame by itself."""
 
     @abstractmethod
-    def frames(self) -> Iterator[Frame]:
+    def frames(self) -> Iterator[Frame | Stall]:
         """Without end."""
 
     def close(self) -> None:  # noqa: B027 (only a device has anything to close)
@@ -62,8 +71,8 @@ class Playback(Source):
                 yield from (Frame(each, lap * end + start) for each, start in zip(pictures, starts, strict=True))
 
 
-def bundled_footage(size: Size | None) -> Playback:
-    return Playback(open_clip(FOOTAGE, Reading(quick=True)), size)
+def bundled_footage(size: Size | None, path: Path = FOOTAGE) -> Playback:
+    return Playback(open_clip(path, Reading(quick=True)), size)
 
 
 def _as_bytes(picture: Picture, size: Size) -> Array:
