@@ -28,8 +28,9 @@ def run(arguments: Namespace) -> None:
         print(f"{result.mode:14}{result.method:9}{figures}")
     print("\ncost: the frame rate that matching loses against plain compositing (none).")
     print("Reinhard et al. 2004 report 28%, at 22 against 30 fps.")
-    still, animated = report.demo, report.animated_demo
-    print(f"\nThe whole demo, with no window: {still.fps:.1f} fps, and {animated.fps:.1f} with the animated fox")
-    for stage, taken in still.stages_ms.items():
-        print(f"  {stage:13}{taken:7.2f} ms{animated.stages_ms[stage]:9.2f} ms")
-    print(f"Moving the light or the object adds {still.relighting_ms:.1f} ms.")
+    demos = {"still camera": report.still_demo, "moving camera": report.demo, "moving, fox": report.animated_demo}
+    print(f"\n{'The whole demo, with no window':32}" + "".join(f"{name:>15}" for name in demos))
+    print(f"{'  fps':32}" + "".join(f"{each.fps:15.1f}" for each in demos.values()))
+    for stage in report.demo.stages_ms:
+        print(f"{f'  {stage}, ms':32}" + "".join(f"{each.stages_ms[stage]:15.2f}" for each in demos.values()))
+    print(f"Moving the light or the object adds {report.demo.relighting_ms:.1f} ms.")

@@ -3,6 +3,7 @@
 import itertools
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
 import moderngl
 import numpy as np
@@ -27,35 +28,38 @@ class DemoTiming:
     """What a frame takes on top while the light or the object is being moved."""
 
 
-def time_demo(ctx: moderngl.Context, size: Size, frames: int, subject: str = Settings.subject) -> DemoTiming:
-    pipeline, settings = (
-        Pipeline(ctx, Lens.guess(size), Choices({"auto": arcolor.Auto()})),
-        Settings(subject=subject, drifting=True, referenced=True),
-    )
-    source = bundled_footage(size).frames()
+def time_demo(
+    ctx: moderngl.Context, size: Size, frames: int, footage: Path, subject: str = Settings.subject
+) -> DemoTiming:
+    pipeline = Pipeline(ctx, Lens.guess(size), Choices({"auto": arcolor.Auto()}))
+    settings, source = Settings(subject=subject, drifting=True), bundled_footage(size, footage).frames()
 
-    def frame() -> list[float]:
+    def frame() -> dict[str, float]:
         moments = [time.perf_counter()]
         seen = next(source)
-        for stage in (
-            lambda: None,
-            lambda: pipeline.track(seen.pixels),
-            lambda: pipeline.render(seen.pixels, seen.seconds, settings),
-            lambda: pipeline.composite(settings),
-            pipeline.picture,
-        ):
+        stages = {
+            "source": lambda: pipeline.load(seen.pixels, seen.seconds, settings),
+            "tracking": lambda: pipeline.track(seen.pixels),
+            "rendering": lambda: pipeline.render(settings),
+            "occlusion": lambda: pipeline.find_occluders(settings),
+            "compositing": lambda: pipeline.composite(settings),
+            "read-back": pipeline.picture,
+        }
+        for stage in stages.values():
             stage()
             ctx.finish()
             moments.append(time.perf_counter())
-        return [1e3 * (end - start) for start, end in itertools.pairwise(moments)]
+        return {
+            name: 1e3 * (end - start) for name, (start, end) in zip(stages, itertools.pairwise(moments), strict=True)
+        }
 
-    def relit_frame() -> list[float]:
+    def relit_frame() -> dict[str, float]:
         settings.placing = settings.placing._replace(turn=settings.placing.turn + 1)
         return frame()
 
-    means = np.mean([frame() for _ in range(_WARM_UP + frames)][_WARM_UP:], axis=0)
-    relit = np.mean([relit_frame() for _ in range(_WARM_UP)], axis=0)
+    timed = [frame() for _ in range(_WARM_UP + frames)][_WARM_UP:]
+    relit = float(np.mean([relit_frame()["rendering"] for _ in range(_WARM_UP)]))
     pipeline.close()
     source.close()
-    stages = dict(zip(("source", "tracking", "rendering", "compositing", "read-back"), means.tolist(), strict=True))
-    return DemoTiming(1e3 / sum(stages.values()), stages, max(float(relit[2]) - stages["rendering"], 0))
+    means = {name: float(np.mean([each[name] for each in timed])) for name in timed[0]}
+    return DemoTiming(1e3 / sum(means.values()), means, max(relit - means["rendering"], 0))

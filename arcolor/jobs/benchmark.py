@@ -18,7 +18,7 @@ from arcolor.gl.context import create_headless
 from arcolor.gl.tuning import tuning_for
 from arcolor.media.picture import Picture
 from arcolor.media.stills import read_still
-from arcolor.resources import ASSETS
+from arcolor.resources import ASSETS, FOOTAGE, HAND_HELD_FOOTAGE
 
 _WARM_UP, _DISTINCT_FRAMES = 5, 4
 
@@ -52,7 +52,9 @@ class Report:
     frames: int
     results: list[Result]
     demo: DemoTiming
+    """With a camera that moves, as is the next."""
     animated_demo: DemoTiming
+    still_demo: DemoTiming
     """With the fox."""
 
 
@@ -85,8 +87,9 @@ def run(size: Size, frames: int, contest: Contest) -> Report:
             size,
             frames,
             results,
-            time_demo(ctx, size, frames),
-            time_demo(ctx, size, frames, "fox"),
+            time_demo(ctx, size, frames, HAND_HELD_FOOTAGE),
+            time_demo(ctx, size, frames, HAND_HELD_FOOTAGE, "fox"),
+            time_demo(ctx, size, frames, FOOTAGE),
         )
     finally:
         ctx.release()
