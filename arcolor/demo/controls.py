@@ -13,6 +13,8 @@ HELP = [
     ("M  T  O  V", "next method, tone map, object, view; with Shift, the last"),
     ("S", "less strength; with Shift, more"),
     ("G", "grain on or off"),
+    ("U", "hands hide the object, or not"),
+    ("Y  Tab", "mirror the window; next camera"),
     ("D, drag", "divider between before and after"),
     ("click", "stand the object there; Z lets markers or the demo choose again"),
     ("wheel  -  +", "size the object"),
@@ -26,7 +28,16 @@ HELP = [
     ("Space  P  R", "pause, screenshot, record"),
     ("H  Esc", "help, quit"),
 ]
-_SWITCHES = {"g": "grain", "x": "drifting", "f": "referenced", " ": "paused", "h": "helping", "?": "helping"}
+_SWITCHES = {
+    "u": "occlusion",
+    "y": "mirrored",
+    "g": "grain",
+    "x": "drifting",
+    "f": "referenced",
+    " ": "paused",
+    "h": "helping",
+    "?": "helping",
+}
 # Step, least and most.
 _CAMERA = {
     "w": ("warmth", 0.1, -1, 1),
@@ -41,7 +52,7 @@ _STEEPEST, _GROWTH = 75, 1.1
 
 
 def press(key: str, settings: Settings, choices: Choices, actions: dict[str, Callable[[], None]]) -> None:
-    """`key` is a typed character or an arrow's name. `actions` has those keys that are not settings."""
+    """`key` is a typed character or the name of an arrow or of Tab. `actions` has those keys that are not settings."""
     sign, key = 1 if key.isupper() else -1, key.lower()
     cycles: dict[str, tuple[str, Iterable[str]]] = {
         "m": ("method", choices.methods),

@@ -27,7 +27,7 @@ class Display:
         }
         self._drawn: dict[tuple[Panel, float], moderngl.Texture] = {}
 
-    def show(self, settings: Settings, panels: list[Panel]) -> None:
+    def show(self, settings: Settings, panels: list[Panel], *, has_picture: bool) -> None:
         space, screen = self._window.pixels, self._ctx.screen
         if min(space) <= 0:  # Minimised.
             return
@@ -37,12 +37,13 @@ class Display:
         screen.use()
         screen.clear(alpha=1, viewport=(0, 0, *space))
         screen.viewport = left, bottom, width, height
-        self._draw_view(settings)
+        if has_picture:
+            self._draw_view(settings)
 
-        if settings.divider is not None and settings.view == "composite":
+        if has_picture and settings.divider is not None and settings.view == "composite":
             split, line = round(settings.divider * width), round(self._window.scale)
             screen.scissor = left, bottom, split, height
-            self._draw_picture(self._pipeline.before)
+            self._draw_picture(self._pipeline.before, settings.mirrored)
             screen.scissor = 0, 0, *space
             screen.clear(1, 1, 1, 1, viewport=(left + split - line, bottom, 2 * line, height))
         self._draw_panels(panels, space)
@@ -50,17 +51,22 @@ class Display:
     def _draw_view(self, settings: Settings) -> None:
         renderer = self._pipeline.renderer
         if settings.view in ("composite", "camera"):
-            self._draw_picture(renderer.camera if settings.view == "camera" else self._pipeline.after)
+            self._draw_picture(
+                renderer.camera if settings.view == "camera" else self._pipeline.after, settings.mirrored
+            )
             return
         textures = {**renderer.buffers._asdict(), "composite": self._pipeline.after, "camera": renderer.camera}
-        set_uniforms(self._quads["buffer"].program, view=VIEWS.index(settings.view), **textures)
+        textures["occlusion"] = self._pipeline.matte.texture
+        set_uniforms(
+            self._quads["buffer"].program, view=VIEWS.index(settings.view), mirrored=settings.mirrored, **textures
+        )
         self._quads["buffer"].render(moderngl.TRIANGLE_STRIP, vertices=4)
 
-    def _draw_picture(self, picture: moderngl.Texture) -> None:
+    def _draw_picture(self, picture: moderngl.Texture, mirrored: bool = False) -> None:
         exact = self._ctx.screen.viewport[2:] == picture.size
         picture.filter = (moderngl.NEAREST,) * 2 if exact else (moderngl.LINEAR,) * 2
         picture.repeat_x = picture.repeat_y = False
-        picture.use(0)
+        set_uniforms(self._quads["show"].program, picture=picture, mirrored=mirrored)
         self._quads["show"].render(moderngl.TRIANGLE_STRIP, vertices=4)
 
     def _draw_panels(self, panels: list[Panel], space: tuple[int, int]) -> None:

@@ -9,10 +9,18 @@ import moderngl
 
 from arcolor import ArcolorError
 from arcolor.arrays import Size
+from arcolor.demo.pacing import WheelLimiter
 
 _LARGEST, _SMALLEST = (1280, 900), (640, 480)  # To begin with.
 _DRAG = 0.01  # Of the picture. A button that moves less while it is down has clicked.
-_ARROWS = {glfw.KEY_LEFT: "left", glfw.KEY_RIGHT: "right", glfw.KEY_UP: "up", glfw.KEY_DOWN: "down"}
+_SCREEN_SHARE = 0.9  # Of the work area, that the window may fill. Its frame and title need the rest.
+_NAMED_KEYS = {
+    glfw.KEY_TAB: "tab",
+    glfw.KEY_LEFT: "left",
+    glfw.KEY_RIGHT: "right",
+    glfw.KEY_UP: "up",
+    glfw.KEY_DOWN: "down",
+}
 
 
 class NoWindowError(ArcolorError):
@@ -21,9 +29,9 @@ class NoWindowError(ArcolorError):
 
 class Events(NamedTuple):
     keys: list[str]
-    """Typed characters, and the names of arrows."""
+    """Typed characters, and the names of arrows and of Tab."""
     dragged_to: float | None
-    """With the left button: a share of the picture's width."""
+    """With the left button: a share of the picture's width, as the window shows it."""
     right_drag: tuple[float, float]
     """How far, in the picture's widths and heights."""
     clicked: tuple[float, float] | None
@@ -36,12 +44,16 @@ class Window:
         reports: list[str] = []
         glfw.set_error_callback(lambda _, description: reports.append(os.fsdecode(description)))
         wanted = max(picture_size, fitted(picture_size, _SMALLEST))
-        self._window: Any = glfw.init() and _create(min(wanted, fitted(picture_size, _LARGEST)), visible)
+        self._window: Any = glfw.init() and _create(min(wanted, fitted(picture_size, _LARGEST)))
         if not self._window:
             glfw.terminate()
             raise NoWindowError(reports[0] if reports else "GLFW gave no reason")
+        _fit_to_screen(self._window)
+        if visible:
+            glfw.show_window(self._window)
         glfw.make_context_current(self._window)
-        glfw.swap_interval(1)
+        # On Wayland a swap that waits for the screen blocks while the window is hidden, and nothing tears without it.
+        glfw.swap_interval(0 if _is_wayland() else 1)
         glfw.set_key_callback(self._window, self._on_key)
         glfw.set_char_callback(self._window, lambda _, code: self._keys.append(chr(code)))
         glfw.set_mouse_button_callback(self._window, self._on_button)
@@ -51,6 +63,7 @@ class Window:
         self._picture_size, self._title = picture_size, ""
         self._keys: list[str] = []
         self._wheel: list[float] = []
+        self._limiter = WheelLimiter()
         self._grip: tuple[float, float] | None = None
         self._pressed_at: tuple[float, float] | None = None
         self._clicked: tuple[float, float] | None = None
@@ -71,7 +84,7 @@ class Window:
         """How much larger than usual text should be drawn."""
         return float(glfw.get_window_content_scale(self._window)[0]) or 1.0
 
-    def present(self, title: str) -> Events:
+    def present(self, title: str, *, mirrored: bool = False) -> Events:
         if title != self._title:
             glfw.set_window_title(self._window, title)
             self._title = title
@@ -80,7 +93,10 @@ class Window:
         (x, y), right = self._pointer(), glfw.get_mouse_button(self._window, glfw.MOUSE_BUTTON_RIGHT)
         grip, self._grip = self._grip or (x, y), (x, y) if right else None
         dragged_to = min(max(x, 0), 1) if self._is_dragging() else None
-        events = Events(self._keys, dragged_to, (x - grip[0], y - grip[1]), self._clicked, sum(self._wheel))
+        clicked, drag = self._clicked, (x - grip[0], y - grip[1])
+        if mirrored:
+            clicked, drag = clicked and (1 - clicked[0], clicked[1]), (-drag[0], drag[1])
+        events = Events(self._keys, dragged_to, drag, clicked, self._limiter.admit(sum(self._wheel), glfw.get_time()))
         self._keys, self._clicked, self._wheel = [], None, []
         return events
 
@@ -108,12 +124,12 @@ class Window:
     def _on_key(self, window: Any, key: int, scancode: int, action: int, modifiers: int) -> None:
         if key == glfw.KEY_ESCAPE:
             glfw.set_window_should_close(window, True)
-        elif key in _ARROWS and action != glfw.RELEASE:
-            self._keys.append(_ARROWS[key])
+        elif key in _NAMED_KEYS and action != glfw.RELEASE:
+            self._keys.append(_NAMED_KEYS[key])
 
 
-def _create(size: Size, visible: bool) -> Any:
-    glfw.window_hint(glfw.VISIBLE, visible)
+def _create(size: Size) -> Any:
+    glfw.window_hint(glfw.VISIBLE, False)  # Until it has its size.
     glfw.window_hint(glfw.CONTEXT_VERSION_MAJOR, 3)
     glfw.window_hint(glfw.CONTEXT_VERSION_MINOR, 3)
     glfw.window_hint(glfw.OPENGL_PROFILE, glfw.OPENGL_CORE_PROFILE)
@@ -122,6 +138,23 @@ def _create(size: Size, visible: bool) -> Any:
     glfw.window_hint(glfw.DEPTH_BITS, 0)
     glfw.window_hint(glfw.STENCIL_BITS, 0)
     return glfw.create_window(*size, "arcolor", None, None)
+
+
+def _fit_to_screen(window: Any) -> None:
+    """On a scaled screen the window has come out larger than was asked for."""
+    monitor = glfw.get_primary_monitor()
+    if not monitor:
+        return
+    width, height = (round(_SCREEN_SHARE * side) for side in glfw.get_monitor_workarea(monitor)[2:])
+    size = glfw.get_window_size(window)
+    if min(width, height) > 0 and (size[0] > width or size[1] > height):
+        glfw.set_window_size(window, *fitted(size, (width, height)))
+
+
+def _is_wayland() -> bool:
+    if hasattr(glfw, "get_platform"):
+        return bool(glfw.get_platform() == glfw.PLATFORM_WAYLAND)
+    return "Wayland" in os.fsdecode(glfw.get_version_string())  # Before 3.4, each build has one platform.
 
 
 def fitted(size: Size, space: Size) -> Size:
