@@ -41,7 +41,7 @@ _OUTCOMES = {
     "still": "the camera stood still in {}.",
     "following": "followed the surface in {}.",
     "lost": "the spot was lost in {}, which show no object.",
-    "no texture": "found no texture to follow in {}. --place chooses a spot, and arcolor marker -o makes a sheet.",
+    "no texture": "found no texture to tell the camera's motion by in {}. arcolor marker -o makes a sheet.",
 }
 
 
@@ -66,9 +66,13 @@ def run(arguments: Namespace) -> None:
         window = None if arguments.headless else _open_window(source.size)
         ctx = window.ctx if window else create_headless()
         stack.callback(window.close if window else ctx.release)
+        seconds = None
         if not window:
             output = output or recording.unused_name(".mp4")
-            frames = frames or source.length or round(_UNATTENDED_SECONDS * source.rate)
+            if source.live and not frames:  # By the clock, since cameras deliver less than the rate that they state.
+                seconds = _UNATTENDED_SECONDS
+            else:
+                frames = frames or source.length or round(_UNATTENDED_SECONDS * source.rate)
 
         pipeline = stack.enter_context(closing(Pipeline(ctx, lens, choices, dictionary, _transfer_progress)))
         pipeline.tracker.place(arguments.place)
@@ -77,15 +81,15 @@ def run(arguments: Namespace) -> None:
         if output:
             player.start_recording(output)
         stack.callback(player.stop_recording)  # A lost webcam must not cost what has been recorded.
-        player.play(frames)
-        if not window:
-            for state, count in player.states.items():
-                tell(_OUTCOMES[state].format(f"{count} of {player.states.total()} frames"))
+        player.play(frames, seconds)
+        for state, count in player.states.items():
+            tell(_OUTCOMES[state].format(f"{count} of {player.states.total()} frames"))
 
 
 def _choose(arguments: Namespace) -> tuple[Choices, Settings]:
     options.method(arguments)
     settings = Settings(arguments.method, arguments.strength, subject=arguments.object, grain=arguments.grain != 0)
+    settings.occlusion = not arguments.no_occlusion
     tone_maps, subjects = dict(TONE_MAPS), dict(OBJECTS)
     if arguments.tone_map:
         settings.tone_map = arguments.tone_map if isinstance(arguments.tone_map, str) else "points"
@@ -125,7 +129,7 @@ def _open_source(arguments: Namespace, calibrated: Size | None) -> tuple[Source,
     name, wishes = arguments.source, (arguments.size or calibrated or USUAL_SIZE, arguments.fps or USUAL_RATE)
     if name is None:
         try:
-            return Webcam(0, *wishes), []
+            return Webcam(None, *wishes), []
         except MediaError:
             tell("no webcam found, so playing bundled footage. --source chooses another, or 0 says what is wrong.")
             return bundled_footage(arguments.size), [FOOTAGE]

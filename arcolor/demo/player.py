@@ -1,24 +1,30 @@
 """The demo's loop: a frame, the pipeline, and then the recording and the window."""
 
-import itertools
 import time
 from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from arcolor import ArcolorError
+import numpy as np
+
 from arcolor.demo import controls
+from arcolor.demo.pacing import FrameClock
 from arcolor.demo.pipeline import Pipeline
 from arcolor.demo.screen.display import Display
-from arcolor.demo.screen.panels import panels
-from arcolor.demo.screen.window import Window
+from arcolor.demo.screen.panels import Status, panels
+from arcolor.demo.screen.window import Events, Window
 from arcolor.demo.settings import Settings
+from arcolor.errors import ArcolorError, MediaError
 from arcolor.media.recording import Record, recording, unused_name
-from arcolor.media.sources import Frame, Source
+from arcolor.media.sources import Frame, Source, Stall
 from arcolor.media.stills import write_still
+from arcolor.media.webcam import Webcam
 
-_NOTICE_SECONDS = 3
+# All are in seconds.
+_NOTICE = 3.0
+_WORTH_TELLING = 1.0  # Of silence. A camera in the dark may take half of that between frames.
+_GIVING_UP = 15.0  # Of silence, with nobody at a window to decide.
 
 
 class Player:
@@ -29,34 +35,34 @@ class Player:
     ) -> None:
         self._source, self._pipeline, self._settings, self._window, self._say = source, pipeline, settings, window, say
         self._display = Display(window, pipeline) if window else None
-        self._clock = _Clock()
+        self._clock = FrameClock()
         self._recording = ExitStack()
         self._record: tuple[Record, Path] | None = None
         self._recorded = 0
         self._notice = "", 0.0
+        self._frame: Frame | None = None
+        self._stall: Stall | None = None
+        self._paused_seconds = 0.0
         self.stopped = False
         self.states: Counter[str] = Counter()
         """How many frames were played in each state of tracking."""
 
-    def play(self, frames: int | None) -> None:
-        """Until `frames` are done, the window is closed, or `stopped` is set."""
-        last, missed = 0.0, 0.0
-        for frame in itertools.islice(self._source.frames(), frames):
-            self._frame = frame
-            self._pipeline.track(frame.pixels)
-            self._process(frame)
-            self.states[self._pipeline.tracking.state] += 1
-            if self._record:
-                self._record[0](self._pipeline.picture(), frame.seconds - missed)
-                self._recorded += 1
-            self._show(0 if self._source.live else frame.seconds - last)
-            last, paused_at = frame.seconds, time.perf_counter()
-            while self._settings.paused and not self.stopped:
-                self._process(frame)
-                self._show(float(1 / self._source.rate))
-            missed += (time.perf_counter() - paused_at) * self._source.live
-            if self.stopped:
+    def play(self, frames: int | None, seconds: float | None = None) -> None:
+        """Until so many frames or seconds are done, the window is closed, or `stopped` is set."""
+        start = time.perf_counter()
+        for each in self._source.frames():
+            if isinstance(each, Stall):
+                self._wait(each)
+            else:
+                self._play(each)
+                if self.states.total() == 1:  # Compiling shaders is no part of the time.
+                    start = time.perf_counter()
+            if self.stopped or self.states.total() == frames:
+                return
+            if seconds and time.perf_counter() - start >= seconds:
                 break
+        if self._stall:
+            raise _silence(self._stall)
 
     def start_recording(self, path: Path) -> None:
         self._record = self._recording.enter_context(recording(path, self._source.size, self._source.rate)), path
@@ -68,41 +74,88 @@ class Player:
         if record and self._recorded:
             self._announce(f"recorded {self._recorded} frames to {record[1]}.")
 
-    def _process(self, frame: Frame) -> None:
-        self._pipeline.render(frame.pixels, frame.seconds, self._settings)
-        self._pipeline.composite(self._settings)
+    def _play(self, frame: Frame) -> None:
+        period = frame.seconds - self._frame.seconds if self._frame and not self._source.live else 0
+        self._frame, self._stall = frame, None
+        self._pipeline.track(frame.pixels)
+        self._pipeline.process(frame.pixels, frame.seconds, self._settings)
+        self.states[self._pipeline.tracking.state] += 1
+        if self._record:
+            self._record[0](self._pipeline.picture(), frame.seconds - self._paused_seconds)
+            self._recorded += 1
+        self._show(period)
+
+        paused_at = time.perf_counter()
+        while self._settings.paused and not self.stopped:
+            self._pipeline.process(frame.pixels, frame.seconds, self._settings)
+            self._show(float(1 / self._source.rate))
+        if self._source.live:
+            self._paused_seconds += time.perf_counter() - paused_at
+
+    def _wait(self, stall: Stall) -> None:
+        """Keeps the window alive, with the last frame in it."""
+        if stall.seconds > _WORTH_TELLING:
+            if not self._stall:
+                self._say(f"{stall.camera} is sending no frames. Waiting for it.")
+            self._stall = stall
+        if not self._window:
+            if stall.seconds > _GIVING_UP:
+                raise _silence(stall)
+            return
+        if self._frame:
+            self._pipeline.process(self._frame.pixels, self._frame.seconds, self._settings)
+        self._show(0)
 
     def _show(self, period: float) -> None:
         if not (self._window and self._display):
             return
-        settings, fps = self._settings, self._clock.tick(period)
+        self._clock.tick(period)
         notice = self._notice[0] if time.perf_counter() < self._notice[1] else ""
-        self._display.show(
-            settings, panels(settings, self._pipeline.tracking, self._pipeline.basis, fps, bool(self._record), notice)
-        )
-        events = self._window.present(f"arcolor: {settings.method}")
+        if self._stall and not notice:
+            notice = f"{self._stall.camera} is sending no frames. Tab tries the next camera, and Esc quits."
+        tracking = self._pipeline.tracking if self._frame else None
+        fps = 0 if self._stall else self._clock.fps
+        status = Status(tracking, self._pipeline.basis, fps, bool(self._record), notice)
+        self._display.show(self._settings, panels(self._settings, status), has_picture=bool(self._frame))
+        self._answer(self._window.present(f"arcolor: {self._settings.method}", mirrored=self._settings.mirrored))
+        self.stopped |= self._window.closed
+
+    def _answer(self, events: Events) -> None:
+        settings = self._settings
         if events.dragged_to is not None:
             settings.divider = events.dragged_to
         if events.clicked:
-            width, height = self._source.size
-            self._place((events.clicked[0] * width - 0.5, events.clicked[1] * height - 0.5))
+            x, y = np.multiply(events.clicked, self._source.size) - 0.5
+            self._place((x, y))
         controls.resize(settings, events.wheel)
-        actions = {"p": self._screenshot, "r": self._switch_recording, "z": lambda: self._place(None)}
+        controls.move_light(settings, 360 * events.right_drag[0], -120 * events.right_drag[1])
+        actions = {
+            "p": self._screenshot,
+            "r": self._switch_recording,
+            "z": lambda: self._place(None),
+            "tab": self._switch_camera,
+        }
         for key in events.keys:
             try:
                 controls.press(key, settings, self._pipeline.choices, actions)
             except ArcolorError as error:  # A file that cannot be written is no reason to stop.
                 self._announce(str(error))
-        controls.move_light(settings, 360 * events.right_drag[0], -120 * events.right_drag[1])
-        self.stopped |= self._window.closed
 
     def _place(self, pixel: tuple[float, float] | None) -> None:
         """In the frame that the user is looking at."""
         self._settings.placing = self._settings.placing._replace(pitch=0, roll=0)
-        self._pipeline.tracker.place(pixel)
-        self._pipeline.track(self._frame.pixels)
+        self._pipeline.place(pixel, self._frame.pixels if self._frame else None)
+
+    def _switch_camera(self) -> None:
+        if not isinstance(self._source, Webcam):
+            raise MediaError("This is a file, so there is no next camera.")
+        self._source.switch()
+        self._pipeline.start_anew()
+        self._announce(f"showing {self._source.name}.")
 
     def _screenshot(self) -> None:
+        if not self._frame:
+            raise MediaError("There is no picture to save yet.")
         write_still(path := unused_name(".png"), self._pipeline.picture())
         self._announce(f"saved {path}.")
 
@@ -110,21 +163,9 @@ class Player:
         self.stop_recording() if self._record else self.start_recording(unused_name(".mp4"))
 
     def _announce(self, message: str) -> None:
-        self._notice = message, time.perf_counter() + _NOTICE_SECONDS
+        self._notice = message, time.perf_counter() + _NOTICE
         self._say(message)
 
 
-class _Clock:
-    """Holds a file to its own pace, and measures the frame rate twice a second."""
-
-    def __init__(self) -> None:
-        self._due = self._since = time.perf_counter()
-        self._frames = self._fps = 0
-
-    def tick(self, period: float) -> int:
-        self._due = max(self._due + period, time.perf_counter() - period)
-        time.sleep(min(max(self._due - time.perf_counter(), 0), 1))
-        self._frames += 1
-        if (taken := time.perf_counter() - self._since) > 0.5:
-            self._fps, self._frames, self._since = round(self._frames / taken), 0, self._since + taken
-        return self._fps
+def _silence(stall: Stall) -> MediaError:
+    return MediaError(f"{stall.camera} has sent no frames for {stall.seconds:.0f} seconds. Was it unplugged?")

@@ -4,23 +4,19 @@ import os
 import signal
 import subprocess
 import sys
-import threading
-from fractions import Fraction
 from pathlib import Path
 
-import cv2
 import numpy as np
 import pytest
-from media_files import read_video, refusal, run, write_video
+from media_files import read_video, run, write_video
 from PIL import Image
 from scenes import photo
+from stand_in_camera import plug_in
 from windows import needs_x11, running
 
-from arcolor.cli import main
 from arcolor.demo import controls
 from arcolor.demo.pipeline import Choices
 from arcolor.demo.settings import Settings
-from arcolor.media import webcam
 from arcolor.methods import METHODS
 from arcolor.resources import ASSETS
 
@@ -28,71 +24,12 @@ COFFEE, DESK = (str(ASSETS / "photos" / name) for name in ("coffee.png", "marker
 pytestmark = pytest.mark.usefixtures("elsewhere")
 
 
-class Device:
-    """Like many, it ignores what is asked of it and does not know its rate. None among its frames is a failed read."""
-
-    def __init__(self, frames, opens):
-        self.frames, self.opens, self.asked, self.released = iter(frames), opens, {}, threading.Event()
-
-    def isOpened(self):
-        return self.opens
-
-    def set(self, name, value):
-        self.asked[name] = value
-        return False
-
-    def get(self, _):
-        return -1.0
-
-    def read(self):
-        frame = next(self.frames, None)
-        return frame is not None, frame
-
-    def release(self):
-        self.released.set()
-
-
-@pytest.fixture
-def plug_in(monkeypatch):
-    def plug(frames, opens=True):
-        device = Device(frames, opens)
-        monkeypatch.setattr(cv2, "VideoCapture", lambda _: device)
-        monkeypatch.setattr(webcam, "_BETWEEN_TRIES", 0)
-        return device
-
-    return plug
-
-
-def test_a_webcam_keeps_only_its_newest_frame_and_its_own_size(plug_in):
-    frames = [np.full((4, 6, 3), (number, 0, 0), np.uint8) for number in range(50)]
-    device = plug_in([None, None, *frames[:20], None, *frames[20:]])
-    camera = webcam.Webcam(0, (1280, 720), Fraction(60))
-    assert device.released.wait(10)
-    assert (camera.size, camera.rate) == ((6, 4), 30)
-    assert [device.asked[each] for each in (cv2.CAP_PROP_FRAME_WIDTH, cv2.CAP_PROP_FPS)] == [1280, 60]
-    assert next(camera.frames()).pixels[0, 0].tolist() == [0, 0, 49]
-
-
-@pytest.mark.parametrize(("opens", "message"), [(False, "is missing or busy"), (True, "another program may be using")])
-def test_a_missing_or_busy_webcam(plug_in, capfd, opens, message):
-    device = plug_in([], opens)
-    assert message in refusal(capfd, "demo", "--headless", "--source", "2")
-    assert device.released.is_set()
-
-
-def test_an_unplugged_webcam_is_an_error_that_keeps_the_recording(plug_in, capsys):
-    plug_in([photo("rocket")] * 5)
-    assert main(["demo", "--headless", "-o", "out.mp4"]) == 1
-    assert "unplugged" in capsys.readouterr().err
-    assert read_video("out.mp4")[0].shape[1:] == (130, 200, 3)
-
-
-def test_with_no_webcam_the_bundled_footage_drifts_and_the_object_follows(plug_in, capsys):
-    plug_in([], opens=False)
+def test_with_no_webcam_the_bundled_footage_drifts_and_the_object_follows(monkeypatch, capsys):
+    plug_in(monkeypatch, {})
     for method in ("none", "auto"):
         run("demo", "--headless", "--frames", "3", "--method", method, "-o", f"{method}.png")
     assert "no webcam" in (said := capsys.readouterr().err)
-    assert "the surface in 3 of 3 frames" in said
+    assert "stood still in 3 of 3 frames" in said
     plain, matched = (np.asarray(Image.open(f"{name}.png"), float) for name in ("none", "auto"))
     thing = np.abs(plain - matched).max(axis=2) > 8
     assert 0.04 < thing.mean() < 0.2
@@ -153,7 +90,7 @@ def test_the_window(screen, tmp_path):
         sees("the camera alone", lambda shown: apart(shown[thing], camera[thing]) == 0)
         demo.press(window, "v", "v", "v")
         sees("the mask", lambda shown: not shown[edge].any() and shown[thing].mean() > 128)
-        demo.press(window, "v", "v", "space", *["e"] * 8)
+        demo.press(window, "v", "v", "v", "space", *["e"] * 8)
         sees("a dark scene", lambda shown: 0 < shown[thing].mean() < 0.6 * matched[thing].mean())
         demo.xdotool(
             "mousemove", "--window", window, 100, 400, "mousedown", 1, "mousemove", "--window", window, 480, 400
@@ -200,5 +137,5 @@ def test_a_click_places_the_object_and_the_wheel_sizes_it(screen, tmp_path):
         demo.until(lambda: covered() < 0.1, "the desk")
         demo.xdotool("mousemove", "--window", window, 520, 230, "click", 1)
         demo.until(lambda: covered() > 0.3, "the object on its spot")
-        demo.xdotool("click", "--repeat", 8, "--delay", 10, 5)
+        demo.xdotool("click", "--repeat", 8, "--delay", 150, 5)
         demo.until(lambda: 0.03 < covered() < 0.2, "a smaller object")

@@ -1,6 +1,7 @@
 """What the panels say."""
 
 from dataclasses import asdict
+from typing import NamedTuple
 
 from arcolor.demo.controls import HELP
 from arcolor.demo.screen.display import Panel
@@ -8,30 +9,68 @@ from arcolor.demo.settings import Settings
 from arcolor.demo.simulation import CameraSettings
 from arcolor.tracking.tracker import Tracking
 
-_HINTS = {
-    "lost": "The spot is lost. Point the camera back at it, or click another.",
-    "no texture": "There is no texture to follow. Click a spot that has some, such as a book or wood.",
-}
+
+class Status(NamedTuple):
+    tracking: Tracking | None
+    """None until the first frame has come."""
+    basis: str
+    fps: int
+    recording: bool
+    notice: str
 
 
-def panels(settings: Settings, tracking: Tracking, basis: str, fps: int, recording: bool, notice: str) -> list[Panel]:
-    camera = settings.camera
-    changes = [f"{name} {value:g}" for name, value in asdict(camera).items() if value != getattr(CameraSettings, name)]
-    rows = {
-        "fps": ", ".join([str(fps), *["paused"] * settings.paused, *["recording"] * recording]),
-        "method": settings.method + f", strength {settings.strength:.0%}" * (settings.strength < 1),
-        "tracking": str(tracking),
-        "rests on": basis,
-        "tone map": settings.tone_map * (settings.tone_map != Settings.tone_map),
-        "glass": settings.light.glass * (settings.light.glass != "clear"),
-        "grain": "off" * (not settings.grain),
-        "camera": ", ".join([*["drifting"] * settings.drifting, *changes]),
-        "view": settings.view * (settings.view != Settings.view) or "before | after" * (settings.divider is not None),
-        "H": "help" * (not settings.helping),
-    }
-    shown = [Panel(tuple(row for row in rows.items() if row[1]), (0, 0))]
+def panels(settings: Settings, status: Status) -> list[Panel]:
+    shown = [Panel(tuple(_rows(settings, status).items()), (0, 0))]
     if settings.helping:
         shown.append(Panel(tuple(HELP), (0.5, 0.75)))
-    if notice := notice or _HINTS.get(tracking.state, ""):
+    if notice := status.notice or _hint(status.tracking):
         shown.append(Panel((("", notice),), (0.5, 1)))
     return shown
+
+
+def _rows(settings: Settings, status: Status) -> dict[str, str]:
+    """A setting is listed only while it is not the usual one."""
+    rows = {"fps": str(status.fps), "method": settings.method}
+    if settings.paused:
+        rows["fps"] += ", paused"
+    if status.recording:
+        rows["fps"] += ", recording"
+    if settings.strength < 1:
+        rows["method"] += f", strength {settings.strength:.0%}"
+    if status.tracking:
+        rows["tracking"] = str(status.tracking)
+    if status.basis:
+        rows["rests on"] = status.basis
+    if settings.tone_map != Settings.tone_map:
+        rows["tone map"] = settings.tone_map
+    if settings.light.glass != "clear":
+        rows["glass"] = settings.light.glass
+    if not settings.grain:
+        rows["grain"] = "off"
+    if not settings.occlusion:
+        rows["occlusion"] = "off"
+    if simulation := _simulation(settings):
+        rows["camera"] = simulation
+    if settings.view != Settings.view:
+        rows["view"] = settings.view
+    elif settings.divider is not None:
+        rows["view"] = "before | after"
+    if not settings.helping:
+        rows["H"] = "help"
+    return rows
+
+
+def _simulation(settings: Settings) -> str:
+    values = asdict(settings.camera).items()
+    changes = [f"{name} {value:g}" for name, value in values if value != getattr(CameraSettings, name)]
+    return ", ".join(["drifting", *changes] if settings.drifting else changes)
+
+
+def _hint(tracking: Tracking | None) -> str:
+    if not tracking:
+        return ""
+    if tracking.state == "lost":
+        return "The spot is lost. Point the camera back at it, or click another."
+    if tracking.state == "no texture":
+        return "There is no texture to follow, so keep the camera still."
+    return "" if tracking.sees_desk else "No desk is in view. Tilt the camera down, or click a spot."
