@@ -6,7 +6,7 @@ import numpy as np
 
 from arcolor.arrays import Array
 from arcolor.camera.fitting import fit_response
-from arcolor.camera.followed import FollowedResponse
+from arcolor.camera.following.followed import FollowedResponse
 from arcolor.camera.regression import Response
 from arcolor.camera.response import LOCAL_NODES, NEUTRAL
 from arcolor.frames.frame import Frame

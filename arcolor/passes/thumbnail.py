@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from arcolor.arrays import Array
-from arcolor.camera.view import SMALLEST
+from arcolor.camera.following.view import SMALLEST
 from arcolor.frames.frame import Frame
 from arcolor.gl.commands import Commands
 from arcolor.gl.pyramid import Pyramid

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arcolor.arrays import Array
-from arcolor.camera.view import (
+from arcolor.camera.following.view import (
     LEAST_TEXTURE,
     PATCH,
     Level,

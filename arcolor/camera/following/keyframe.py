@@ -6,10 +6,10 @@ import numpy as np
 
 from arcolor.arrays import Array
 from arcolor.camera.fitting import fit_response
-from arcolor.camera.registration import Alignment, Template
+from arcolor.camera.following.registration import Alignment, Template
+from arcolor.camera.following.view import PATCH, View
 from arcolor.camera.regression import Pairs, Prior, Response, edge_weight
 from arcolor.camera.response import as_parameters, unmapped
-from arcolor.camera.view import PATCH, View
 
 Basis = Literal["model", "reference", "estimate"]
 

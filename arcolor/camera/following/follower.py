@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from arcolor.arrays import Array
-from arcolor.camera.keyframe import Basis, Keyframe
-from arcolor.camera.registration import Alignment, turns_and_zooms
+from arcolor.camera.following.keyframe import Basis, Keyframe
+from arcolor.camera.following.registration import Alignment, turns_and_zooms
+from arcolor.camera.following.view import View
 from arcolor.camera.response import NEUTRAL
-from arcolor.camera.view import View
 
 _MOST_KEYFRAMES = 24
 # Shares of a keyframe that must be in view: to stay with it, to go back to it, and to be found by it when lost.

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from arcolor.arrays import Array
-from arcolor.camera.follower import Estimate, Follower
-from arcolor.camera.keyframe import Basis
+from arcolor.camera.following.follower import Estimate, Follower
+from arcolor.camera.following.keyframe import Basis
 from arcolor.camera.response import NEUTRAL, mapped
 
 _STEADY = 0.002  # A frame whose mean colour has moved less has much the same response.
