@@ -31,7 +31,10 @@ def fit_response(pairs: Pairs, local: bool, start: Response | None, prior: Prior
     # lets the field go first: the shape would otherwise explain two lights by the colours that they fall on.
     for step in range(_LOCAL_STEPS if local else _STEPS):
         least_scale = LEAST_SCALE * (1 + (16 * 0.7**step if local else 4 * 0.5**step))
-        parameters, scale, _ = regression.step(parameters, least_scale, stiffness=1 + local * 1e4 * 0.3**step)
+        stiffness = 1 + 1e4 * 0.3**step if local else 1
+        parameters, scale, settled = regression.step(parameters, least_scale, stiffness)
+        if settled and prior and scale > least_scale:  # Two frames' own errors set the scale, so it will fall no more.
+            break
     return regression.response(parameters, scale, 0)
 
 

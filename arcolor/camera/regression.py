@@ -37,10 +37,12 @@ _BEYOND_GAINS = slice(GAINS.stop, SHAPE + 3 * TERMS)
 
 # To choose a prior: factors on the deviations to try, and how far each parameter takes them.
 _LOOSENESSES, _LEEWAY = np.array([0.05, 0.2, 0.8, 3.0]), np.r_[[0.5] * 6, [1.0] * (6 + 3 * TERMS)]
+_WHITE_BALANCE = 0.25  # How far the log gains are expected to part between two frames.
 _EVIDENCE, _OCCAM, _LEAST_ERROR = 8, 2, 0.002  # So each must bring the errors' variance down by 30% on the last.
 
 _WORTH = 50  # Neighbouring pairs share their errors, so however many there are, they count as this many.
 _EDGE_VARIANCE = 0.003  # A block that varies this much counts half.
+_CLIPPED = 0.98
 _TUKEY = 4.0  # Pairs further off than this many scales are left out.
 LEAST_SCALE = 0.008  # Two levels of 255.
 
@@ -132,7 +134,13 @@ class Regression:
     def plain_gains(self) -> Array:
         real, camera = (unshouldered(to_light(colours), USUAL_SHOULDER) + 5e-4 for colours in self._pairs[:2])
         parameters = self._prior.copy()
-        parameters[GAINS] = np.median(np.log(camera / real), axis=1).clip(_LOWEST[0], _HIGHEST[0])
+        ratios, gains = np.log(camera / real), np.full(3, -np.inf)
+        for channel, is_clear in enumerate(self._pairs.camera < _CLIPPED):
+            if is_clear.any():
+                gains[channel] = np.median(ratios[channel, is_clear])
+        if not np.isfinite(gains).all():  # A channel that is blown out everywhere has gained at least as the others.
+            gains = np.where(np.isfinite(gains), gains, np.maximum(np.median(ratios, axis=1), gains.max()))
+        parameters[GAINS] = gains.clip(_LOWEST[0], _HIGHEST[0])
         return parameters
 
     def still_fits(self, last: Response) -> bool:
@@ -150,7 +158,7 @@ class Regression:
         weight, scale = self._weigh(error, least_scale)
         worth = min(_WORTH, len(weight) / 2)
         # Where the camera clips and so does the prediction, there is nothing to learn.
-        informative = ((predicted <= 1) | (seen < 0.98)) & ((predicted >= 0) | (seen > 0.02))
+        informative = ((predicted <= 1) | (seen < _CLIPPED)) & ((predicted >= 0) | (seen > 0.02))
         jacobian[:, -1] = error
         jacobian *= (np.sqrt(weight * (worth / scale**2 / weight.sum())) * informative)[:, None]
 
@@ -193,6 +201,7 @@ class Regression:
             scales = np.ones((len(looseness), 1, len(usual)))
             scales[:, 0, _BEYOND_GAINS] = np.outer(looseness, _LEEWAY) ** 2 + least**2
             scaled: Array = usual / scales
+            scaled[:, GAINS, GAINS] += (np.eye(3) - 1 / 3) / _WHITE_BALANCE**2
             return scaled
 
         tried = precision(_LOOSENESSES)
