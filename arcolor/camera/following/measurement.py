@@ -1,0 +1,119 @@
+"""Measures a camera's response from the colours of a keyframe's patches, where they are found in a later view."""
+
+import numpy as np
+
+from arcolor.arrays import Array
+from arcolor.camera.fitting import fit_response
+from arcolor.camera.following.belief import Belief
+from arcolor.camera.following.falloff import Falloff
+from arcolor.camera.following.registration import Alignment, Template
+from arcolor.camera.following.view import PATCH, View
+from arcolor.camera.regression import Pairs, Prior, Response, edge_weight
+from arcolor.camera.response import LUMA, as_parameters, mapped, unmapped
+
+_CELL = PATCH // 2  # A side, of the pixels that make one pair.
+_QUARTERS = np.kron(*[np.eye(2, dtype=np.float32).repeat(_CELL, axis=1) / _CELL] * 2)
+_FLAT = 0.3  # The weight of a patch that has no texture to show that it is still the same thing.
+_CLIPPED = 0.96  # A pixel with two channels above this says only that the camera has opened up, not how far.
+_PARTLY_BLOWN = 0.3  # The weight of a cell with some such pixels, which pass for a gentle shoulder.
+_FEWEST_PAIRS = 8
+# Things look darker as a camera nears them and resolves their shadows, and shiny ones change with the angle. This is
+# how far that may move the log gains, for each unit of the zoom's logarithm. More would miss slow changes on a drive.
+_BIAS_OF_APPROACH = 0.7
+_LEAST_BIAS = 0.01  # That is worth allowing for.
+_LEAST_TRAVEL = 0.06  # Of a squared radius. With less, the lens's fall-off makes no difference.
+
+
+class Meter:
+    """The keyframe's colours are kept without the response's curves, but with its matrix.
+
+    They then stay in range however far the exposure has gone, and the matrix that a later view is found to have simply
+    multiplies this one.
+    """
+
+    def __init__(self, template: Template, belief: Belief) -> None:
+        self._belief, curves = belief, belief.response.copy()
+        curves[:3, :3] = np.eye(3)
+        self._unchanged, self._prior = curves, as_parameters(curves)
+        self._last_fit: Response | None = None
+
+        patches = template.patches
+        pixels = template.view.colour.pixels[patches.pixels]
+        cells = _cells(pixels)
+        self._colours, exact = unmapped(curves, cells[:3])
+        variance = (_cells(pixels * pixels)[:3] - cells[:3] ** 2).mean(axis=0)
+        # A wall says little more than a part of it does, and must not drown the few things of other colours.
+        kinds = (cells[:3].T * 5.99).astype(int) @ [1, 6, 36]
+        rarity = np.bincount(kinds)[kinds] ** -0.5
+        self._weights = (edge_weight(variance) * rarity * (cells[3] > 0.95) * np.where(exact, 1, 1e-3)).astype("f4")
+        places = _places(patches.points)
+        self._radii = np.square(places).sum(axis=0)
+        self._positions = (places - places.min(axis=1, keepdims=True)) / np.ptp(places, axis=1, keepdims=True)
+
+    def measure(self, view: View, alignment: Alignment, falloff: Falloff, *, afresh: bool = False) -> Belief | None:
+        """None if too little can be seen in both views. Unless `afresh`, a fit that is still good enough is kept."""
+        pixels = view.colour.read(alignment.points)[0].reshape(-1, PATCH**2, 4)
+        cells = _cells(pixels)
+        by_patch = np.where(alignment.found, 1, _FLAT * (alignment.visible & ~alignment.missed)).astype(np.float32)
+        weights = self._weights * by_patch.repeat(4) * (cells[3] > 0.95)
+        blown_share = _cells(_is_blown(pixels).astype(np.float32))[0]
+        weights[(blown_share > 0.05) & (blown_share < 0.95)] *= _PARTLY_BLOWN
+        used, blown = np.flatnonzero(weights * (blown_share < 0.5)), np.flatnonzero(weights * (blown_share >= 0.5))
+        if (clear := len(used)) < _FEWEST_PAIRS:
+            return None
+        # Blown cells bound the gain from below, and the darkest do so best. More would outnumber the real evidence.
+        used = np.concatenate([used, blown[np.argsort(LUMA @ self._colours[:, blown])[: clear // 2]]])
+        colours, seen, weights = (each.take(used, axis=-1) for each in (self._colours, cells[:3], weights))
+        is_found = alignment.found.repeat(4)[used]
+
+        outwards = (np.square(_places(alignment.points)).sum(axis=0) - self._radii)[used]
+        if np.abs(outwards).max() > _LEAST_TRAVEL:
+            if self._last_fit:  # Against the last response, a change of contrast does not pass for fall-off.
+                changes = _log_brightness(seen) - _log_brightness(mapped(self._last_fit.coefficients, colours))
+                falloff.observe(outwards, changes, weights * np.where(is_found, 1, _FLAT))
+            colours = np.minimum(colours * np.exp(-falloff.strength * outwards, dtype=np.float32), 1)
+
+        pairs = Pairs(colours, seen, weights, self._positions.take(used, axis=-1))
+        found = float(weights @ is_found / weights.sum())
+        fit = self._last_fit = fit_response(
+            pairs, False, None if afresh else self._last_fit, Prior(self._prior, min(2 * found, 1))
+        )
+        bias = _BIAS_OF_APPROACH * abs(alignment.log_zoom)
+        share = _share_beyond(bias, self._unchanged, fit.coefficients, colours)
+        response = self._unchanged + share * (fit.coefficients - self._unchanged)
+        response[:3, :3] = response[:3, :3] @ self._belief.response[:3, :3]
+        # A level's error is about twice that in light, and what few patches agree on may be chance.
+        variance = (2 * fit.scale / max(float(seen.mean()), 0.1)) ** 2 * (0.25 + _FEWEST_PAIRS / clear)
+        return Belief(response, self._belief.origin, self._belief.variance + variance + (bias / 3) ** 2)
+
+
+def _share_beyond(bias: float, unchanged: Array, measured: Array, colours: Array) -> float:
+    """How much of the change from one response to the other to believe, if a bias of that size is to be expected.
+
+    A camera mostly keeps its settings. So a change well under the bias is all bias, and one well over it is none.
+    """
+    if bias < _LEAST_BIAS:
+        return 1.0
+    before, after = (np.maximum(mapped(each, colours[:, ::8]), 0) + 0.05 for each in (unchanged, measured))
+    change = 2 * float(np.sqrt(np.mean(np.log(after / before) ** 2)))  # Of the light, which goes as a level's square.
+    return change**4 / (change**4 + bias**4)
+
+
+def _cells(patches: Array) -> Array:
+    """From (patches, pixels, channels) to the means of their quarters, as (channels, cells)."""
+    return np.ascontiguousarray((_QUARTERS @ patches).reshape(-1, patches.shape[2]).T)
+
+
+def _places(points: Array) -> Array:
+    """The middle of each cell, from the homogeneous points of all patches."""
+    places = _cells(points.T.reshape(-1, PATCH**2, 3))
+    return np.asarray(places[:2] / np.maximum(places[2], 1e-3))
+
+
+def _is_blown(pixels: Array) -> Array:
+    red, green, blue = (pixels[..., channel, None] > _CLIPPED for channel in range(3))
+    return np.asarray((red & green) | (green & blue) | (red & blue))
+
+
+def _log_brightness(colours: Array) -> Array:
+    return np.asarray(np.log(np.maximum(LUMA @ colours[:3], 0) + 0.03))
