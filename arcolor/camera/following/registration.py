@@ -64,6 +64,16 @@ class Alignment(NamedTuple):
         return alike / (alike + int(np.count_nonzero(others))) if alike and visible > 0.12 * len(self.visible) else 0.0
 
     @property
+    def log_zoom(self) -> float:
+        """At the template's middle."""
+        return float(np.log(abs(np.linalg.det(self.homography / self.homography[2, 2])) + 1e-9) / 2)
+
+    @property
+    def is_unmoved(self) -> bool:
+        """Whether the homography is within about half a pixel of none."""
+        return bool(np.abs(self.homography / self.homography[2, 2] - np.eye(3)).max() < 0.01)
+
+    @property
     def is_sure(self) -> bool:
         """Whether enough was found that it is no coincidence."""
         return bool(np.count_nonzero(self.found) >= max(4, 0.08 * len(self.found)))
@@ -176,6 +186,11 @@ class Template:
         rough = self._coarse.approach(view.levels[0], guess)
         alignment, strays = self.patches.align(view.levels[1], rough, self._strays * near)
         self._strays = strays if near else self._strays * 0
+        return alignment
+
+    def refine(self, view: View, homography: Array) -> Alignment:
+        """From the last alignment's homography, for a view that has hardly moved since."""
+        alignment, self._strays = self.patches.align(view.levels[1], homography, self._strays)
         return alignment
 
     def search(self, view: View, guesses: Array) -> Array:

@@ -5,11 +5,13 @@ import functools
 import numpy as np
 
 from arcolor.arrays import Array, Size
-from arcolor.camera.response import LUMA
+from arcolor.camera.response import LUMA, USUAL_SHOULDER, to_light, unshouldered
 
 PATCH = 8  # A side, in a level's pixels.
 SMALLEST = 2 * PATCH  # Of a thumbnail's sides.
 LEAST_TEXTURE, _RELATIVE_TEXTURE = 0.002, 0.004  # A patch with less deviation is flat: this, and this of its mean.
+_BARE = 0.1  # A view with texture in less of it shows nothing.
+_CLIPPED = 0.96
 _LUMA_ALONE = np.append(LUMA, np.float32(0))
 
 
@@ -68,6 +70,33 @@ class View:
         """The share of it that has texture to track."""
         patches = self.levels[1].pixels[cut_up(self.colour.width, self.colour.height)]
         return float(np.mean(texture_of(patches)[1] > 2 * least_texture(patches)))
+
+    @property
+    def is_bare(self) -> bool:
+        return self.textured <= _BARE
+
+    @functools.cached_property
+    def clipped(self) -> float:
+        """The share of it that is blown out."""
+        return float(np.mean(self.colour.pixels[..., 1] > _CLIPPED))
+
+    def toned_like(self, other: "View") -> "View":
+        """With the other's distribution in each channel."""
+        pixels = self.colour.pixels.copy()
+        for channel, (ours, theirs) in enumerate(zip(self._quantiles, other._quantiles, strict=True)):
+            pixels[..., channel] = np.interp(pixels[..., channel], ours, theirs)
+        return View(pixels)
+
+    def gain_over(self, other: "View") -> float:
+        """The least factor on the other's light that would blow out as much. It needs nothing to be in place."""
+        threshold = np.quantile(other.colour.pixels[..., 1], 1 - self.clipped)
+        ours, theirs = unshouldered(to_light(np.array([_CLIPPED, threshold])), USUAL_SHOULDER / 2)
+        return float(ours / max(theirs, 0.02))
+
+    @functools.cached_property
+    def _quantiles(self) -> Array:
+        ordered = np.sort(self.colour.pixels[::2, ::2, :3].reshape(-1, 3).T)
+        return np.asarray(ordered[:, np.linspace(0, ordered.shape[1] - 1, 64).astype(int)])
 
     def difference(self, other: "View") -> float:
         """The median difference of their colours, seen very blurred and at the best shift."""
