@@ -76,3 +76,12 @@ def check_optional(name: str, value: object, kind: type[T]) -> T | None:
     if value is None or isinstance(value, kind):
         return value
     raise ArgumentError(f"{name} must be an arcolor.{kind.__name__} or None, not {value!r}.")
+
+
+def check_pixel(name: str, value: Any) -> tuple[int, int] | None:
+    if value is None:
+        return None
+    with contextlib.suppress(TypeError, ValueError):
+        x, y = (round(check_number(name, each, 0)) for each in value)
+        return x, y
+    raise ArgumentError(f"{name} must be a pixel's (x, y), or None, not {value!r}.")

@@ -7,7 +7,7 @@ the estimate is shaped by what lights usually are.
 import numpy as np
 
 from arcolor.arrays import Array
-from arcolor.camera.response import GAINS, LUMA, SHAPE, SHOULDER
+from arcolor.camera.response import BLACK, GAINS, LUMA, SHAPE, SHOULDER, as_coefficients, to_light, unshouldered
 
 _DARK = 0.04  # Below this a frame is noise.
 _AMBER = np.array([0.849, -0.151, -1.451])  # Lights differ mostly from blue to amber. It has no luma.
@@ -17,10 +17,56 @@ _BOOST = 1.7  # Highlights wash out, so they understate a cast.
 _STRONGEST = 0.6
 _USUAL_LEVEL, _LEVEL = 0.52, 0.35  # Cameras expose for this RMS. How far a departure is followed.
 _SHOULDER = 0.4
+_WHITE = 0.9309  # In sRGB: the linear 0.85 of paper.
+_HIGHEST_BLACK = 0.12  # A frame with nothing darker has nothing black in it.
+_NO_COLOUR, _SOME_CONTRAST = 0.004, 0.03  # A level between channels; a deviation.
+_WELL_EXPOSED = 0.25, 0.8  # Mean levels.
 
 
-def estimate_light(squares: Array, fourth_powers: Array) -> Array:
-    """A response's shape, of gains alone, from the means of the stored values' powers in each channel."""
+def estimate_light(thumbnail: Array) -> Array | None:
+    """A response's coefficients, of gains alone. None for a frame with no sound pixel."""
+    if not thumbnail[..., 3].any():
+        return None
+    return as_coefficients(_shape_of_light(*_powers(thumbnail)))
+
+
+def suggested_gains(thumbnail: Array) -> Array:
+    """The logarithms of the light in each channel, if all scenes were alike."""
+    return np.asarray(np.log(_powers(thumbnail)[0] + _DARK**2))
+
+
+def from_white(thumbnail: Array, white: Array) -> Array:
+    """The response that shows paper as this colour, and black as the frame's darkest things."""
+    seen = thumbnail[thumbnail[..., 3] > 0.5, :3] @ LUMA
+    darkest = float(np.quantile(seen, 0.002)) if len(seen) else 0.0
+    parameters = np.zeros(SHAPE)
+    parameters[SHOULDER], parameters[BLACK] = _SHOULDER, min(darkest, _HIGHEST_BLACK, float(white.min()) / 2)
+    above_black = (white.clip(0.01, 1) - parameters[BLACK]) / (1 - parameters[BLACK])
+    shown, rendered = (unshouldered(to_light(each), _SHOULDER) for each in (above_black, np.full(3, _WHITE)))
+    parameters[GAINS] = np.log(shown / rendered)
+    return as_coefficients(parameters)
+
+
+def is_monochrome(thumbnail: Array) -> bool:
+    """As an infrared camera's frames are. A blank one shows nothing either way."""
+    cells = thumbnail[::2, ::2]
+    colour = max(np.abs(cells[..., 0] - cells[..., 1]).max(), np.abs(cells[..., 2] - cells[..., 1]).max())
+    return bool(colour < _NO_COLOUR and cells[..., 1].std() > _SOME_CONTRAST)
+
+
+def settling_frames(level: float) -> int:
+    """How long a camera must hold steady to have settled. If its picture is far off, it may only be slow to start."""
+    return 8 if _WELL_EXPOSED[0] < level < _WELL_EXPOSED[1] else 45
+
+
+def _powers(thumbnail: Array) -> tuple[Array, Array]:
+    """The means of each channel's second and fourth powers."""
+    cells = thumbnail.reshape(-1, 4)
+    squares, weights = cells[:, :3] ** 2, cells[:, 3] / max(cells[:, 3].sum(), 1e-6)
+    return weights @ squares, weights @ squares**2
+
+
+def _shape_of_light(squares: Array, fourth_powers: Array) -> Array:
     tone = np.log(fourth_powers + _DARK**4) / 4
     tone -= tone @ LUMA
     amber = tone @ _AMBER / (_AMBER @ _AMBER)

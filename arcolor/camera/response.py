@@ -41,6 +41,13 @@ def as_parameters(coefficients: Array) -> Array:
     return np.concatenate([np.log(gains[:, 0]), mixes.ravel(), *rest])
 
 
+def without_colour(coefficients: Array) -> Array:
+    grey = coefficients.copy()
+    grey[SATURATION - SHOULDER, 3] = -1
+    grey[3:, :3] = (coefficients[3:, :3] @ LUMA)[:, None]
+    return grey
+
+
 def mapped(coefficients: Array, srgb: Array) -> Array:
     """Not clipped."""
     colours: Array = shape(as_parameters(coefficients), to_light(srgb), None)

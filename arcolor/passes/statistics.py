@@ -37,20 +37,18 @@ class Statistics:
     """Of the whole camera frame."""
 
 
-def measure_moments(
-    commands: Commands, frame: Frame, space_file: str, outputs: int = PLAIN, *, of_source: bool = True
-) -> Pyramid:
+def measure_moments(commands: Commands, frame: Frame, space_file: str, outputs: int = PLAIN) -> Pyramid:
     """Fill the base of a pyramid for shaders/passes/statistics/moments.glsl: the camera's pane, then the source's."""
-    samples, panes = frame.samples(commands, of_source=of_source), 1 + of_source
+    samples = frame.samples(commands, of_source=True)
     pyramid = Pyramid(
         frame.device,
-        f"{outputs} moments in {panes}",
+        f"{outputs} moments",
         samples.grid,
-        panes=(panes, 1),
+        panes=(2, 1),
         outputs=outputs,
         shader="passes/statistics/reduce_mip_pyramid.frag",
     )
-    defines = {**samples.defines, "SPACE": space_file, "PANES": panes, "OUTPUTS": outputs}
+    defines = {**samples.defines, "SPACE": space_file, "OUTPUTS": outputs}
     uniforms = {**samples.uniforms, "pane_width": samples.grid[0]}
     commands.draw("passes/statistics/convert_to_cielab.frag", pyramid.base, defines, uniforms)
     return pyramid

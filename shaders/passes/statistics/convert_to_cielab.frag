@@ -27,7 +27,7 @@ void add_sample(vec4 texel) {
 
 void main() {
     ivec2 cell = ivec2(gl_FragCoord.xy);
-    bool of_source = PANES == 2 && cell.x >= pane_width;
+    bool of_source = cell.x >= pane_width;
     float area = of_source ? visit_samples(cell - ivec2(pane_width, 0), true) : visit_samples(cell, false);
     texels = as_texels(of_covered(sums, area));
 }
