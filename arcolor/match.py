@@ -4,7 +4,7 @@ import numpy as np
 
 from arcolor.arrays import Array
 from arcolor.camera.fitting import inverse_response
-from arcolor.camera.following.keyframe import Basis
+from arcolor.camera.following.belief import Basis
 from arcolor.camera.response import mapped
 
 _GREY, _LUMINANCE = 0.18, np.array([0.2126, 0.7152, 0.0722])

@@ -1,229 +1,263 @@
-"""Follows a camera's response through a shot, from keyframe to keyframe.
+"""The states of following a camera, and every transition between them. docs/architecture.md has the diagram."""
 
-Each frame is registered to one keyframe and fitted against it. A new keyframe takes over when the old has mostly left
-the view, and inherits the error so far. So the follower goes back to an earlier one whenever it can, which drops that
-error again.
-"""
-
-from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
 from arcolor.arrays import Array
-from arcolor.camera.following.keyframe import Basis, Keyframe
-from arcolor.camera.following.registration import Alignment, turns_and_zooms
+from arcolor.camera.following.belief import Belief
+from arcolor.camera.following.falloff import Falloff
+from arcolor.camera.following.keyframe import Keyframe
+from arcolor.camera.following.keyframe_map import AGREEMENT, OVERLAP, KeyframeMap, Sighting
+from arcolor.camera.following.odometry import Odometry
+from arcolor.camera.following.registration import Alignment
 from arcolor.camera.following.view import View
-from arcolor.camera.response import NEUTRAL
+from arcolor.camera.illuminant import estimate_light, from_white, settling_frames
+from arcolor.camera.response import NEUTRAL, mapped
 
-_MOST_KEYFRAMES = 24
-# Shares of a keyframe that must be in view: to stay with it, to go back to it, and to be found by it when lost.
-_OVERLAP, _RETURN_OVERLAP, _LEAST_OVERLAP = 0.6, 0.68, 0.25
-# And of its texture that the view must show: not to be lost, to stay with it, and to go back to it.
-_LEAST_AGREEMENT, _AGREEMENT, _RETURN_AGREEMENT = 0.3, 0.45, 0.6
-_WARNING_AGREEMENT = 0.75  # It falls below this before the lens is covered, but not before a cut.
-_BARE = 0.1  # A view with texture in less of it shows nothing.
-_LOOK_BACK = 4  # Frames between tries of an earlier keyframe.
-_FAST = 0.25  # Half widths a frame. In a pattern that repeats, such a guess may confirm itself.
-_DOUBTFUL, _SEARCH_ANEW = 0.92, 10  # With less agreement, the keyframe is sought from scratch this often.
+_STEADY = 0.005  # In sRGB. A camera that has changed a grey by less has held steady. The fit's own noise is less.
+_REVISIT_EVERY = 10  # Frames between looks for an earlier keyframe.
+_LONGEST_STEP = 0.035  # Half widths that the view may move unseen. Further, keyframes are renewed too late.
+_CLOUDED = 0.75  # Agreement falls below this as a hand comes over the lens, but not before a cut.
 _LONGEST_COVER = 75  # Frames. A lens that shows nothing for longer is not covered, but on a bare wall.
-_LONGEST_LOSS = 5  # Frames that show something else, before a hand or a blur is given up on.
+_LONGEST_BLUR = 5  # Views that show something else, before a hand or a fast pan is given up on.
 _SAME_SCENE = 0.05  # The difference in sRGB up to which a view that cannot be tracked carries on from the last.
-_LEAN = 0.015  # Of the way back to an estimated light, with each new keyframe.
-_BLACK, _DARK = 0.06, 0.12  # Mean levels.
-
-Estimate = Callable[[], Array | None]
-"""The coefficients of the response that the frame alone suggests."""
+_BLIND_VARIANCE = 0.15**2  # What the log gains may have done while nothing could be measured.
 
 
-class _Loss(NamedTuple):
-    """The frames since the last one that was tracked."""
+@dataclass(frozen=True)
+class Searching:
+    """There is no keyframe to go by: at the start, and after a cut."""
 
-    bare: int = 0
-    busy: int = 0
-    smooth: bool = True
-    """Whether each has looked much like the one before."""
+
+@dataclass(frozen=True)
+class Settling:
+    """The light has been estimated, but the camera may still be finding its exposure and white."""
+
+    keyframe: Keyframe
+    steady_frames: int = 1
+    is_in_place: bool = True
+    """Whether the view is still the first one, in which a given pixel shows white."""
+
+
+@dataclass(frozen=True)
+class Tracking:
+    keyframe: Keyframe
+    frames_since_revisit: int = 0
+
+
+@dataclass(frozen=True)
+class Lost:
+    """The keyframe is not in sight, and its last response is held."""
+
+    keyframe: Keyframe
+    bare_frames: int = 0
+    busy_frames: int = 0
+    is_continuous: bool = True
+    """Whether each view has looked much like the one before."""
+
+
+State = Searching | Settling | Tracking | Lost
+
+
+class Change(Enum):
+    """How a result relates to the one before."""
+
+    FOLLOWED = auto()
+    REVISED = auto()
+    """The camera has not done this: the estimate has changed."""
+    CUT = auto()
+
+
+class Result(NamedTuple):
+    belief: Belief | None
+    change: Change
+
+
+class _Step(NamedTuple):
+    view: View
+    white: Array | None
+    frames: int
 
 
 class Follower:
-    """Takes thumbnails, as `View` does."""
-
-    def __init__(self, reference: Array | None) -> None:
-        self._given = reference
-        self._reference: Keyframe | None = None
-        self._keyframes: list[Keyframe] = []
-        """The one used last is last."""
-        self._active: Keyframe | None = None
+    def __init__(self, reference: View | None, *, white: Array | None = None, estimates: bool = True) -> None:
+        """`white` is a colour in the reference. Unless it `estimates`, there is no belief where only that is left."""
+        response = NEUTRAL if reference is None or white is None else from_white(reference.colour.pixels, white)
+        self._map = KeyframeMap(Keyframe(reference, Belief(response, "reference")) if reference else None)
+        self._estimates, self._odometry, self._falloff = estimates, Odometry(), Falloff()
+        self.state: State = Searching()
+        self._belief: Belief | None = None
         self._last_view: View | None = None
-        self._velocity, self._agreement = np.eye(3), 1.0
-        self._turn = self._since_look_back = self._since_search = 0
-        self._loss: _Loss | None = None
-        self._dawn: float | None = None
-        self.response: Array | None = None
-        """Its coefficients. None while there is nothing to go by."""
+        self._change = Change.CUT
 
     @property
-    def basis(self) -> Basis | None:
-        return self._active.basis if self._active else None
+    def frames_to_spare(self) -> int:
+        """How many may be skipped before the next view, with no loss of accuracy."""
+        if not isinstance(self.state, Tracking):
+            return 0
+        return int(_LONGEST_STEP / max(self._odometry.speed, 1e-3))
 
-    def anchor(self, thumbnail: Array, response: Array) -> None:
-        """Carry on from a frame whose response the model has shown."""
-        self._start(self._view(thumbnail), response, "model")
+    def anchor(self, view: View, belief: Belief) -> None:
+        """Carry on from a view whose response is known."""
+        self.state, self._last_view = self._begin(Keyframe(view, belief)), view
 
-    def follow(self, thumbnail: Array, estimate: Estimate, frames: int = 1) -> bool:
-        """Take the next frame, or one that is several `frames` on. Returns whether it is a cut."""
-        view, due = self._view(thumbnail), self._since_look_back + frames >= _LOOK_BACK
-        self._since_look_back = 0 if due else self._since_look_back + frames
-        was_worn = self._agreement < _AGREEMENT  # For one frame alone, that may be a hand on its way.
-        tracked = None if self._is_dawning(view) else self._track(view)
-        alignment = (self._look_back(view, lost=not tracked) if due or not tracked else None) or tracked
-        if not (alignment and self._active):
-            return self._recover(view, estimate)
-        self._last_view, self._loss, self._dawn = view, None, None
-        covered = self._agreement < _WARNING_AGREEMENT and view.textured < 0.7 * self._active.template.view.textured
-        if not covered and (response := self._active.fit(view, alignment)) is not None:
-            self.response = response
-        if alignment.in_frame < _OVERLAP or (was_worn and alignment.retention < _AGREEMENT and not covered):
-            self._renew(view, estimate, doubt=1)
-        return not tracked
+    def follow(self, view: View, frames: int = 1, white: Array | None = None) -> Result:
+        """Take a view that is so many `frames` after the last. `white` is the colour of the pixel that was named."""
+        step, self._change = _Step(view, white, frames), Change.FOLLOWED
+        match self.state:
+            case Searching():
+                self.state = self._relocalise(step, None) or self._estimate(step)
+            case Settling() as state:
+                self.state = self._settle(state, step)
+            case Tracking() as state:
+                self.state = self._track(state, step) or self._lose(Lost(state.keyframe), step)
+            case Lost() as state:
+                self.state = self._track(Tracking(state.keyframe), step) or self._lose(state, step)
+        self._last_view = view
+        return Result(self._belief, self._change)
 
-    def _view(self, thumbnail: Array) -> View:
-        """Thumbnails of different sizes cannot be compared, so a new size keeps the reference alone."""
-        if not self._last_view or self._last_view.colour.pixels.shape != thumbnail.shape:
-            self._keyframes, self._active, self._last_view = [], None, View(thumbnail)
-            if self._given is not None:
-                self._reference = Keyframe(View(self._given, thumbnail.shape[1::-1]), NEUTRAL, "reference")
-            return self._last_view
-        return View(thumbnail)
+    def _estimate(self, step: _Step) -> Searching | Settling:
+        self._change, self._belief = Change.CUT, None
+        pixels, is_first = step.view.colour.pixels, self._last_view is None or isinstance(self.state, Searching)
+        if is_first and step.white is not None:
+            return self._begin_settling(step.view, Belief(from_white(pixels, step.white), "reference"))
+        if self._estimates and (light := estimate_light(pixels)) is not None:
+            return replace(self._begin_settling(step.view, Belief(light, "estimate")), is_in_place=False)
+        return Searching()
 
-    def _is_dawning(self, view: View) -> bool:
-        """A shot that fades in, or a webcam that is finding its exposure, has no light to estimate until it is done."""
-        if self._dawn is not None:
-            rising = view.level < _BLACK or view.level > 1.02 * self._dawn
-            self._dawn = (self._dawn + view.level) / 2 if rising else None
-        return self._dawn is not None
+    def _settle(self, state: Settling, step: _Step) -> State:
+        """While the camera's settings move, the estimate is made again, and not followed."""
+        keyframe, view = state.keyframe, step.view
+        alignment = self._odometry.track(keyframe, view, step.frames)
+        if sighting := self._map.revisit(view, keyframe):
+            return self._measure(sighting, step) or state
+        if alignment is None:
+            if found := self._relocalise(step, keyframe):
+                return found
+            if not (view.is_bare or keyframe.view.is_bare or self._is_continuous(view)):
+                return self._estimate(step)
+            return self._revise(state, step)
 
-    def _track(self, view: View) -> Alignment | None:
-        keyframe = self._active
-        if not keyframe:
+        keyframe.homography = alignment.homography
+        state = replace(state, is_in_place=state.is_in_place and alignment.is_unmoved)
+        belief = keyframe.meter.measure(view, alignment, self._falloff)
+        is_steady = belief is not None and _change_of_grey(keyframe, belief) < _STEADY
+        if not is_steady and (state.is_in_place or keyframe.belief.origin == "estimate"):
+            return self._revise(state, step)
+        steady_frames = state.steady_frames + step.frames
+        if is_steady and steady_frames < settling_frames(view.level) and alignment.in_frame > OVERLAP:
+            return replace(state, steady_frames=steady_frames)
+        self._map.use(keyframe)
+        return self._measure(Sighting(keyframe, alignment), step) or Tracking(keyframe)
+
+    def _revise(self, state: Settling, step: _Step) -> Settling:
+        self._change, pixels = Change.REVISED, step.view.colour.pixels
+        if state.is_in_place and step.white is not None:
+            return self._begin_settling(step.view, Belief(from_white(pixels, step.white), "reference"))
+        if (light := estimate_light(pixels)) is None:
+            return state
+        return replace(self._begin_settling(step.view, Belief(light, "estimate")), is_in_place=False)
+
+    def _track(self, state: Tracking, step: _Step) -> State | None:
+        alignment = self._odometry.track(state.keyframe, step.view, step.frames)
+        if alignment is None:
             return None
-        template, last = keyframe.template, keyframe.homography
-        alignment = template.align(view, self._velocity @ last, near=True)
-        if (
-            alignment.agreement < max(0.8 * self._agreement, _LEAST_AGREEMENT)
-            or np.abs(self._velocity[:2, 2]).max() > _FAST
-        ):
-            other = template.align(view, template.search(view, last[None]), near=False)
-            if other.is_sure and other.found.sum() > alignment.found.sum():
-                alignment = other
-        self._since_search, tracked = self._since_search + 1, alignment
-        if self._since_search >= _SEARCH_ANEW:
-            alignment, self._since_search = _second_opinion(keyframe, view, alignment), 0
-        self._velocity = np.eye(3)
-        if alignment.agreement < _LEAST_AGREEMENT:
+        self._map.move_with(sighting := Sighting(state.keyframe, alignment))
+        waited = state.frames_since_revisit + step.frames
+        if waited >= _REVISIT_EVERY:
+            sighting, waited = self._map.revisit(step.view, state.keyframe) or sighting, 0
+        return replace(self._measure(sighting, step) or state, frames_since_revisit=waited)
+
+    def _measure(self, sighting: Sighting, step: _Step) -> Tracking | None:
+        """None while something comes over the lens."""
+        (keyframe, alignment), view = sighting, step.view
+        if keyframe is not getattr(self.state, "keyframe", None):
+            self._switch_to(keyframe, alignment.agreement)
+        if _is_being_covered(keyframe, view, alignment):
             return None
-        motion = self._settle_on(keyframe, alignment)
-        if alignment.is_sure and alignment is tracked:  # A correction is no movement.
-            self._velocity[:2, 2] = motion[:2, 2] / motion[2, 2]
-        return alignment
+        # For one view alone, a loss of agreement may be a hand on its way.
+        is_spent = (
+            alignment.in_frame < OVERLAP or max(alignment.retention, self._odometry.earlier_agreement) < AGREEMENT
+        )
+        measured = keyframe.meter.measure(view, alignment, self._falloff, afresh=is_spent)
+        self._belief = measured or self._blind_guess(keyframe, view)
+        return self._renew(keyframe, view) if is_spent else Tracking(keyframe)
 
-    def _look_back(self, view: View, *, lost: bool) -> Alignment | None:
-        for keyframe, guesses in self._candidates(view, lost):
-            guess = keyframe.homography if guesses is None else keyframe.template.search(view, guesses)
-            alignment = keyframe.template.align(view, guess, near=False)
-            if guesses is None:
-                alignment = _second_opinion(keyframe, view, alignment)
-            needed = lost or keyframe.basis != self.basis
-            if (
-                alignment.in_frame > (_LEAST_OVERLAP if needed else _OVERLAP)
-                and alignment.agreement > (_AGREEMENT if lost else _RETURN_AGREEMENT)
-                and (alignment.is_sure or guesses is None)
-            ):
-                if not needed:  # Then the others are already where they should be.
-                    keyframe.homography = alignment.homography
-                self._settle_on(keyframe, alignment)
-                self._activate(keyframe, alignment.agreement)
-                return alignment
-        return None
+    def _lose(self, state: Lost, step: _Step) -> State:
+        """The lens is covered, the view has moved too fast, or it is a cut."""
+        if found := self._relocalise(step, state.keyframe):
+            return found
+        view, is_continuous = step.view, self._is_continuous(step.view)
+        was_warned = isinstance(self.state, Lost) or self._odometry.agreement < _CLOUDED
+        if view.is_bare:
+            state = replace(state, bare_frames=state.bare_frames + step.frames)
+        else:
+            state = replace(state, busy_frames=state.busy_frames + 1)
+        state = replace(state, is_continuous=state.is_continuous and is_continuous)
 
-    def _candidates(self, view: View, lost: bool) -> Iterator[tuple[Keyframe, Array | None]]:
-        """Keyframes with less error than the active one, or if lost any. With each, the guesses to search from."""
-        active, reference, self._turn = self._active, self._reference, self._turn + 1
-        known = list(dict.fromkeys([*([reference] if reference else []), *self._keyframes]))
-        if self._dawn is not None:
-            known = [each for each in known if each.basis != "estimate"]
-        elif active and not lost:
-            known = [each for each in known if _is_better(each, active)]
-        placed = [each for each in known if each.shot is active.shot] if active else known[:1] * bool(reference)
-        if near := [each for each in placed if each.overlap() > _RETURN_OVERLAP and each is not active]:
-            yield min(near, key=lambda each: each.depth), None
-        if known and view.textured > _BARE:  # The homographies drift, so look wherever they put these.
-            best, in_turn = min(known, key=lambda each: each.depth), known[self._turn // (3 - 2 * lost) % len(known)]
-            tries = [best, *known[:-4:-1], in_turn] if lost else [best if self._turn % 3 else in_turn]
-            yield from ((each, turns_and_zooms()) for each in dict.fromkeys(tries))
+        if view.is_bare and view.clipped > 0.5:  # It is blown out, and so must the object be.
+            self._belief = self._blind_guess(state.keyframe, view)
+        is_worth_waiting = state.bare_frames < _LONGEST_COVER and state.busy_frames < _LONGEST_BLUR
+        if is_worth_waiting and (view.is_bare or is_continuous or was_warned):
+            return state
+        if view.is_bare or state.is_continuous:
+            assert self._belief
+            self._belief = self._belief._replace(variance=self._belief.variance + _BLIND_VARIANCE)
+            return self._renew(state.keyframe, view)
+        return self._estimate(step)
 
-    def _recover(self, view: View, estimate: Estimate) -> bool:
-        """From a frame that no keyframe explains: the lens is covered, the view has moved too fast, or it is a cut."""
-        if self._active and self._last_view and self._dawn is None:
-            bare, smooth = view.textured <= _BARE, view.difference(self._last_view) < _SAME_SCENE
-            warned = bare or smooth or self._loss or self._agreement < _WARNING_AGREEMENT
-            last = self._loss or _Loss()
-            loss = self._loss = _Loss(last.bare + bare, last.busy + (not bare), last.smooth and smooth)
-            self._last_view = view
-            if warned and loss.bare < _LONGEST_COVER and loss.busy < _LONGEST_LOSS:
-                return False
-            if bare or loss.smooth:
-                self._renew(view, estimate, doubt=3)
-                return False
-        self._active, self._last_view, self.response = None, view, estimate()
-        if self.response is not None:
-            dawn = self._dawn
-            self._start(view, self.response, "estimate")
-            self._dawn = view.level if dawn is None and view.level < _DARK else dawn
-        return True
+    def _relocalise(self, step: _Step, last: Keyframe | None) -> Tracking | None:
+        sighting = self._map.relocalise(step.view, last)
+        if not sighting:
+            return None
+        self._change = Change.CUT
+        self._switch_to(sighting.keyframe, sighting.alignment.agreement)
+        return self._measure(sighting, step) or Tracking(sighting.keyframe)
 
-    def _start(self, view: View, response: Array, basis: Basis) -> None:
-        self._activate(Keyframe(view, response, basis))
-        self.response, self._last_view, self._velocity, self._dawn = response, view, np.eye(3), None
+    def _renew(self, keyframe: Keyframe, view: View) -> Tracking:
+        assert self._belief
+        self._belief = self._belief.bounded_by(keyframe.shot.suggested_gains(view))
+        self._switch_to(renewed := Keyframe(view, self._belief, keyframe.shot), 1.0)
+        return Tracking(renewed)
 
-    def _renew(self, view: View, estimate: Estimate, doubt: int) -> None:
-        assert self._active
-        assert self.response is not None
-        response = self.response.copy()
-        if self.basis == "estimate" and (light := estimate()) is not None:
-            gains, wanted = (each[:3, :3].sum(axis=1, keepdims=True).clip(1e-3) for each in (response, light))
-            response[:3, :3] *= (wanted / gains) ** _LEAN
-        self._activate(Keyframe(view, response, self._active, doubt))
+    def _blind_guess(self, keyframe: Keyframe, view: View) -> Belief:
+        """With no colours to compare, the last belief stands, unless the view is too bright to show any."""
+        belief = self._belief or keyframe.belief
+        if view.clipped < max(0.5, keyframe.view.clipped + 0.25):
+            return belief
+        response = keyframe.belief.response.copy()
+        response[:3, :3] *= view.gain_over(keyframe.view)
+        return Belief(response, belief.origin, variance=1.0)
 
-    def _settle_on(self, keyframe: Keyframe, alignment: Alignment) -> Array:
-        """Move its whole shot with it, and return that motion."""
-        motion: Array = alignment.homography @ np.linalg.pinv(keyframe.homography)
-        for each in {keyframe, self._reference or keyframe, *self._keyframes}:
-            if each.shot is keyframe.shot:
-                each.move(motion)
-        keyframe.homography, self._agreement = alignment.homography, alignment.agreement
-        return motion
+    def _begin(self, keyframe: Keyframe) -> Tracking:
+        self._belief = keyframe.belief
+        self._switch_to(keyframe, 1.0)
+        return Tracking(keyframe)
 
-    def _activate(self, keyframe: Keyframe, agreement: float = 1.0) -> None:
-        self._keyframes = [*(each for each in self._keyframes if each is not keyframe), keyframe]
-        self._active, self._agreement, self._loss = keyframe, agreement, None
-        self.response = keyframe.response if self.response is None else self.response
-        if len(self._keyframes) > _MOST_KEYFRAMES:  # The oldest goes, unless its shot still rests on it.
-            self._keyframes.remove(
-                next(each for each in self._keyframes if each.depth or each.shot is not keyframe.shot)
-            )
+    def _begin_settling(self, view: View, belief: Belief) -> Settling:
+        """A provisional keyframe is not kept, so that nothing can go back to it."""
+        self._belief, self._odometry = belief, Odometry()
+        return Settling(Keyframe(view, belief))
+
+    def _switch_to(self, keyframe: Keyframe, agreement: float) -> None:
+        self._map.use(keyframe)
+        self._falloff.keep()
+        self._odometry.restart(agreement)
+        self._belief = self._belief or keyframe.belief
+
+    def _is_continuous(self, view: View) -> bool:
+        return self._last_view is not None and view.difference(self._last_view) < _SAME_SCENE
 
 
-def _second_opinion(keyframe: Keyframe, view: View, alignment: Alignment) -> Alignment:
-    """A homography that was carried along may be bent, or a tile off in a pattern that repeats, and yet hold."""
-    if alignment.agreement >= _DOUBTFUL:
-        return alignment
-    other = keyframe.template.align(view, keyframe.template.search(view, turns_and_zooms()), near=False)
-    better = other.agreement > alignment.agreement + 0.07 and other.found.sum() > 0.8 * alignment.found.sum()
-    return other if better and other.is_sure else alignment
+def _change_of_grey(keyframe: Keyframe, belief: Belief) -> float:
+    grey = np.full((3, 1), 0.5, np.float32)
+    return float(np.abs(mapped(belief.response, grey) - mapped(keyframe.belief.response, grey)).max())
 
 
-def _is_better(keyframe: Keyframe, active: Keyframe) -> bool:
-    if keyframe.shot is active.shot:
-        return keyframe.depth < active.depth
-    return keyframe.basis == "reference" and (active.basis == "estimate" or keyframe.depth < active.depth)
+def _is_being_covered(keyframe: Keyframe, view: View, alignment: Alignment) -> bool:
+    """Texture that has gone into clipped highlights does not count."""
+    is_blown = view.clipped > keyframe.view.clipped + 0.1
+    return alignment.agreement < _CLOUDED and view.textured < 0.7 * keyframe.view.textured and not is_blown
