@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar, NamedTuple
 
-from arcolor.arrays import Array
+from arcolor.camera.following.session import Sample
 from arcolor.frames.frame import Frame
 from arcolor.gl.commands import Commands
 from arcolor.gl.device import Device
@@ -15,6 +15,14 @@ class Timing(NamedTuple):
     wait: bool
     """Whether the caller will wait for the GPU in any case, so that a method may too."""
     smoothing: float
+
+
+class Given(NamedTuple):
+    """What the user has said of the camera."""
+
+    reference: Sample | None = None
+    white: tuple[int, int] | None = None
+    """A pixel. With a reference, its colour is in that sample."""
 
 
 class Matcher(ABC):
@@ -29,6 +37,9 @@ class Matcher(ABC):
 
     def _reset(self) -> None:  # noqa: B027 (most have nothing to forget)
         """Forget earlier frames."""
+
+    def _after_frame(self) -> None:  # noqa: B027 (and nothing to do later)
+        """Called once all of a frame's OpenGL calls are made, and the host's state is restored."""
 
 
 class Method:
@@ -46,7 +57,7 @@ class Method:
     _density: ClassVar[float] = 1.0
     """Scales how many samples are taken when `stride` is None."""
 
-    def _matcher(self, device: Device, reference: Array | None) -> Matcher | None:
-        """`reference` is a thumbnail. None leaves the colours as they are."""
+    def _matcher(self, device: Device, given: Given) -> Matcher | None:
+        """None leaves the colours as they are."""
         assert isinstance(self, Matcher)
         return self

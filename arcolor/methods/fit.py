@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from arcolor.arrays import Array
 from arcolor.errors import check_flag
 from arcolor.gl.device import Device
-from arcolor.methods.base import Matcher, Method
+from arcolor.methods.base import Given, Matcher, Method
 from arcolor.methods.response_matcher import ResponseMatcher
 
 
@@ -23,5 +22,5 @@ class Fit(Method):
     def __post_init__(self) -> None:
         check_flag("local", self.local)
 
-    def _matcher(self, device: Device, reference: Array | None) -> Matcher:
-        return ResponseMatcher(device, reference, local=self.local, estimates=False)
+    def _matcher(self, device: Device, given: Given) -> Matcher:
+        return ResponseMatcher(device, given, local=self.local, estimates=False)

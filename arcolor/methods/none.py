@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 
-from arcolor.arrays import Array
 from arcolor.gl.device import Device
-from arcolor.methods.base import Method
+from arcolor.methods.base import Given, Method
 
 
 @dataclass(frozen=True)
 class NoMatch(Method):
-    def _matcher(self, device: Device, reference: Array | None) -> None:
+    def _matcher(self, device: Device, given: Given) -> None:
         return None

@@ -1,12 +1,13 @@
 """What `fit` and `auto` share: the GPU reduces a frame, and the CPU finds the camera's response in that."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from arcolor.arrays import Array
 from arcolor.camera.fitting import fit_response
-from arcolor.camera.following.followed import FollowedResponse
+from arcolor.camera.following.session import Sample, Session
+from arcolor.camera.handover import Handover, model_size
 from arcolor.camera.regression import Response
 from arcolor.camera.response import LOCAL_NODES, NEUTRAL
 from arcolor.frames.frame import Frame
@@ -15,15 +16,13 @@ from arcolor.gl.device import Device
 from arcolor.gl.objects import Variable
 from arcolor.gl.readback import Measurement, Readback
 from arcolor.match import Match
-from arcolor.methods.base import Matcher, Timing
+from arcolor.methods.base import Given, Matcher, Timing
 from arcolor.passes.blocks import Blocks, average_blocks
-from arcolor.passes.light import measure_light
 from arcolor.passes.solve import Solver
+from arcolor.passes.spot import measure_spot
 from arcolor.passes.thumbnail import reduce_camera
 
 _NODES = LOCAL_NODES[0] * LOCAL_NODES[1]
-# The fit takes over as the model grows from the first of these to the second: side lengths, with the frame's as 1.
-_NO_TRUST, _FULL_TRUST = 0.02, 0.2
 
 
 class ResponseUniforms:
@@ -47,74 +46,86 @@ class ResponseUniforms:
 class _Measurements(NamedTuple):
     blocks: Measurement[Blocks] | None
     thumbnail: Measurement[Array]
-    light: Measurement[Array | None] | None
+    white: Measurement[Array | None] | None
+
+
+class _Model(NamedTuple):
+    """What the model of the real scene has shown."""
+
+    fit: Response | None = None
+    size: float = 0.0
+    """From 0 to 1 for enough."""
+    age: int = 0
+    """Frames since the one that was measured."""
+    is_new: bool = False
 
 
 class ResponseMatcher(Matcher):
-    def __init__(self, device: Device, reference: Array | None, *, local: bool, estimates: bool) -> None:
-        self._reference, self._local, self._estimates = reference, local, estimates
-        self._blocks = Readback[Blocks](device, "blocks")
-        self._thumbnails = Readback[Array](device, "thumbnail")
-        self._lights = Readback[Array | None](device, "light")
+    def __init__(self, device: Device, given: Given, *, local: bool, estimates: bool) -> None:
+        self._given, self._local, self._estimates = given, local, estimates
+        self._blocks, self._thumbnails = Readback[Blocks](device, "blocks"), Readback[Array](device, "thumbnail")
+        self._spots = Readback[Array | None](device, "spot")
         self._uniforms = ResponseUniforms()
+        self._session = Session(given.reference)
         self._reset()
 
     def _reset(self) -> None:
-        self._followed = FollowedResponse(self._reference)
-        self._fit: Response | None = None
-        self._light: Array | None = None
-        self._last_match = None
-        self._size, self._age, self._started = 0.0, 0, False
+        self._session.finish()
+        self._session = Session(self._given.reference, estimates=self._estimates)
+        self._model, self._handover, self._last_match = _Model(), Handover(), None
+        self._has_started = False
+
+    def _after_frame(self) -> None:
+        self._session.start_deferred()
 
     def _record(self, commands: Commands, frame: Frame, timing: Timing) -> Solver:
-        measurements = _Measurements(
-            average_blocks(frame) if frame.differential else None,
-            reduce_camera(frame),
-            measure_light(frame) if self._estimates else None,
-        )
-        readbacks: tuple[Readback[Any], ...] = self._blocks, self._thumbnails, self._lights
-        for readback, each in zip(readbacks, measurements, strict=True):
-            if each and not timing.wait:
-                readback.prepare(each.target)
-        commands.call(self._match, measurements, timing)
+        blocks = average_blocks(frame) if frame.differential else None
+        thumbnail, (reference, white) = reduce_camera(frame), self._given
+        spot = measure_spot(frame, white) if white and not reference else None
+        if not timing.wait:
+            self._thumbnails.prepare(thumbnail.target)
+            if blocks:
+                self._blocks.prepare(blocks.target)
+        commands.call(self._match, _Measurements(blocks, thumbnail, spot), timing)
         # What is followed is already steady. The model's fit is smoothed as every method's map is.
         return self._uniforms.solver(local=self._local, smooths=frame.differential)
 
     def _match(self, measurements: _Measurements, timing: Timing) -> None:
-        wait, self._started = timing.wait or not self._started, True
-        refitted = self._fit_model(measurements.blocks, wait)
-        fit, followed, cut = self._fit.coefficients if self._fit else None, self._followed, False
-        trust = self._size if self._estimates else float(fit is not None)
+        """The model's fit, as far as there is enough of the model, and for the rest what is followed."""
+        spot = measurements.white if self._session.is_starting and self._model.size < 1 else None
+        wait, self._has_started = timing.wait or not self._has_started or spot is not None, True
+        model = self._model = self._fit_model(measurements.blocks, wait)
+        trust = model.size if self._estimates else float(model.fit is not None)
+        if start := self._handover.due(model.size):
+            self._session.anchor(*start)
 
-        def estimate() -> Array | None:
-            if measurements.light and wait and (now := self._lights.exchange(measurements.light, wait=True)):
-                self._light = now.value
-            return self._light
+        # While there is enough of the model, a thumbnail is needed only now and then, to carry on from.
+        is_needed = model.size < 1 or (timing.smoothing > 0 and (model.is_new or self._handover.is_stale))
+        arrival = self._thumbnails.exchange(measurements.thumbnail, wait=wait, wanted=is_needed)
+        white = spot and self._spots.exchange(spot, wait=True)
+        sample = Sample(arrival.value, white and white.value) if arrival and model.size < 1 else None
+        followed = self._session.update(sample, timing.smoothing, wait=wait)
+        if followed.is_cut:
+            self._handover = Handover()
 
-        # With no waiting, a cut is known too late to measure its frame. So every frame is measured.
-        lit = measurements.light and self._lights.exchange(measurements.light, wait=wait, wanted=trust < 1 and not wait)
-        self._light = lit.value if lit else self._light
-        wanted = followed.weigh_model(self._size, refitted) and (trust < 1 or timing.smoothing > 0)
-        if wanted and not timing.smoothing and self._reference is None:
-            followed.take(estimate())
-        elif thumbnail := self._thumbnails.exchange(measurements.thumbnail, wait=wait, wanted=wanted):
-            cut = followed.update(thumbnail.value, fit, trust, estimate, timing.smoothing)
-
+        response = NEUTRAL if followed.response is None else followed.response
+        if model.fit:
+            response = response + trust * (model.fit.coefficients - response)
+            if arrival:
+                self._handover.remember(model.size, arrival.value, response)
         basis = "model" if trust >= 0.5 else followed.basis or ("model" if trust else None)
-        field = self._fit.field * trust if self._fit and self._local else None
-        match = Match(basis, followed.blended(fit, trust), field) if basis else None
-        self._uniforms.set(match, trust, self._age, cut)
+        field = model.fit.field * trust if model.fit and self._local else None
+        match = Match(basis, response, field) if basis else None
+        self._uniforms.set(match, trust, model.age, followed.is_cut)
         self._last_match = match or self._last_match
 
-    def _fit_model(self, blocks: Measurement[Blocks] | None, wait: bool) -> bool:
-        """Returns whether there is a new fit."""
-        self._age += 1
+    def _fit_model(self, blocks: Measurement[Blocks] | None, wait: bool) -> _Model:
         if not blocks:
             self._blocks.cancel()
-            self._fit, self._size, self._age = None, 0.0, 0
-        elif arrived := self._blocks.exchange(blocks, wait=wait):
-            (pairs, share), self._age = arrived
-            self._fit = pairs and fit_response(pairs, self._local, self._fit)
-            self._size = min(max((share**0.5 - _NO_TRUST) / (_FULL_TRUST - _NO_TRUST), 0.0), 1.0)
-            return bool(self._fit and not self._fit.reused)
-        return False
+            return _Model()
+        arrival = self._blocks.exchange(blocks, wait=wait)
+        if not arrival:
+            return self._model._replace(age=self._model.age + 1, is_new=False)
+        pairs, share = arrival.value
+        fit = pairs and fit_response(pairs, self._local, self._model.fit)
+        return _Model(fit, model_size(share), arrival.age, bool(fit and not fit.reused))

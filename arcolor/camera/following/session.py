@@ -1,0 +1,122 @@
+"""Runs the follower for a compositor: on the frames that need it, off the host's thread if it may, and steadily."""
+
+from functools import partial
+from typing import NamedTuple
+
+from arcolor.arrays import Array
+from arcolor.camera.following.belief import Basis, Belief
+from arcolor.camera.following.deferred import Deferred
+from arcolor.camera.following.follower import Change, Follower, Result, Searching, Settling
+from arcolor.camera.following.pacing import Pacer, Urgency, gains_between
+from arcolor.camera.following.smoother import Smoother
+from arcolor.camera.following.view import View
+from arcolor.camera.illuminant import is_monochrome
+from arcolor.camera.response import without_colour
+
+# Frames that deferred work is given. Its result is taken then and never sooner, so that runs repeat exactly.
+_LATENCY = 2
+
+
+class Sample(NamedTuple):
+    thumbnail: Array
+    white: Array | None = None
+    """The colour of the pixel that was named as white."""
+
+
+class Reading(NamedTuple):
+    response: Array | None
+    basis: Basis | None
+    is_cut: bool = False
+
+
+class _Job(NamedTuple):
+    thumbnail: Array
+    result: Deferred[Result]
+
+
+class Session:
+    def __init__(self, reference: Sample | None, *, estimates: bool = True) -> None:
+        self._reference, self._estimates = reference, estimates
+        self._follower: Follower
+        self._shape: tuple[int, ...] | None = None
+        self._pacer, self._smoother = Pacer(), Smoother()
+        self._job: _Job | None = None
+        self._job_age = self._frames_to_spare = 0
+        self._followed: tuple[Array, Belief] | None = None
+        """The last thumbnail whose result is in, with that."""
+        self._is_provisional = self.is_starting = True
+        """Whether the present estimate may still be revised, and whether it is also the first."""
+
+    def update(self, sample: Sample | None, smoothing: float, *, wait: bool) -> Reading:
+        """Call for every frame, with its sample if one has come. Unless it may `wait`, call `start_deferred` after."""
+        self._job_age += 1
+        urgency = Urgency.SKIP
+        if sample:
+            self._prepare(sample.thumbnail)
+            most_skipped = min(self._frames_to_spare, int(smoothing))
+            urgency = self._pacer.judge(sample.thumbnail, most_skipped, is_changing=self._smoother.is_changing)
+        is_immediate = wait or urgency is Urgency.AT_ONCE
+        is_cut = (is_immediate or self._job_age >= _LATENCY) and self._collect()
+        if sample and urgency is not Urgency.SKIP and not self._job:
+            work = partial(_follow, self._follower, sample, self._pacer.take(sample.thumbnail))
+            self._job, self._job_age = _Job(sample.thumbnail, Deferred(work)), 0
+            is_cut |= is_immediate and self._collect()
+        if sample:
+            self._follow_gains(sample.thumbnail)
+        return Reading(self._smoother.step(smoothing), self._followed[1].basis if self._followed else None, is_cut)
+
+    def start_deferred(self) -> None:
+        """For when the frame's own calls are made, since the two threads would contend for the interpreter."""
+        if self._job:
+            self._job.result.start()
+
+    def anchor(self, thumbnail: Array, response: Array) -> None:
+        """Carry on from a frame whose response the model has shown."""
+        self._prepare(thumbnail)
+        self.finish()
+        belief = Belief(response, "model")
+        self._follower.anchor(View(thumbnail), belief)
+        self._smoother.aim(response, Change.CUT)
+        self._followed, self._pacer = (thumbnail, belief), Pacer()
+
+    def finish(self) -> None:
+        """Leave no work running."""
+        self._collect()
+
+    def _prepare(self, thumbnail: Array) -> None:
+        """Thumbnails of different sizes cannot be compared, so a new size keeps the reference alone."""
+        if thumbnail.shape == self._shape:
+            return
+        self.finish()
+        self._shape, self._pacer, self._followed, reference = thumbnail.shape, Pacer(), None, self._reference
+        view = reference and View(reference.thumbnail, (thumbnail.shape[1], thumbnail.shape[0]))
+        self._follower = Follower(view, white=reference and reference.white, estimates=self._estimates)
+
+    def _collect(self) -> bool:
+        """Returns whether there was a cut."""
+        job, self._job = self._job, None
+        if not job:
+            return False
+        belief, change = job.result.wait()
+        self._followed = (job.thumbnail, belief) if belief else None
+        self._is_provisional = isinstance(self._follower.state, Searching | Settling)
+        self._frames_to_spare = self._follower.frames_to_spare
+        self.is_starting &= self._is_provisional
+        self._smoother.aim(belief.response if belief else None, change)
+        return change is Change.CUT
+
+    def _follow_gains(self, thumbnail: Array) -> None:
+        """Between the frames that are followed in full."""
+        if self._is_provisional or not self._followed or self._followed[0] is thumbnail:
+            return
+        if (gains := gains_between(self._followed[0], thumbnail)) is not None:
+            response = self._followed[1].response.copy()
+            response[:3, :3] *= gains[:, None]
+            self._smoother.aim(response, Change.FOLLOWED)
+
+
+def _follow(follower: Follower, sample: Sample, frames: int) -> Result:
+    belief, change = follower.follow(View(sample.thumbnail), frames, sample.white)
+    if belief and belief.origin == "estimate" and is_monochrome(sample.thumbnail):
+        belief = belief._replace(response=without_colour(belief.response))
+    return Result(belief, change)
