@@ -22,6 +22,7 @@ from arcolor.errors import (
     check_integer,
     check_number,
     check_optional,
+    check_pixel,
     warn,
 )
 from arcolor.frames.buffers import ROLES, Checker, check_sizes
@@ -31,7 +32,7 @@ from arcolor.gl.context import Context, HostContext, OwnContext
 from arcolor.gl.device import Device
 from arcolor.inputs import Depths, Image
 from arcolor.match import Match
-from arcolor.methods.base import Method
+from arcolor.methods.base import Given, Method
 from arcolor.passes.statistics import Statistics
 from arcolor.plan import Options, Output, Plan, Steps
 from arcolor.reference import Reference, copy_reference
@@ -62,11 +63,12 @@ class Compositor:
         artefacts: Artefacts | None = None,
         reference: Image | None = None,
         blending: str = "srgb",
+        white: tuple[int, int] | None = None,
     ) -> None:
         resolved = methods.resolve(method)
         self._method, self._tone_map = method, check_optional("tone_map", tone_map, ToneMap)
         self._artefacts = check_optional("artefacts", artefacts, Artefacts)
-        self._smoothing = check_number("smoothing", smoothing, 0)
+        self._smoothing, self._white = check_number("smoothing", smoothing, 0), check_pixel("white", white)
         self.strength, self.stride, self.blending, self.locked = strength, stride, blending, False
         self._frame_number, self._has_run, self._released = 0, False, False
         self._plan: Plan | None = None
@@ -79,7 +81,7 @@ class Compositor:
             renew = weakref.WeakMethod(self._start_anew)  # Or a dropped compositor would wait for the collector.
             self._context.renewed = lambda: (renew() or int)()
         self._reference: Reference | None = None
-        self._steps = Steps(self._device, resolved, None)
+        self._steps = Steps(self._device, resolved, Given(white=self._white))
         try:
             self.reference = reference
         except ArcolorError:
@@ -98,6 +100,7 @@ class Compositor:
         artefacts: Artefacts | None = None,
         reference: Image | None = None,
         blending: str = "srgb",
+        white: tuple[int, int] | None = None,
     ) -> Self:
         """A compositor in whatever OpenGL context is current, from any toolkit."""
         return cls(
@@ -110,6 +113,7 @@ class Compositor:
             artefacts=artefacts,
             reference=reference,
             blending=blending,
+            white=white,
         )
 
     def composite(
@@ -154,6 +158,7 @@ class Compositor:
         """Draw the composite over the viewport of `target`, or of the bound framebuffer. It stays on the GPU."""
         with self._entered():
             self._run((camera, rendered, real, mask, occlusion, shadow), at, match, Output(layer=False), target)
+        self._steps.after_frame()
 
     def layer(
         self,
@@ -193,6 +198,7 @@ class Compositor:
         """As `draw`, but fill the viewport with the `layer`. It is premultiplied, ready to be filtered and blended."""
         with self._entered():
             self._run((camera, rendered, real, mask, occlusion, shadow), at, match, Output(layer=True), target)
+        self._steps.after_frame()
 
     def _run(
         self, images: tuple[object, ...], at: object, match: Match | None, output: Output, target: object = None
@@ -241,7 +247,9 @@ class Compositor:
     def _warn_of_unused_input(self, *, has_model: bool) -> None:
         if self._reference and not self._steps.method.follows:
             warn("This method ignores the reference. auto and fit follow the camera from it.")
-        if self._steps.method.needs_real and not (has_model or self._reference or self._match):
+        if self._white and not self._steps.method.follows:
+            warn("This method ignores white. auto and fit match the render to it.")
+        if self._steps.method.needs_real and not (has_model or self._reference or self._white or self._match):
             warn("The fit method has nothing to fit without real or a reference. Try auto.")
 
     def statistics(self) -> Statistics:
@@ -266,6 +274,7 @@ class Compositor:
         if self._released:
             return
         self._check_usable()
+        self._steps.reset()
         if isinstance(self._context, HostContext):  # A context of our own takes all with it.
             with self._context.entered():
                 self._device.release()
@@ -287,7 +296,7 @@ class Compositor:
     def method(self, value: str | Method) -> None:
         resolved = methods.resolve(value)
         if resolved != self._steps.method:
-            self._steps = Steps(self._device, resolved, self._reference and self._reference.thumbnail)
+            self._begin_steps(resolved)
         self._method = value
 
     @property
@@ -302,10 +311,20 @@ class Compositor:
     def reference(self, value: Image | None) -> None:
         if value is self.reference:
             return
-        with self._entered():
-            reference = None if value is None else copy_reference(self._device, self._checker, value)
-        self._reference, self._plan = reference, None
-        self._steps = Steps(self._device, self._steps.method, reference and reference.thumbnail)
+        self._refer_to(value, self._white)
+
+    @property
+    def white(self) -> tuple[int, int] | None:
+        """The (x, y) of a pixel that shows something white: in the reference, or else in the first frame.
+
+        A render of 0.85 linear grey comes out as that thing does. Setting it forgets earlier frames.
+        """
+        return self._white
+
+    @white.setter
+    def white(self, value: tuple[int, int] | None) -> None:
+        if (pixel := check_pixel("white", value)) != self._white:
+            self._refer_to(self.reference, pixel)
 
     @property
     def match(self) -> Match | None:
@@ -379,6 +398,16 @@ class Compositor:
     def artefacts(self, value: Artefacts | None) -> None:
         if check_optional("artefacts", value, Artefacts) != self._artefacts:
             self._artefacts, self._frame_number = value, 0
+
+    def _refer_to(self, image: Image | None, white: tuple[int, int] | None) -> None:
+        with self._entered():
+            reference = None if image is None else copy_reference(self._device, self._checker, image, white)
+        self._reference, self._white, self._plan = reference, white, None
+        self._begin_steps(self._steps.method)
+
+    def _begin_steps(self, method: Method) -> None:
+        self._steps.reset()
+        self._steps = Steps(self._device, method, Given(self._reference and self._reference.sample, self._white))
 
     def _start_anew(self) -> None:
         """Another library has ended our context, and there is a new one."""

@@ -14,7 +14,7 @@ from arcolor.frames.packed import open_frame
 from arcolor.gl.commands import Commands
 from arcolor.gl.device import Device
 from arcolor.gl.objects import HostTarget, Target, Variable
-from arcolor.methods.base import Method, Timing
+from arcolor.methods.base import Given, Method, Timing
 from arcolor.methods.response_matcher import ResponseUniforms
 from arcolor.passes.composite import CompositePass
 from arcolor.passes.solve import ColourMap, SolvePass
@@ -47,8 +47,8 @@ class Output(NamedTuple):
 class Steps:
     """The steps that remember earlier frames, for one method and reference. They outlive a plan."""
 
-    def __init__(self, device: Device, method: Method, reference: Array | None) -> None:
-        self.method, self.matcher = method, method._matcher(device, reference)
+    def __init__(self, device: Device, method: Method, given: Given) -> None:
+        self.method, self.matcher = method, method._matcher(device, given)
         self.start(device)
 
     def start(self, device: Device) -> None:
@@ -56,6 +56,10 @@ class Steps:
         self.tone_map, self.solve = ToneMapPass(device), SolvePass(device, "map")
         self.colour_map: ColourMap | None = None
         """The last frame's."""
+
+    def after_frame(self) -> None:
+        if self.matcher:
+            self.matcher._after_frame()
 
     def reset(self) -> None:
         self.tone_map.reset()

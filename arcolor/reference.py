@@ -1,34 +1,41 @@
 """The camera frame for which the render is right."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from arcolor.arrays import Array
+from arcolor.camera.following.session import Sample
 from arcolor.frames.buffers import Checker
 from arcolor.frames.frame import Sampling
 from arcolor.frames.packed import open_frame
 from arcolor.gl.commands import Commands
 from arcolor.gl.device import Device
+from arcolor.gl.readback import Measurement
 from arcolor.inputs import Image, Input
 from arcolor.passes.composite import CompositePass
+from arcolor.passes.spot import measure_spot
 from arcolor.passes.thumbnail import reduce_camera
+
+T = TypeVar("T")
 
 
 class Reference(NamedTuple):
     image: Image
     """A read-only copy of what was given. Of a texture, that is an RGB array."""
-    thumbnail: Array
+    sample: Sample
 
 
-def copy_reference(device: Device, checker: Checker, image: Image) -> Reference:
+def copy_reference(device: Device, checker: Checker, image: Image, white: tuple[int, int] | None) -> Reference:
     """This waits for the GPU, and takes over the textures of any plan."""
     buffers = checker.reference(image)
     frame = open_frame(device, buffers, Sampling())
     frame.load(buffers)
-    measurement = reduce_camera(frame)
-    thumbnail = measurement.run()(device.read(measurement.target))
+
+    def measured(measurement: Measurement[T]) -> T:
+        return measurement.run()(device.read(measurement.target))
+
+    sample = Sample(measured(reduce_camera(frame)), white and measured(measure_spot(frame, white)))
     if buffers.layouts["camera"].dtype:
         pixels = np.array(buffers.pixels["camera"])
         image = replace(image, pixels=pixels) if isinstance(image, Input) else pixels
@@ -38,4 +45,4 @@ def copy_reference(device: Device, checker: Checker, image: Image) -> Reference:
         commands.run()
         image = pixels = read()
     pixels.flags.writeable = False
-    return Reference(image, thumbnail)
+    return Reference(image, sample)

@@ -35,6 +35,7 @@ def composite(
     artefacts: Artefacts | None = None,
     reference: Image | None = None,
     blending: str = "srgb",
+    white: tuple[int, int] | None = None,
 ) -> Array:
     """`Compositor(**options).composite(...)`, with nothing to set up or release.
 
@@ -45,7 +46,8 @@ def composite(
         _threads.compositor = Compositor(smoothing=0)
     compositor: Any = _threads.compositor
     compositor.method, compositor.strength, compositor.stride, compositor.blending = method, strength, stride, blending
-    compositor.tone_map, compositor.artefacts, compositor.reference = tone_map, artefacts, reference
+    compositor.tone_map, compositor.artefacts, compositor.reference = tone_map, artefacts, None
+    compositor.white, compositor.reference = white, reference  # In this order, since the last may be of another size.
     compositor.reset()
     picture: Array = compositor.composite(
         camera, rendered, real, mask, at=at, occlusion=occlusion, shadow=shadow, dtype=dtype

@@ -78,12 +78,14 @@ def make(_shared_compositor):
         artefacts=None,
         reference=None,
         blending="srgb",
+        white=None,
     ):
         compositor = _shared_compositor
         compositor.method, compositor.strength = method, strength
         compositor.stride, compositor.smoothing = stride, smoothing
         compositor.tone_map, compositor.artefacts = tone_map, artefacts
-        compositor.locked, compositor.reference, compositor.blending = False, reference, blending
+        compositor.locked, compositor.reference, compositor.blending = False, None, blending
+        compositor.white, compositor.reference = white, reference
         compositor.reset()
         return compositor
 

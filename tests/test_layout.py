@@ -14,7 +14,7 @@ ALLOWED = {
     "passes": {"gl", "camera", "frames", *OPTIONS},
     "match.py": {"camera"},
     "methods": {"gl", "camera", "frames", "passes", "match"},
-    "reference.py": {"gl", "frames", "passes", *OPTIONS},
+    "reference.py": {"gl", "camera", "frames", "passes", *OPTIONS},
     "plan.py": {"gl", "frames", "passes", "methods", *OPTIONS},
     "compositor.py": {"gl", "frames", "passes", "methods", "match", "reference", "plan", *OPTIONS},
     "media": set(),

@@ -38,6 +38,9 @@ def exercise(ctx):
             compositor.composite(**inputs)
             compositor.statistics()
             compositor.draw(**inputs | {"camera": inputs["camera"] / 255}, target=target)
+        compositor.method, compositor.white = "auto", (3, 3)
+        compositor.composite(**overlay(size))
+        compositor.white = None
         for compositor.method in map(arcolor.Transfer, SPACES):
             compositor.composite(**overlay(size))
         compositor.draw_layer(overlay(size)["camera"], ctx.texture((4, 4), 4, bytes(64)), target=target, at=(1, 1))
