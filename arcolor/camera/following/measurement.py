@@ -16,6 +16,7 @@ _QUARTERS = np.kron(*[np.eye(2, dtype=np.float32).repeat(_CELL, axis=1) / _CELL]
 _FLAT = 0.3  # The weight of a patch that has no texture to show that it is still the same thing.
 _CLIPPED = 0.96  # A pixel with two channels above this says only that the camera has opened up, not how far.
 _PARTLY_BLOWN = 0.3  # The weight of a cell with some such pixels, which pass for a gentle shoulder.
+_DOUBT_OF_BLOWN = 0.6  # Of the log gains, as all of a view is blown out: even the rest then hides clipped pixels.
 _FEWEST_PAIRS = 8
 # Things look darker as a camera nears them and resolves their shadows, and shiny ones change with the angle. This is
 # how far that may move the log gains, for each unit of the zoom's logarithm. More would miss slow changes on a drive.
@@ -36,6 +37,7 @@ class Meter:
         curves[:3, :3] = np.eye(3)
         self._unchanged, self._prior = curves, as_parameters(curves)
         self._last_fit: Response | None = None
+        self._clipped = template.view.clipped
 
         patches = template.patches
         pixels = template.view.colour.pixels[patches.pixels]
@@ -84,7 +86,8 @@ class Meter:
         response[:3, :3] = response[:3, :3] @ self._belief.response[:3, :3]
         # A level's error is about twice that in light, and what few patches agree on may be chance.
         variance = (2 * fit.scale / max(float(seen.mean()), 0.1)) ** 2 * (0.25 + _FEWEST_PAIRS / clear)
-        return Belief(response, self._belief.origin, self._belief.variance + variance + (bias / 3) ** 2)
+        variance += (bias / 3) ** 2 + (_DOUBT_OF_BLOWN * max(view.clipped - self._clipped, 0) ** 3) ** 2
+        return Belief(response, self._belief.origin, self._belief.variance + variance)
 
 
 def _share_beyond(bias: float, unchanged: Array, measured: Array, colours: Array) -> float:
