@@ -5,7 +5,18 @@ import numpy as np
 from arcolor.arrays import Array
 from arcolor.camera.fitting import inverse_response
 from arcolor.camera.following.belief import Basis
-from arcolor.camera.response import mapped
+from arcolor.camera.response import (
+    GAINS,
+    SHAPE,
+    SHOULDER,
+    as_coefficients,
+    as_parameters,
+    keeping_white,
+    mapped,
+    to_light,
+    unshouldered,
+)
+from arcolor.errors import ArgumentError, check_number
 
 _GREY, _LUMINANCE = 0.18, np.array([0.2126, 0.7152, 0.0722])
 
@@ -32,15 +43,34 @@ class Match:
         red, green, blue = (self._grey_gains() / 2**self.exposure).tolist()
         return red, green, blue
 
+    def with_gains(self, exposure: float, gains: tuple[float, ...] = (1.0, 1.0, 1.0)) -> "Match":
+        """A match that has this `exposure` and these `gains`, and of the present one only its highlight shoulder."""
+        factors = [check_number("A gain", each, 0) for each in gains]
+        if len(factors) != 3:
+            raise ArgumentError(f"gains must be those of red, green and blue, not {gains!r}.")
+        wanted = _encoded(_GREY * 2 ** check_number("exposure", exposure, -20, 20) * np.array(factors)).clip(1e-4, 1)
+        parameters = np.zeros(SHAPE)
+        shoulder = parameters[SHOULDER] = as_parameters(self._coefficients)[SHOULDER]
+        after, before = (unshouldered(to_light(each), shoulder) for each in (wanted, _encoded(np.array(_GREY))))
+        parameters[GAINS] = np.log(after / before)
+        return Match(self._basis, as_coefficients(parameters))
+
     def inverse(self) -> "Match":
-        """The match that undoes this one, and so takes the camera's frame back to the render's colours."""
-        return Match(self._basis, inverse_response(self._coefficients))
+        """The match that undoes this one, and so takes the camera's frame back to the render's colours.
+
+        What the camera has blown out stays white, since there is no telling how bright it was.
+        """
+        return Match(self._basis, keeping_white(inverse_response(self._coefficients)))
 
     def __repr__(self) -> str:
         gains = ", ".join(f"{gain:.3f}" for gain in self.gains)
         return f"<Match on the {self.basis}: {self.exposure:+.2f} stops, gains {gains}>"
 
     def _grey_gains(self) -> Array:
-        grey = np.full((3, 1), 1.055 * _GREY ** (1 / 2.4) - 0.055, np.float32)
+        grey = np.full((3, 1), _encoded(np.array(_GREY)), np.float32)
         srgb = mapped(self._coefficients, grey)[:, 0].astype(float).clip(1e-4, 1)
         return np.asarray(np.where(srgb > 0.04045, ((srgb + 0.055) / 1.055) ** 2.4, srgb / 12.92) / _GREY)
+
+
+def _encoded(light: Array) -> Array:
+    return np.where(light > 0.0031308, 1.055 * light ** (1 / 2.4) - 0.055, 12.92 * light)

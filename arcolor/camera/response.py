@@ -41,6 +41,13 @@ def as_parameters(coefficients: Array) -> Array:
     return np.concatenate([np.log(gains[:, 0]), mixes.ravel(), *rest])
 
 
+def keeping_white(coefficients: Array) -> Array:
+    """With which the shader darkens nothing that is blown out. `mapped` leaves that out."""
+    kept = coefficients.copy()
+    kept[SHAPE - SHOULDER, 3] = 1
+    return kept
+
+
 def without_colour(coefficients: Array) -> Array:
     grey = coefficients.copy()
     grey[SATURATION - SHOULDER, 3] = -1

@@ -15,5 +15,9 @@ vec3 map_colour(vec3 srgb, vec4 k[COEFFICIENTS]) {
     float luma = dot(srgb, LUMA), red = srgb.r - srgb.g, blue = srgb.b - srgb.g;
     vec3 quadratic = luma * (1.0 - luma) * k[3].xyz + (luma - 0.5) * (red * k[4].xyz + blue * k[5].xyz)
         + red * (red * k[6].xyz + blue * k[8].xyz) + blue * blue * k[7].xyz;
-    return black + (1.0 + white - black) * saturated + quadratic;
+    vec3 mapped = black + (1.0 + white - black) * saturated + quadratic;
+
+    // A map that undoes a camera's eases back to the pixel's own level as that nears white, so no ring forms around it.
+    float keeps_white = k[6].w, blown = smoothstep(0.82, 0.99, min(min(srgb.r, srgb.g), srgb.b));
+    return mapped + keeps_white * blown * max(srgb - mapped, 0.0);
 }
