@@ -11,6 +11,8 @@ from arcolor.jobs.composite import composite
 def run(arguments: Namespace) -> None:
     method = options.method(arguments)
     reference = arguments.reference or arguments.reference_frame
+    if arguments.white and reference is None:
+        reference = 0
     if not arguments.real and (arguments.local or (method.needs_real and reference is None)):
         option, remedy = (
             ("--local", "") if arguments.local else (f"--method {arguments.method}", " Or give a reference.")
@@ -18,8 +20,15 @@ def run(arguments: Namespace) -> None:
         raise ArgumentError(f"{option} needs --real, a render of the real things in view.{remedy}")
     if arguments.local and arguments.lut:
         raise ArgumentError("--local varies over the frame, which a look-up table cannot hold.")
-    for name in ("reference", "reference_frame", "curves"):
+    for name in ("reference", "reference_frame", "white", "curves"):
         if getattr(arguments, name) is not None and not method.follows:
             raise ArgumentError(f"--{name.replace('_', '-')} works with fit and auto, not with {arguments.method}.")
     inputs, look = options.inputs(arguments, options.LAYERS), options.look(arguments, method)
-    composite(inputs, options.outputs(arguments), look, LISTENER, reference=reference, layer=arguments.matched_only)
+    composite(
+        inputs,
+        options.outputs(arguments),
+        look._replace(white=arguments.white),
+        LISTENER,
+        reference=reference,
+        layer=arguments.matched_only,
+    )

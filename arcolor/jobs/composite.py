@@ -55,6 +55,7 @@ def composite(
 def _follow(shot: Shot, display: Display, look: Look, reference: int | Path | None, listener: Listener) -> Following:
     # Even fit needs something to show for a frame that it cannot follow.
     compositor = shot.compositor(look._replace(method=arcolor.Auto(look.method.local)))
+    compositor.white = look.white
     compositor.tone_map = compositor.tone_map if "real" in shot.clips else None
     read, space = partial(shot.inputs, roles=("camera", "real", "occlusion")), shot.colours.space
     # The estimate judges the exposure, and would take headroom for darkness. Much of it hides the picture's texture.

@@ -46,6 +46,8 @@ class Look(NamedTuple):
     artefacts: arcolor.Artefacts | None = None
     blending: str | None = None
     """None follows the renders."""
+    white: tuple[int, int] | None = None
+    """In the reference."""
 
 
 class Listener(NamedTuple):
