@@ -5,17 +5,19 @@ from argparse import Namespace
 from arcolor.cli import options
 from arcolor.cli.messages import LISTENER
 from arcolor.errors import ArgumentError
-from arcolor.jobs.grade import grade, steady
+from arcolor.jobs.grade import deflicker, grade, steady
+
+_FOR_A_REFERENCE = "method", "space", "bins", "per_frame", "lut"
 
 
 def run(arguments: Namespace) -> None:
-    inputs, outputs = options.inputs(arguments, ("input", "reference")), options.outputs(arguments)
+    inputs, outputs = options.inputs(arguments, ("input", "reference", "mask")), options.outputs(arguments)
+    if arguments.deflicker:
+        _refuse(arguments, "--deflicker", (*_FOR_A_REFERENCE, "smoothing"))
+        deflicker(inputs, outputs, options.look(arguments, "none"), LISTENER, period=arguments.deflicker)
+        return
     if arguments.reference_frame is not None:
-        for name in ("method", "space", "bins", "per_frame", "lut"):
-            if getattr(arguments, name) not in (None, False, "mkl"):
-                raise ArgumentError(
-                    f"--{name.replace('_', '-')} is for --reference. --reference-frame would ignore it."
-                )
+        _refuse(arguments, "--reference-frame", _FOR_A_REFERENCE)
         steady(inputs, outputs, options.look(arguments, "none"), LISTENER, reference=arguments.reference_frame)
         return
     if arguments.curves:
@@ -25,3 +27,10 @@ def run(arguments: Namespace) -> None:
     if arguments.smoothing is not None and not arguments.per_frame:
         raise ArgumentError("--smoothing needs --per-frame. One map for the clip has nothing to smooth.")
     grade(inputs, outputs, options.look(arguments, options.method(arguments)), LISTENER, per_frame=arguments.per_frame)
+
+
+def _refuse(arguments: Namespace, chosen: str, names: tuple[str, ...]) -> None:
+    for name in names:
+        value = getattr(arguments, name)
+        if value is not False and value not in (None, "mkl"):
+            raise ArgumentError(f"--{name.replace('_', '-')} is for --reference. {chosen} would ignore it.")

@@ -100,6 +100,9 @@ def _composite(parser: argparse.ArgumentParser) -> None:
     add = parser.add_mutually_exclusive_group().add_argument
     add("--reference-frame", type=values.index, metavar="N", help="the frame that the render was lit for, from 0")
     add("--reference", type=Path, metavar="FILE", help="or a picture from the camera that it was lit for")
+    parser.add_argument(
+        "--white", type=values.pixel, metavar="X,Y", help="a pixel of that frame that shows a white thing"
+    )
     _add_job(parser)
     options.add_matching(parser, list(METHODS), "auto")
     options.add_tone_map(parser)
@@ -115,7 +118,9 @@ def _grade(parser: argparse.ArgumentParser) -> None:
     choose(
         "--reference-frame", type=values.index, metavar="N", help="or undo the camera's drift from this frame's look"
     )
+    choose("--deflicker", type=values.period, metavar="FRAMES", help="or remove changes that are faster than this")
     add("-o", "--output", required=True, metavar="OUT")
+    add("--mask", type=Path, metavar="FILE", help="what is black in this picture is neither measured nor changed")
     add("--per-frame", action="store_true", help="find a map for each frame, and not one for the clip")
     _add_reading(parser)
     _add_job(parser)

@@ -20,6 +20,10 @@ def count(text: str) -> int:
     return index(text, 1)
 
 
+def period(text: str) -> int:
+    return index(text, 2)
+
+
 def quality(text: str) -> int:
     if not re.fullmatch("[1-9][0-9]?|100", text):
         raise ArgumentTypeError(f"must be a whole number from 1 to 100, not {text!r}")

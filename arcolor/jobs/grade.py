@@ -10,8 +10,9 @@ import numpy as np
 
 import arcolor
 from arcolor.arrays import Array, Size
-from arcolor.errors import MediaError
+from arcolor.errors import ArgumentError, MediaError
 from arcolor.jobs.colours import Colours
+from arcolor.jobs.deflicker import find_flicker
 from arcolor.jobs.delivery import Delivery, Result
 from arcolor.jobs.display import Display, open_display
 from arcolor.jobs.following import Following
@@ -42,6 +43,7 @@ class _Grader:
             self.compositor.smoothing = look.smoothing
         self._inside = _inside_bars(clip, self._colours.space.headroom)
         self._dtype = self._destination.dtype(clip.first, self._colours.space)
+        self._matte = _matte(self.clips["mask"], clip) if "mask" in self.clips else None
 
     @contextmanager
     def read(self, frames: range) -> Iterator[Iterator[dict[str, Any]]]:
@@ -49,15 +51,33 @@ class _Grader:
         with read_ahead(_plates(self.clip, frames)) as pictures:
             yield ({"camera": self._display.shown(picture, tone_map), "picture": picture} for picture in pictures)
 
+    @contextmanager
+    def read_to_measure(self, frames: range) -> Iterator[Iterator[dict[str, Any]]]:
+        with self.read(frames) as stream:
+            yield map(self.to_measure, stream)
+
+    def to_measure(self, inputs: dict[str, Any]) -> dict[str, Any]:
+        return inputs if self._matte is None else inputs | {"occlusion": 255 - self._matte}
+
     def graded(self, look: Array, camera: Array, picture: Picture, match: arcolor.Match | None = None) -> Result:
-        """Black bars are neither measured nor changed."""
-        inside = self._inside
+        """Black bars, and what is black in the mask, are neither measured nor changed."""
+        inside, matte = self._inside, self._matte
         result = self._graded(look[inside], camera[inside], picture.is_opaque(), match)
-        if result.shape[:2] == camera.shape[:2]:
+        if result.shape[:2] == camera.shape[:2] and matte is None:
             return Result(result, Plate(picture, camera))
-        whole = np.array(as_integers(camera[..., : result.shape[2]], self._dtype))
+        plate = as_integers(camera[..., : result.shape[2]], self._dtype)
+        whole = np.array(plate)
         whole[inside] = result
+        if matte is not None:
+            kept = matte < 255
+            whole[kept] = _mixed(plate[kept], whole[kept], matte[kept, None] / 255)
         return Result(whole, Plate(picture, camera))
+
+    def undone(self, inputs: dict[str, Any], match: arcolor.Match | None) -> Result:
+        """With what the camera did to a frame taken back, if that is known."""
+        self.compositor.reset()
+        black = np.zeros((*inputs["camera"].shape[:2], 3), np.uint8)
+        return self.graded(black, **inputs, match=match and match.inverse())._replace(match=match)
 
     def pooled(self, clip: Clip, size: Size) -> Array:
         return _pooled(
@@ -65,20 +85,23 @@ class _Grader:
             clip,
             size,
             self._colours.space.headroom,
+            self._matte if clip is self.clip else None,
         )
 
     def _graded(self, look: Array, camera: Array, opaque: bool, match: arcolor.Match | None) -> Array:
-        compositor = self.compositor
-        result = compositor.composite(look, camera, match=match, dtype=self._dtype)
-        if opaque:
-            return result
+        compositor, matte = self.compositor, None if self._matte is None else self._matte[self._inside]
+        is_measured = match is None and not compositor.locked
+        if opaque and (matte is None or not is_measured):
+            return compositor.composite(look, camera, match=match, dtype=self._dtype)
+        if is_measured:
+            compositor.composite(look, camera, mask=matte)
         # Only what is covered was measured, but the map is for every pixel.
         was_locked, compositor.locked = compositor.locked, True
-        result = compositor.composite(look, camera[..., :3], dtype=self._dtype)
+        result = compositor.composite(look, camera[..., :3], match=match, dtype=self._dtype)
         compositor.locked = was_locked
         return (
             np.dstack([result, as_integers(camera[..., 3], self._dtype)])
-            if self._destination.can_hold_alpha
+            if self._destination.can_hold_alpha and not opaque
             else result
         )
 
@@ -103,25 +126,49 @@ def steady(inputs: Inputs, outputs: Outputs, look: Look, listener: Listener, *, 
     """Undo what the camera's settings have done to `input` since its frame `reference`, and before it."""
     with open_display() as display:
         grader = _Grader(inputs, outputs, look._replace(method="none"), listener, display)
-        size, frames = grader.clip.first.size, grader.delivery.frames
+        frames = grader.delivery.frames
         follower = arcolor.Compositor(display.ctx, smoothing=grader.compositor.smoothing)
-        following = Following(follower, grader.read, grader.clip, listener)
+        following = Following(follower, grader.read_to_measure, grader.clip, listener)
         following.refer_to(reference, keep_smoothing=look.smoothing is not None)
         following.prepare(frames)
-        black = np.zeros((*size[::-1], 3), np.uint8)
 
         def results() -> Iterator[Result]:
             for index, each in zip(frames, stream, strict=True):
-                match = following.match(index, each)
-                followed = match if match and match.basis == "reference" else None
-                grader.compositor.reset()
-                yield grader.graded(black, **each, match=followed.inverse() if followed else None)._replace(
-                    match=followed
-                )
+                match = following.match(index, grader.to_measure(each))
+                yield grader.undone(each, match if match and match.basis == "reference" else None)
 
         with grader.read(frames) as stream:
             grader.delivery.write(grader.compositor, frames, results())
         following.warn("they are left as they were")
+
+
+def deflicker(inputs: Inputs, outputs: Outputs, look: Look, listener: Listener, *, period: int) -> None:
+    """Undo those changes of `input`'s exposure and white that are faster than so many frames."""
+    with open_display() as display:
+        grader = _Grader(inputs, outputs, look._replace(method="none"), listener, display)
+        frames, follower = grader.delivery.frames, arcolor.Compositor(display.ctx, smoothing=0)
+        flicker = find_flicker(follower, grader.read_to_measure, grader.clip, frames, period, listener)
+        with grader.read(frames) as stream:
+            results = (grader.undone(each, flicker.get(index)) for index, each in zip(frames, stream, strict=True))
+            grader.delivery.write(grader.compositor, frames, results)
+        if alone := len(frames) - len(flicker):
+            listener.tell(f"warning: {alone} frame(s) share no view with those beside them, and are left as they were.")
+
+
+def _matte(mask: Clip, clip: Clip) -> Array:
+    if not mask.is_still:
+        raise ArgumentError(f"--mask takes one picture, for the whole clip, but {mask.path} has {mask.count} frames.")
+    if mask.first.size != clip.first.size:
+        raise ArgumentError("{} is {}x{}, but the clip is {}x{}.".format(mask.path, *mask.first.size, *clip.first.size))
+    matte = as_integers(mask.first.matte(by_alpha=not mask.first.is_opaque()), np.uint8)
+    if not matte.any():
+        raise ArgumentError(f"{mask.path} is all black, which leaves nothing to grade.")
+    return matte
+
+
+def _mixed(first: Array, second: Array, share: Array) -> Array:
+    mixed = first * (1 - share) + second * share
+    return np.asarray(np.rint(mixed) if first.dtype.kind == "u" else mixed)
 
 
 def _plates(clip: Clip, indices: Iterable[int]) -> Iterator[Picture]:
@@ -139,14 +186,15 @@ def _inside_bars(clip: Clip, headroom: float) -> tuple[slice, slice]:
     return inside_bars((picture.pixels for picture in clip.read(clip.spread(_POOLED_FRAMES))), headroom)
 
 
-def _pooled(shown: Callable[[Picture], Array], clip: Clip, size: Size, headroom: float) -> Array:
+def _pooled(shown: Callable[[Picture], Array], clip: Clip, size: Size, headroom: float, matte: Array | None) -> Array:
     """An opaque picture of `size`, of pixels drawn from all through `clip` in proportion to their coverage."""
     wanted = size[0] * size[1]
     indices, inside = clip.spread(_POOLED_FRAMES), _inside_bars(clip, headroom)
     random, drawn = np.random.default_rng(0), []
     for picture in _plates(clip, indices):
         pixels = shown(picture)[inside].reshape(-1, picture.pixels.shape[2])
-        coverage = np.cumsum(pixels[:, 3] if picture.has_alpha else np.ones(len(pixels)), dtype=np.float64)
+        shares = pixels[:, 3].astype(float) if picture.has_alpha else np.ones(len(pixels))
+        coverage = np.cumsum(shares if matte is None else shares * matte[inside].ravel())
         if coverage[-1]:
             # One pixel from each of many equal stretches: as even as a grid, and blind to no pattern.
             count = math.ceil(wanted / len(indices))

@@ -61,6 +61,15 @@ def test_parts_join(how):
     assert delta_e(load("whole")[-1, :1, :6], PATCHES) > 5
 
 
+def test_white_is_a_pixel_of_the_reference_frame():
+    Image.new("RGB", (360, 240), (237,) * 3).save("paper.png")
+    frames = np.array(FRAMES[LIT - 2 : LIT + 1])
+    frames[2, 50:70, 100:120] = 170, 190, 215
+    write_video("card.mkv", frames)
+    run("composite", "card.mkv", "paper.png", "--reference-frame", 2, "--white", "110,60", "-o", "out/")
+    np.testing.assert_allclose(load("out")[2, 0, 0], (170, 190, 215), atol=1)
+
+
 def test_grade_undoes_the_drift():
     run("grade", "plate.mkv", "--reference-frame", LIT, "-o", "out/", "--curves", "curves.csv")
     steady = [film(SCENE, 200 + 20 * number, seed=number) for number in range(40)]
@@ -94,7 +103,12 @@ def test_grade_steadies_a_real_road(shared):
         ("composite plate.mkv render.png --curves c.txt", "must end in one of .csv"),
         ("composite plate.mkv render.png --reference elsewhere.png", "No frame of plate.mkv shows the view"),
         ("composite plate.mkv render.png --reference lit.png --reference-frame 1", "not allowed with"),
-        ("grade plate.mkv", "--reference --reference-frame is required"),
+        ("grade plate.mkv", "--reference --reference-frame --deflicker is required"),
+        ("grade plate.mkv --deflicker 1", "2 or more"),
+        ("grade plate.mkv --deflicker 9 --per-frame", "--deflicker would ignore it"),
+        ("grade plate.mkv --deflicker 9 --mask plate.mkv", "--mask takes one picture"),
+        ("composite plate.mkv render.png --white 400,3", "outside the 360x240 frame"),
+        ("composite plate.mkv render.png --white 4,3 --method mkl", "--white works with fit and auto"),
         ("grade plate.mkv --reference-frame 0 --method cdf", "--method is for --reference"),
         ("grade plate.mkv --reference lit.png --curves c.csv", "--curves needs --reference-frame"),
     ],
