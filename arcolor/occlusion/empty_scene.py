@@ -35,9 +35,11 @@ class EmptyScene:
         """What `frame` would show with nothing in front, as float levels, and where that is known."""
         logarithms, known = self._in_frame()
         known, sampled = known > 0.99, np.s_[2::_SAMPLE_STEP, 2::_SAMPLE_STEP]
-        usable = known[sampled] & was_empty[sampled]
+        was_clipped = logarithms > np.log(_CLIPPED + BLACK_OFFSET, dtype=np.float32)
+        usable = known[sampled] & was_empty[sampled] & ~was_clipped[sampled].any(axis=2)
         self._fit_response(logarithms[sampled][usable], frame[sampled][usable])
         levels = cv2.exp(cv2.transform(logarithms, self._response)) - np.float32(BLACK_OFFSET)
+        np.maximum(levels, frame, out=levels, where=was_clipped)  # It may have been any brighter than it showed.
         return np.clip(levels, 0, 255, out=levels), known
 
     def learn(self, frame: Array, where: Array, rate: float) -> None:

@@ -15,7 +15,10 @@ from arcolor.occlusion.empty_scene import BLACK_OFFSET
 # Differences are in levels of 255, and lengths in pixels of the small frame.
 _NOISE, _RELATIVE_NOISE = 6.0, 0.035  # What the camera and its codec change by themselves: this, and this of the level.
 _TINT = 0.16  # Of the change in brightness: how far a shadow or a lamp may also change the colour.
-_DARKEST_SHADOW, _BRIGHTEST_LAMP = 0.42, 2.0  # Factors on the levels.
+_DARKEST_SHADOW, _BRIGHTEST_LAMP = 0.52, 2.0  # Factors on the levels.
+_TOE = 20  # A camera crushes its blacks by up to this, so a shadow on a dark desk can seem to take all of the light.
+_DARK = 48  # Where both pictures are darker, a shadow, a thing and noise all look alike,
+_WARMER = 16  # unless the red has risen by this.
 _SHARP = 0.2  # A step in the logarithm of the ratio, within three pixels, that no penumbra indoors makes.
 _OUTLINE = 8  # By how much one picture's edge must exceed the other's.
 _INNER_EDGE = 28  # An edge that may part a thing from the place that it has left.
@@ -34,6 +37,7 @@ def find_foreground(frame: Array, expected: Array, known: Array, last: Array, *,
     grey, expected_grey, expected_bytes = _grey(seen), _grey(expected), cv2.convertScaleAbs(expected)
     noise = _NOISE + _RELATIVE_NOISE * expected_grey
     differs = (_largest(cv2.absdiff(frame, expected_bytes)) > noise) & known
+    differs &= (cv2.max(grey, expected_grey) > _DARK) | _is_warmer(frame, expected_bytes)
     if not camera_rests:
         foreign = _foreign_chroma(frame, expected_bytes)
         differs &= foreign > noise / 4
@@ -52,6 +56,11 @@ def find_foreground(frame: Array, expected: Array, known: Array, last: Array, *,
         seeds &= foreign > noise / 2
     grown = _grown(ratio, seeds & solid & ~keeps_texture, ~differs | keeps_texture)
     return _without_holes(_with_real_outlines(grown, last, edges, is_new_edge, is_old_edge))
+
+
+def _is_warmer(frame: Array, expected: Array) -> Array:
+    """Skin is told from a dark desk by its red, even in shade."""
+    return np.asarray(cv2.subtract(frame[..., 0], expected[..., 0]) > _WARMER)
 
 
 def _foreign_chroma(frame: Array, expected: Array) -> Array:
@@ -77,7 +86,7 @@ def _is_no_lighting(seen: Array, expected: Array, noise: Array) -> Array:
     factor = (level + 1) / (expected_level + 1)
     relit = cv2.multiply(expected, cv2.cvtColor(factor, cv2.COLOR_GRAY2RGB))
     tint, change = _largest(cv2.convertScaleAbs(seen - relit)), cv2.absdiff(level, expected_level)
-    is_extreme = ((factor < _DARKEST_SHADOW) | (factor > _BRIGHTEST_LAMP)) & (change > 3 * noise)
+    is_extreme = (level < _DARKEST_SHADOW * expected_level - _TOE) | (level > _BRIGHTEST_LAMP * expected_level + _TOE)
     return np.asarray((tint > 0.9 * noise + _TINT * change) | is_extreme)
 
 

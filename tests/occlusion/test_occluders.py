@@ -86,6 +86,12 @@ def test_a_hard_shadow_on_a_textured_desk_is_not_foreground():
     assert not hidden([desk, (desk * (1 - 0.5 * REACHING[..., None])).astype(np.uint8)]).any()
 
 
+def test_a_shadow_that_the_camera_crushes_to_black_is_not_foreground():
+    desk, shadow = room((25, 38, 42)), cv2.GaussianBlur(np.roll(REACHING, 70, axis=1), (0, 0), 5)[..., None]
+    crushed = np.uint8(desk * (1 - 0.85 * shadow))
+    assert overlap(hidden([desk, with_arm(crushed, REACHING)])[-1], REACHING) > 0.85
+
+
 def test_with_a_camera_that_moves():
     pictures, motions = zip(*(turned(room(), 0.2 * step, (3 * step, -step)) for step in range(20)), strict=True)
     motions = [np.vstack([each, (0, 0, 1)]) for each in motions]
