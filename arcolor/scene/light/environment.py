@@ -12,9 +12,11 @@ from arcolor.errors import MediaError
 from arcolor.media.stills import read_picture
 from arcolor.scene.light import directions
 from arcolor.scene.light.directions import LUMINANCE, grid, power
+from arcolor.scene.light.panorama import equirectangular, with_lights_restored
 
 ROWS = 256
-_LAMP, _LAMP_RADIUS = 0.62, 0.075  # Its share of the light on the ground; radians.
+# Its share of the light on the ground, and its radius in radians: as of a lit ceiling, and as of the sun in haze.
+_SOFT_LAMP, _HARD_LAMP = (0.62, 0.45), (0.62, 0.075)
 _SUN_CONE, _AROUND_SUN = math.cos(math.radians(7)), math.cos(math.radians(11))
 _WORTH_A_SHADOW = 0.04  # Of all the light from above the horizon.
 _SMALLEST_SUN = 0.005
@@ -47,27 +49,23 @@ class Environment(NamedTuple):
         return np.asarray(cosines @ self.sky.sum(axis=1) + self.sun.irradiance * max(self.sun.direction[2], 0))
 
 
-def lamp(azimuth: float, elevation: float) -> Environment:
+def lamp(azimuth: float, elevation: float, *, hard: bool) -> Environment:
     """Under an even sky. One that sinks grows brighter, as a camera's exposure would make it seem, but only so far."""
-    direction = directions.towards(azimuth, elevation)
-    sun = Sun(direction, np.full(3, _LAMP / max(direction[2], 0.6)), _LAMP_RADIUS)
-    return Environment(sun, np.full((16, 32, 3), 1 - _LAMP, np.float32))
+    direction, (share, radius) = directions.towards(azimuth, elevation), _HARD_LAMP if hard else _SOFT_LAMP
+    sun = Sun(direction, np.full(3, share / max(direction[2], 0.6)), radius)
+    return Environment(sun, np.full((16, 32, 3), 1 - share, np.float32))
 
 
 def read_environment(path: Path) -> Environment:
     picture = read_picture(path)
-    if not picture.linear:
-        raise MediaError(f"{path} is not HDR, so its lights are clipped. An environment is a .hdr or .exr file.")
-    if abs(picture.size[0] / picture.size[1] - 2) > 0.05:
-        raise MediaError(
-            "{} is {}x{}, but an equirectangular picture is twice as wide as high.".format(path, *picture.size)
-        )
-    radiance = np.maximum(picture.pixels[..., :3], 0, dtype=np.float32)
+    radiance = np.maximum(picture.linearised().pixels[..., :3], 0, dtype=np.float32)
     if not np.isfinite(radiance).all():
         raise MediaError(f"{path} is broken: some of its pixels are infinite or not numbers.")
-    if not radiance[: len(radiance) // 2].any():
-        raise MediaError(f"{path} is all black{' above the horizon' * bool(radiance.any())}, so it gives no light.")
-    sky = directions.resized(radiance / radiance.max(), ROWS)
+    if not radiance.any():
+        raise MediaError(f"{path} is all black, so it gives no light.")
+    sky = equirectangular(path, radiance / radiance.max() if picture.linear else with_lights_restored(radiance), ROWS)
+    if not sky[: ROWS // 2 - 2].any():
+        raise MediaError(f"{path} is all black above the horizon, so it gives no light.")
     # A camera could not balance a channel with no light in it, so that takes after the others.
     totals = power(sky)[: ROWS // 2].sum(axis=(0, 1))
     sky[..., totals < 1e-3 * totals.max()] = sky.mean(axis=2, keepdims=True)
