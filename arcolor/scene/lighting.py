@@ -22,14 +22,17 @@ from arcolor.scene.light.surroundings import Light, Surroundings
 from arcolor.scene.mesh import Model
 from arcolor.scene.programs import Programs, set_uniforms
 from arcolor.scene.prop import Prop
-from arcolor.scene.remeshing import coarsened, refined
+from arcolor.scene.remeshing import coarsened, evenly_meshed, refined
 from arcolor.scene.shadows import ShadowMap
 
 Progress = Callable[[int], AbstractContextManager[Callable[[], None]]]
 """Takes a number of steps, and yields what to call after each."""
 
 _SHADOW_MAP, _VISIBILITY_MAP, _LIGHT_MAP = 768, 384, (256, 256)
+_TAPS, _MOVING_TAPS = 128, 40  # Of a shadow map, for a point: once, or in every frame.
+_BROAD = 0.2  # Radians. The shadows of a light of this radius have no edges that would fall between vertices.
 _SHADOW_REACH = 12.0
+_NEW_ROOM = 0.04  # The mean change of radiance for which reflections are made again. A passing hand makes less.
 _UNSEEN = 0.0053  # A change of the light by this share is half a step of the light map.
 
 
@@ -59,13 +62,15 @@ class Lighting:
         self.outline = np.zeros((0, 2))
         """Points of the ground, around all of it that the object affects."""
         self.uniforms: dict[str, Any] = {}
-        """For shaders/scene/object.frag."""
+        """For shaders/scene/object.frag, as are the next."""
+        self.switches: tuple[str, ...] = ()
+        self._room: Array | None = None
 
     def prepared(self, model: Model) -> Prop:
         """Only a still object in an environment or a room is worth the seconds that its transfer takes."""
         if model.posed or self._surroundings.is_plain:
-            prop = Prop(self._ctx, self._programs, model)
-            self._solvers[prop] = Approximation(model)
+            prop = Prop(self._ctx, self._programs, model if model.posed else evenly_meshed(model))
+            self._solvers[prop] = Approximation(prop.model)
             return prop
         prop, occluder = (Prop(self._ctx, self._programs, each(model)) for each in (refined, coarsened))
         with self._progress(transfer.STEPS) as advance:
@@ -77,8 +82,7 @@ class Lighting:
         if self._light != (light, turn):
             self._light, self._shape = (light, turn), None
             self._incident = self._surroundings.incident(light).turned(turn)
-            for level, texels in enumerate(reflections.reflection_levels(self._incident)):
-                self._sky.write(np.minimum(texels, 6e4).astype("f2"), level=level)
+            self._write_reflections()
         if self._shape is prop.shape:
             return
         self._shape, incident = prop.shape, self._incident
@@ -89,24 +93,43 @@ class Lighting:
             "sun": sun.irradiance,
             "sun_radius": sun.radius,
             "shadow_map": self._shadows.texture,
+            "taps": _MOVING_TAPS if prop.model.posed else _TAPS,
             "sky": self._sky,
             "light_map": self.light_map,
         }
+        self.switches = ("SHARP_SHADOWS",) if sun.radius < _BROAD and sun.irradiance.any() else ()
+        if not self.switches:
+            prop.shade_vertices(**self.uniforms)
         self._draw_light_map(ambient.ground, incident.on_ground())
         self.outline = _affected(prop.outline, incident, ambient.ground)
+
+    def reflect(self, frame: Array, camera_gains: tuple[float, ...]) -> None:
+        """With no environment, let glossy things reflect surroundings that look like the camera's frame."""
+        if not self._surroundings.is_plain:
+            return
+        room = reflections.room_in(frame, camera_gains)
+        if self._room is None or np.abs(room - self._room).mean() > _NEW_ROOM:
+            self._room = room if self._room is None else (room + self._room) / 2
+            self._write_reflections()
+            self.revision += 1
+
+    def _write_reflections(self) -> None:
+        assert self._light
+        incident = (
+            self._incident if self._room is None else reflections.within(self._incident, self._room, self._light[1])
+        )
+        for level, texels in enumerate(reflections.reflection_levels(incident)):
+            self._sky.write(np.minimum(texels, 6e4).astype("f2"), level=level)
 
     def _draw_light_map(self, change: Array, bare: Array) -> None:
         if (side := len(change)) not in self._changes:
             self._changes[side] = self._ctx.texture((side, side), 4, dtype="f4")
         self._changes[side].write(cv2.cvtColor(change, cv2.COLOR_RGB2RGBA))
-        shadows = self._shadows.texture
-        shadows.compare_func, shadows.filter = "", (moderngl.NEAREST, moderngl.NEAREST)
         set_uniforms(
             self._quad.program, **self.uniforms, ambient_change=self._changes[side], bare=bare, reach=_SHADOW_REACH
         )
         self._target.use()
         self._quad.render(moderngl.TRIANGLE_STRIP, vertices=4)
-        shadows.compare_func, shadows.filter = "<=", (moderngl.LINEAR, moderngl.LINEAR)
 
 
 def _affected(outline: Array, incident: Environment, change: Array) -> Array:

@@ -20,28 +20,21 @@ _LEAN = np.radians(20)
 
 
 def cup() -> Model:
-    """Coffee in white china with a blue band, on a grey saucer."""
-    white, blue, grey, coffee = (0.82, 0.82, 0.8), (0.04, 0.13, 0.42), (0.3, 0.3, 0.3), (0.09, 0.035, 0.012)
+    """Coffee in white china with a blue band, on a saucer."""
+    white, blue, coffee = (0.85, 0.85, 0.83), (0.04, 0.13, 0.42), (0.04, 0.015, 0.006)
     # Radius, height and colour, from the underside outwards and over to the middle.
-    saucer = [
-        (0, 0, grey),
-        (0.5, 0, grey),
-        (0.85, 0.08, grey),
-        (1.05, 0.17, grey),
-        (1.06, 0.2, grey),
-        (1.02, 0.21, grey),
-    ]
-    saucer += [(0.8, 0.12, grey), (0.62, 0.08, grey), (0.46, 0.065, grey), (0.3, 0.06, grey)]
+    saucer = [(0.3, 0, white), (0.55, 0, white), (0.85, 0.08, white), (1.05, 0.17, white), (1.06, 0.2, white)]
+    saucer += [(1.02, 0.21, white), (0.8, 0.12, white), (0.62, 0.08, white), (0.46, 0.065, white), (0.3, 0.06, white)]
     bowl = [(0.33, 0.06, white), (0.35, 0.13, white), (0.48, 0.24, white), (0.58, 0.42, white), (0.63, 0.62, white)]
     bowl += [(0.648, 0.76, white), (0.649, 0.77, blue), (0.657, 0.9, blue), (0.658, 0.91, white), (0.662, 1.03, white)]
     bowl += [(0.64, 1.06, white), (0.615, 1.03, white), (0.607, 0.92, white), (0.6, 0.845, white)]
     drink = [(0.6, 0.845, (0.4, 0.22, 0.09)), (0.53, 0.83, coffee), (0, 0.83, coffee)]
-    around = np.linspace(0, 2 * np.pi, 32, endpoint=False)[:, None]
+    around = np.linspace(0, 2 * np.pi, 48, endpoint=False)[:, None]
     sheets = []
     for profile in (saucer, bowl, drink):
         radii, heights, colours = map(np.array, zip(*profile, strict=True))
         sheets.append((np.dstack([radii * np.cos(around), radii * np.sin(around), heights + 0 * around]), colours))
-    along, ring = np.linspace(-2.3, 2.0, 20), around[::4]
+    along, ring = np.linspace(-2.3, 2.0, 20), around[::6]
     reach = 0.26 + 0.045 * np.cos(ring)
     x, z = 0.74 + reach * np.cos(along) + 0.05 * np.sin(along), 0.62 + reach * np.sin(along)
     sheets.append((np.dstack([x, -0.07 * np.sin(ring) + 0 * x, z])[::-1], np.tile(white, (len(along), 1))))

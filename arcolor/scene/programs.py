@@ -18,6 +18,11 @@ class Programs:
         self._ctx = ctx
         self.get = functools.cache(self._compiled)
         """By the name of its two files, and the switches to define. It is compiled when it is first asked for."""
+        self.capturing = functools.cache(self._compiled_for_capture)
+        """A vertex shader alone, by its name and that of the output to keep."""
+
+    def _compiled_for_capture(self, name: str, output: str) -> moderngl.Program:
+        return self._ctx.program(source(f"{name}.vert"), varyings=(output,))
 
     def _compiled(self, name: str, *switches: str) -> moderngl.Program:
         return self._ctx.program(source(f"{name}.vert", *switches), source(f"{name}.frag", *switches))

@@ -19,17 +19,20 @@ class _Batch(NamedTuple):
     material: Material
     coating: Coating
     triangles: Array
-    shaded: moderngl.VertexArray
+    indices: moderngl.Buffer
     depth: moderngl.VertexArray
 
 
 class Prop:
     def __init__(self, ctx: moderngl.Context, programs: Programs, model: Model) -> None:
-        self._ctx, self.model, self._seconds = ctx, model, 0.0
+        self._ctx, self._programs, self.model, self._seconds = ctx, programs, model, 0.0
+        self._arrays: dict[tuple[moderngl.Program, int], moderngl.VertexArray] = {}
         self._used = np.flatnonzero(np.bincount(model.triangles().ravel()))
         paint = np.vstack([np.hstack([each.colours * each.material.colour, each.uvs]) for each in model.parts])
         self._vertices, self._ambient = (ctx.buffer(reserve=4 * each * len(paint), dynamic=True) for each in (6, 4))
-        content = [
+        self._visibility = ctx.buffer(np.ones(len(paint), "f4"), dynamic=True)
+        self._content = [
+            (self._visibility, "f", "visibility"),
             (self._vertices, "3f 3f", "position", "normal"),
             (ctx.buffer(paint.astype("f4")), "4f 4f", "colour", "uvs"),
             (self._ambient, "4f", "irradiance"),
@@ -40,13 +43,11 @@ class Prop:
         self._batches = []
         for material, each in by_material.items():
             coating, triangles = Coating(ctx, material, textures), np.concatenate(each).astype("i4", order="C")
-            shaders = (
-                programs.get("scene/object", *coating.switches),
-                programs.get("scene/depth", *coating.depth_switches),
-            )
             indices = ctx.buffer(triangles)
-            arrays = (ctx.vertex_array(program, content, indices, skip_errors=True) for program in shaders)
-            self._batches.append(_Batch(material, coating, triangles, *arrays))
+            depth = self._vertex_array(programs.get("scene/depth", *coating.depth_switches), indices)
+            self._batches.append(_Batch(material, coating, triangles, indices, depth))
+        shading = programs.capturing("scene/shade_vertices", "visibility")
+        self._shading = ctx.vertex_array(shading, [(self._vertices, "3f 3f", "position", "normal")])
         self.has_metal = any(batch.coating.is_metal for batch in self._batches)
         self._take(model.shape())
 
@@ -59,17 +60,23 @@ class Prop:
         """For each vertex."""
         self._ambient.write(np.ascontiguousarray(ambient, "f4"))
 
-    def draw(self, eye: Array, **uniforms: Any) -> None:
+    def shade_vertices(self, **uniforms: Any) -> None:
+        """Find how much of a broad light each of them sees."""
+        set_uniforms(self._shading.program, **uniforms)
+        self._shading.transform(self._visibility, moderngl.POINTS)
+
+    def draw(self, eye: Array, switches: tuple[str, ...], **uniforms: Any) -> None:
         """What is blended comes last, from the back to the front."""
         self._ctx.front_face = "cw"  # Rows run downwards.
         self._ctx.blend_func = moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
         for batch in sorted(self._batches, key=lambda each: self._sort(each, eye)):
             blended, target = batch.material.alpha == "BLEND", self._ctx.fbo
-            set_uniforms(batch.shaded.program, eye=eye, **uniforms, **batch.coating.uniforms)
+            program = self._programs.get("scene/object", *batch.coating.switches, *switches)
+            set_uniforms(program, eye=eye, **uniforms, **batch.coating.uniforms)
             culled = not batch.material.two_sided
             self._ctx.enable_only(moderngl.DEPTH_TEST | moderngl.CULL_FACE * culled | moderngl.BLEND * blended)
             target.depth_mask = not blended
-            batch.shaded.render()
+            self._vertex_array(program, batch.indices).render()
             target.depth_mask = True
         self._ctx.enable_only(moderngl.NOTHING)
 
@@ -79,6 +86,11 @@ class Prop:
             set_uniforms(batch.depth.program, **uniforms, **batch.coating.uniforms)
             batch.depth.render()
         self._ctx.enable_only(moderngl.NOTHING)
+
+    def _vertex_array(self, program: moderngl.Program, indices: moderngl.Buffer) -> moderngl.VertexArray:
+        if (key := (program, id(indices))) not in self._arrays:
+            self._arrays[key] = self._ctx.vertex_array(program, self._content, indices, skip_errors=True)
+        return self._arrays[key]
 
     def _take(self, shape: Shape) -> None:
         self.shape, points = shape, shape.positions[self._used]
@@ -97,5 +109,5 @@ class Prop:
         sampled = batch.triangles[:: len(batch.triangles) // _MOST_SORTED + 1]
         nearness = -np.square(self.shape.positions[sampled].mean(axis=1) - eye).sum(axis=1)
         if len(sampled) == len(batch.triangles):
-            batch.shaded.index_buffer.write(batch.triangles[nearness.argsort()])
+            batch.indices.write(batch.triangles[nearness.argsort()])
         return float(nearness.mean())

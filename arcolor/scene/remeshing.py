@@ -7,6 +7,7 @@ import numpy as np
 from arcolor.scene.mesh import Model, Part, face_normals, unit
 
 _FEW, _MANY = 8_000, 30_000  # Triangles.
+_LONGEST_EDGE = 0.45  # Object radii.
 
 
 def refined(model: Model) -> Model:
@@ -17,6 +18,13 @@ def refined(model: Model) -> Model:
     lengths = np.linalg.norm(np.diff(positions[triangles], axis=1), axis=2).max(axis=1)
     longest = np.sqrt(max(10 * _area(model), np.square(lengths).sum() / 2) / _FEW)
     return replace(model, parts=[subdivided(part, longest) for part in model.parts])
+
+
+def evenly_meshed(model: Model) -> Model:
+    """With no edge too long for a soft shadow to be lit at its ends. A detailed model has few such edges to split."""
+    if len(model.triangles()) > 2 * _FEW:
+        return model
+    return replace(model, parts=[subdivided(part, _LONGEST_EDGE) for part in model.parts])
 
 
 def coarsened(model: Model) -> Model:

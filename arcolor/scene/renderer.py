@@ -35,6 +35,8 @@ class Staging(NamedTuple):
     """Multiplies all of its light."""
     camera_gains: tuple[float, ...] = 1, 1, 1
     """Those that the match will give it."""
+    flare: float = 0.0
+    """Radiance that is added to all of it, for a camera whose black the match knows nothing of."""
 
 
 class Renderer:
@@ -113,7 +115,7 @@ class Renderer:
         if not staging:
             return (None,)
         poses = np.concatenate([*staging.pose, *ground_pose], axis=None).tobytes()
-        return staging.prop, self._lighting.revision, staging.glass, id(ground), poses
+        return staging.prop, self._lighting.revision, staging.glass, staging.flare, id(ground), poses
 
     def _draw_object(self, staging: Staging, box: tuple[int, int, int, int]) -> None:
         self._object_target.scissor = box
@@ -122,9 +124,11 @@ class Renderer:
         pose, to_uv = staging.pose, np.array([[0.5, 0, 0.5], [0, 0.5, 0.5], [0, 0, 1]]) @ self._optics["projection"]
         staging.prop.draw(
             eye=-pose.rotation.T @ pose.position,
+            switches=self._lighting.switches,
             rotation=pose.rotation,
             origin=pose.position,
             glass=staging.glass,
+            flare=staging.flare,
             camera=self._mirrored,
             ground_to_camera=to_uv @ pose.homography,
             neutralising=1 / np.clip(staging.camera_gains, 0.1, 10),

@@ -14,6 +14,7 @@ class ShadowMap:
     def __init__(self, ctx: moderngl.Context, side: int) -> None:
         self.texture = ctx.depth_texture((side, side))
         self.texture.repeat_x = self.texture.repeat_y = False
+        self.texture.compare_func, self.texture.filter = "", (moderngl.NEAREST, moderngl.NEAREST)
         # With no colour at all, moderngl leaves a read buffer set that strict OpenGL 3.3 calls incomplete.
         self._target = ctx.framebuffer([ctx.renderbuffer((side, side), 1)], self.texture)
 

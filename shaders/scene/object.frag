@@ -1,11 +1,11 @@
 // glTF's metallic-roughness material, as premultiplied linear radiance.
 #include "scene/base_colour.glsl"
 #include "scene/reflection.glsl"
+#include "scene/soft_shadow.glsl"
 
-uniform sampler2DShadow shadow_map;
 uniform vec3 eye, glass, emissive;
 uniform vec4 finish;  // Specular, roughness and metallic; or with GLOSSY, the specular colour and the glossiness.
-uniform float normal_scale, occlusion_strength;
+uniform float normal_scale, occlusion_strength, flare;
 #ifdef FINISH_MAP
 MAP(finish)
 #endif
@@ -22,7 +22,7 @@ MAP(emissive)
 centroid in vec3 point;
 centroid in vec3 surface;
 centroid in vec4 ambient;  // Irradiance from all but the sun, and how much of the surroundings is in view.
-centroid in vec3 shadow_place;
+centroid in float sun_seen;  // Of a broad light, which is shaded at the vertices.
 
 out vec4 radiance;
 
@@ -73,6 +73,20 @@ float highlight(vec3 normal, vec3 to_eye, float roughness) {
     return width * width / (off * off * length2);
 }
 
+// The mean over the sun's disc, of which a part may be below the surface's horizon.
+float sun_cosine(vec3 normal) {
+    float cosine = dot(normal, light_axes[2]), rim = 0.7 * sun_radius + 1e-4, risen = clamp(cosine + rim, 0.0, 2.0 * rim);
+    return max(cosine, risen * risen / (4.0 * rim));
+}
+
+float sun_visibility(vec3 normal) {
+#ifdef SHARP_SHADOWS
+    return 1.0 - sun_hidden_from_object(point, normal, 12);
+#else
+    return sun_seen;
+#endif
+}
+
 void main() {
     vec4 base = base_colour();
     vec3 to_eye = normalize(eye - point), smooth_normal = normalize(surface), normal = bumped(smooth_normal);
@@ -95,7 +109,7 @@ void main() {
     vec3 along = max(vec3(material.grazing * (1.0 - rough)), material.head_on);
     vec3 fresnel = mix(material.head_on, along, edge * edge * edge * edge * edge);  // Schlick 1994.
     vec3 mirrored = mix(around.rgb, reflection(point, 2.0 * facing * normal - to_eye, rough), around.a * (1.0 - rough * rough));
-    vec3 sunlit = sun * max(dot(normal, light_axes[2]), 0.0) * texture(shadow_map, shadow_place);
+    vec3 sunlit = sun * sun_cosine(normal) * sun_visibility(smooth_normal);
     vec3 specular = fresnel * mirrored + material.head_on * sunlit * highlight(normal, to_eye, rough);
     vec3 colour = glass * ((1.0 - fresnel) * material.diffuse * (around.rgb + sunlit) + specular);
 
@@ -104,6 +118,7 @@ void main() {
 #else
     colour += emissive;
 #endif
+    colour = max(colour, flare);
 #ifdef UNLIT
     colour = base.rgb;
 #endif

@@ -11,13 +11,14 @@ in vec3 normal;
 in vec4 colour;
 in vec4 uvs;
 in vec4 irradiance;
+in float visibility;
 
 // Multisampling shades a pixel at its centre, which may lie outside a small triangle.
 centroid out vec3 point;
 centroid out vec3 surface;
 centroid out vec4 paint;
 centroid out vec4 ambient;
-centroid out vec3 shadow_place;
+centroid out float sun_seen;
 out vec4 uv_sets;
 
 const float NEAR = 0.2;
@@ -38,6 +39,5 @@ void main() {
     paint = colour;
     ambient = irradiance;
     uv_sets = uvs;
-    // Out to the sun's side of the surface, whichever that is.
-    shadow_place = in_shadow_map(position + 0.012 * sign(dot(normal, light_axes[2])) * normal + 0.008 * light_axes[2]);
+    sun_seen = visibility;
 }

@@ -81,12 +81,12 @@ def test_the_passes(ctx, monkeypatch, tmp_path):
     ],
 )
 def test_the_demos(tmp_path, name):
-    files = [tmp_path / f"shader.{stage}" for stage in ("vert", "frag")]
+    files = [tmp_path / f"shader.{stage}" for stage in ("vert", "frag") if (SHADERS / f"{name}.{stage}").exists()]
     maps = [f"{each}_MAP" for each in ("COLOUR", "FINISH", "NORMAL", "OCCLUSION", "EMISSIVE")]
     for switches in (
         [],
         [*maps, "MASK", "METAL", "TWO_SIDED", "BARE"],
-        [*maps, "BLEND", "GLOSSY", "UNLIT", "NO_MODEL", "EXACT_MODEL"],
+        [*maps, "BLEND", "GLOSSY", "UNLIT", "NO_MODEL", "EXACT_MODEL", "SHARP_SHADOWS"],
     ):
         for file in files:
             file.write_text(programs.source(name + file.suffix, *switches * name.startswith("scene")), encoding="utf-8")

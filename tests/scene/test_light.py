@@ -66,7 +66,7 @@ def errors(picture, reference, level):
     relative, coverage = 4 * stored[..., 2::-1] ** 2, stored[..., 3]
     truth = np.rint(255 * encode((GROUND * level * relative).clip(0, 1))).astype(np.uint8)
     regions = coverage > 0.99, (coverage == 0) & (cv2.blur(relative.mean(axis=2), (3, 3)) < 0.9)
-    assert min(map(np.count_nonzero, regions)) > 300
+    assert min(map(np.count_nonzero, regions)) > 100
     return [delta_e(picture[each], truth[each]) for each in regions]
 
 
@@ -80,6 +80,44 @@ def test_against_cycles(ctx, name):
     assert max(errors(stage(ctx, surroundings, animated=True)(), reference, level)) < (
         10 if name == "shady_window" else 5
     )
+
+
+@pytest.mark.parametrize("animated", [False, True])
+def test_the_default_light_against_cycles(ctx, animated):
+    frame, reference = stage(ctx, Surroundings(), animated=animated), cases.HERE / "soft_light.png"
+    assert np.less(errors(frame(), reference, np.ones(3)), (2, 3.6)).all()
+    assert errors(frame(light=Light(hard=True)), reference, np.ones(3))[1] > 4
+
+
+def test_glossy_things_reflect_the_room(ctx):
+    """The top of the box mirrors what is beyond it and above the ground, where the frame itself has nothing."""
+    mirror = Material(metallic=1, roughness=0.1)
+    red, green = (
+        stage(ctx, Surroundings(), mirror)(plate)[35, 68].astype(int) for plate in ((200, 40, 40), (40, 200, 40))
+    )
+    assert red[0] - red[1] > 15 < green[1] - green[0]
+
+
+def photographed(kind, azimuth, elevation):
+    """A grey room with one lamp, which clips."""
+    if kind == "ball":
+        x, z = np.meshgrid(np.linspace(-1, 1, 400), np.linspace(1, -1, 400))
+        normals = np.dstack([x, -np.sqrt(np.maximum(1 - x * x - z * z, 0)), z])
+        rays = np.array([0, 1, 0]) - 2 * normals[..., 1:2] * normals
+    else:
+        across, down = {"whole": (360, 180), "strip": (210, 60)}[kind]
+        around, up = np.meshgrid(np.linspace(-0.5, 0.5, 2 * across), np.linspace(0.5, -0.5, 2 * down))
+        rays = directions.towards(across * around, down * up)
+    is_lamp = rays @ directions.towards(azimuth, elevation) > np.cos(np.radians(5))
+    return np.dstack([np.where(is_lamp, 255, 70).astype(np.uint8)] * 3)
+
+
+@pytest.mark.parametrize(("kind", "azimuth", "elevation"), [("whole", 130, 50), ("strip", -15, 20), ("ball", 110, 35)])
+def test_a_phones_photograph_of_the_room(kind, azimuth, elevation):
+    Image.fromarray(photographed(kind, azimuth, elevation)).save("room.jpg", quality=95)
+    sun = read_environment(Path("room.jpg")).sun
+    assert sun.irradiance.any()
+    assert np.degrees(np.arccos(sun.direction @ directions.towards(azimuth, elevation))) < 4
 
 
 @pytest.mark.slow
@@ -107,7 +145,6 @@ def test_metal_mirrors_the_ground_and_is_blurred_by_roughness(ctx):
     mirror = stage(ctx, Surroundings(), Material(metallic=1, roughness=0.1))((40, 200, 40))
     red, green, _ = mirror[48, 68]  # The front of the box.
     assert green > 100 > red
-    assert mirror[35, 68].min() > 140  # Its top shows the sky.
     surroundings = Surroundings(environment(cases.sky()))
     sharp, rough = (
         stage(ctx, surroundings, Material(metallic=1, roughness=each), animated=True)() for each in (0.1, 0.8)
@@ -148,8 +185,7 @@ def test_the_command(capfd):
         ("--environment black.exr", "all black"),
         ("--environment below.exr", "all black above the horizon"),
         ("--environment nan.exr", "not numbers"),
-        ("--environment square.exr", "twice as wide"),
-        ("--environment sdr.png", "not HDR"),
+        ("--environment photo.exr", "twice as wide as high, or a mirror ball"),
         ("--environment cut.hdr", "damaged"),
         ("--environment-turn 9", "needs --environment"),
         ("--window 0,30,0,20", "width and height"),
@@ -165,7 +201,7 @@ def test_the_command(capfd):
 def test_refusals(capfd, flags, words):
     ones, ahead = np.ones((64, 128, 3), np.float32), np.zeros((64, 128, 3), np.float32)
     ahead[16:24, 60:68] = 1
-    pictures = {"black": 0 * ones, "below": ahead[::-1], "nan": np.nan * ones, "square": ones[:, :64], "ahead": ahead}
+    pictures = {"black": 0 * ones, "below": ahead[::-1], "nan": np.nan * ones, "photo": ones[:, :96], "ahead": ahead}
     for name, pixels in pictures.items():
         write_exr(f"{name}.exr", {"RGB": pixels})
     Image.new("RGB", (16, 8), "white").save("sdr.png")

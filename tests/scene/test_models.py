@@ -24,6 +24,7 @@ from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.settings import Settings
 from arcolor.methods import METHODS
 from arcolor.resources import ASSETS
+from arcolor.scene.light.surroundings import OUTSIDE_A_WINDOW
 from arcolor.scene.material import Material
 from arcolor.scene.mesh import Model, Part, Shape, face_normals
 from arcolor.scene.models import load_model
@@ -49,7 +50,7 @@ def show(ctx):
 
     def picture(model, seconds=0):
         subjects[id(model)] = lambda: model
-        settings = Settings("none", grain=False, subject=id(model))
+        settings = Settings("none", light=OUTSIDE_A_WINDOW, grain=False, subject=id(model))
         pipeline.process(np.full((72, 96, 3), PLATE, np.uint8), seconds, settings)
         return pipeline.picture().astype(int)
 

@@ -21,7 +21,7 @@ from arcolor.scene.objects import OBJECTS
 from arcolor.tracking import sheet
 
 POSE = looking(50, 0, 7, (-0.6, 0.3))
-FROM_THE_LEFT = Light(-90, 45)
+FROM_THE_LEFT = Light(-90, 45, hard=True)
 
 
 def coloured_box(path, colour=(255, 0, 0), texture=None):
@@ -79,11 +79,12 @@ def test_a_red_box_casts_a_soft_shadow_and_tints_the_paper(play, desks, desk):
     assert sum(0.72 < each < 0.92 for each in far) > max(sum(0.72 < each < 0.85 for each in near), 8)
     np.testing.assert_array_equal(ratio[:, :40], 1)
 
-    moved = play(camera, subject="box", light=Light(90, 45)) / camera
+    moved = play(camera, subject="box", light=Light(90, 45, hard=True)) / camera
     assert play.at(moved, -1.55, -0.75, 0).max() < 0.72 < 0.9 < play.at(moved, 1.55, -0.75, 0).min()
 
 
 def test_the_shadow_among_other_markers_does_not_depend_on_the_method(play, desks):
+    play(desks["markers"], 6)  # Until the pose is held.
     plain, steep = (play(desks["markers"], method=method) for method in ("none", "cdf"))
     assert levels_apart(plain[play.mask() == 0], steep[play.mask() == 0]) <= 1
 

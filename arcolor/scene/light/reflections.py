@@ -6,12 +6,31 @@ import cv2
 import numpy as np
 
 from arcolor.arrays import Array
-from arcolor.scene.light.directions import on_grid
+from arcolor.media.curves import decoded
+from arcolor.scene.light.directions import grid, on_grid, turned
 from arcolor.scene.light.environment import Environment
 from arcolor.scene.light.room import GROUND
 
 SIDE, LEVELS = 256, 6
+_ROOM, _ROOM_ROWS = (48, 32), 64
 _EXTENT = 1.25  # The horizon is at 1. As in shaders/scene/reflection.glsl.
+
+
+def room_in(frame: Array, camera_gains: tuple[float, ...]) -> Array:
+    """Rough radiance, without the camera's colours, since the match will give the object those again."""
+    step = max(min(frame.shape[:2]) // (4 * _ROOM[1]), 1)
+    small = cv2.resize(frame[::step, ::step, :3], _ROOM, interpolation=cv2.INTER_AREA)
+    return np.asarray(decoded(small) / np.clip(camera_gains, 0.1, 10), np.float32)
+
+
+def within(incident: Environment, room: Array, turn: float) -> Environment:
+    """With walls that show the `room` ahead and its mirror image behind. Overhead, the sky stays."""
+    rays = grid(_ROOM_ROWS)[0]
+    places = np.dstack([0.5 + 0.5 * rays[..., 0], 0.7 - 0.9 * rays[..., 2]]) * _ROOM - 0.5
+    walls = cv2.remap(room, places.astype(np.float32), None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+    overhead = ((rays[..., 2:] - 0.6) / 0.3).clip(0, 1)
+    sky = overhead * cv2.resize(incident.sky, walls.shape[1::-1]) + (1 - overhead) * turned(walls, turn)
+    return incident._replace(sky=sky.astype(np.float32))
 
 
 def reflection_levels(incident: Environment) -> list[Array]:

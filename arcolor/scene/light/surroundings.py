@@ -16,12 +16,17 @@ _BRIGHTEST_SIDE = 1.6  # Irradiance. With a low light, the object would burn out
 class Light(NamedTuple):
     """What can be changed live. Angles are in degrees."""
 
-    azimuth: float = -105.0
-    """Of the lamp."""
-    elevation: float = 42.0
+    azimuth: float = -135.0
+    """Of the lamp. Light from above and a little in front is seldom far wrong."""
+    elevation: float = 70.0
     turn: float = 0.0
     """Of the environment, to the right."""
     glass: str = "clear"
+    hard: bool = False
+    """Whether the lamp is small, as the sun is."""
+
+
+OUTSIDE_A_WINDOW = Light(-105.0, 42.0, hard=True)
 
 
 class Surroundings:
@@ -37,7 +42,10 @@ class Surroundings:
 
     def incident(self, light: Light) -> Environment:
         """White and 1 on the bare ground: its overall colour and level are the match's to apply."""
-        found = self.environment.turned(light.turn) if self.environment else lamp(light.azimuth, light.elevation)
+        if self.environment:
+            found = self.environment.turned(light.turn)
+        else:
+            found = lamp(light.azimuth, light.elevation, hard=light.hard)
         if self.is_plain:
             return found
         if self._room:

@@ -43,6 +43,16 @@ def sky():
     return (radiance + near(120, 30, 18) * (0.3, 2, 0.5) + near(-60, 38, 2) * (1100, 900, 650)).astype(np.float32)
 
 
+def soft_light():
+    """The demo's default: an even sky, and a disc of 0.45 radians that gives 62% of the ground's light."""
+    azimuth, elevation = np.radians(
+        np.meshgrid(np.arange(512) * 360 / 512 - 179.65, 89.65 - np.arange(256) * 180 / 256)
+    )
+    a, e = np.radians([-135, 70])
+    disc = np.sin(elevation) * np.sin(e) + np.cos(elevation) * np.cos(e) * np.cos(azimuth - a) > np.cos(0.45)
+    return np.dstack([0.38 + disc * 0.62 / (np.sin(0.45) ** 2 * np.sin(e))] * 3).astype(np.float32)
+
+
 def camera():
     """Its rotation, with OpenCV's axes in the rows."""
     ahead = (TARGET - EYE) / np.linalg.norm(TARGET - EYE)
@@ -68,3 +78,4 @@ def render(radiance, windows, output):
 if __name__ == "__main__":
     for name, windows in CASES.items():
         render(sky(), windows, HERE / f"{name}.png")
+    render(soft_light(), [], HERE / "soft_light.png")

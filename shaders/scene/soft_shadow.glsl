@@ -1,0 +1,35 @@
+// Percentage-closer soft shadows (Fernando 2005): the further the blocker, the wider the penumbra.
+#include "scene/light.glsl"
+
+uniform sampler2D shadow_map;
+
+// Looks evenly over a disc, by turning through the golden angle. `slope` is how the receiver's own depth changes across
+// the map, so that it does not shade itself. Returns the sum of the blockers' distances, and their number.
+// A loop that runs no times is the one kind of branch that a software renderer skips too.
+vec2 blockers(vec3 point, vec2 slope, float radius, int count) {
+    const mat2 TURN = mat2(-0.7373689, 0.6754903, -0.6754903, -0.7373689);
+    vec2 found = vec2(0.0), spoke = vec2(radius * inversesqrt(float(max(count, 1))), 0.0);
+    for (int i = 0; i < count; i++, spoke = TURN * spoke) {
+        vec2 offset = sqrt(float(i) + 0.5) * spoke;
+        float depth = textureLod(shadow_map, point.xy + offset, 0.0).r;
+        if (depth < min(point.z + min(dot(slope, offset), 0.0), 1.0)) found += vec2(point.z - depth, 1.0);
+    }
+    return found;
+}
+
+// The share of the sun's disc that is hidden from a point of the shadow map. `least` is the narrowest penumbra.
+float sun_hidden(vec3 point, vec2 slope, float least, int taps) {
+    float widest = max(sun_radius * point.z, least);
+    bool is_near = point.z > 0.0 && distance(point.xy, vec2(0.5)) < 0.5 + widest;
+    vec2 found = blockers(point, slope, widest, is_near ? taps / 2 : 0);
+    float radius = max(sun_radius * found.x / max(found.y, 1.0), least);
+    return blockers(point, slope, radius, found.y > 0.0 ? taps : 0).y / float(taps);
+}
+
+// The same, for a point of the object. It is lifted to the sun's side of its surface, whichever that is.
+float sun_hidden_from_object(vec3 position, vec3 normal, int taps) {
+    const float LIFT = 0.012, STEEPEST = 4.0;
+    vec3 facing = normal * light_axes;
+    vec3 point = in_shadow_map(position + LIFT * (sign(facing.z) * normal + light_axes[2]));
+    return sun_hidden(point, facing.xy * sign(facing.z) / max(abs(facing.z), 1.0 / STEEPEST), 0.004, taps);
+}
