@@ -37,10 +37,8 @@ def suggested_gains(thumbnail: Array) -> Array:
 
 def from_white(thumbnail: Array, white: Array) -> Array:
     """The response that shows paper as this colour, and black as the frame's darkest things."""
-    seen = thumbnail[thumbnail[..., 3] > 0.5, :3] @ LUMA
-    darkest = float(np.quantile(seen, 0.002)) if len(seen) else 0.0
     parameters = np.zeros(SHAPE)
-    parameters[SHOULDER], parameters[BLACK] = _SHOULDER, min(darkest, _HIGHEST_BLACK, float(white.min()) / 2)
+    parameters[SHOULDER], parameters[BLACK] = _SHOULDER, _black_level(thumbnail, min(_HIGHEST_BLACK, white.min() / 2))
     above_black = (white.clip(0.01, 1) - parameters[BLACK]) / (1 - parameters[BLACK])
     shown, rendered = (unshouldered(to_light(each), _SHOULDER) for each in (above_black, np.full(3, _WHITE)))
     parameters[GAINS] = np.log(shown / rendered)
@@ -57,6 +55,12 @@ def is_monochrome(thumbnail: Array) -> bool:
 def settling_frames(level: float) -> int:
     """How long a camera must hold steady to have settled. If its picture is far off, it may only be slow to start."""
     return 8 if _WELL_EXPOSED[0] < level < _WELL_EXPOSED[1] else 45
+
+
+def _black_level(thumbnail: Array, highest: float) -> float:
+    """Flare and the camera's own curve keep its darkest pixels above zero."""
+    seen = thumbnail[thumbnail[..., 3] > 0.5, :3] @ LUMA
+    return min(float(np.quantile(seen, 0.002)), highest) if len(seen) else 0.0
 
 
 def _powers(thumbnail: Array) -> tuple[Array, Array]:
