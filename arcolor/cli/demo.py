@@ -27,7 +27,7 @@ from arcolor.media.webcam import USUAL_SIZE, Webcam
 from arcolor.resources import FOOTAGE
 from arcolor.scene.light.environment import read_environment
 from arcolor.scene.light.portal import Portal
-from arcolor.scene.light.surroundings import Light, Surroundings
+from arcolor.scene.light.surroundings import OUTSIDE_A_WINDOW, Light, Surroundings
 from arcolor.scene.models import load_model
 from arcolor.scene.objects import OBJECTS, fox
 from arcolor.scene.placing import Placing
@@ -58,10 +58,11 @@ def run(arguments: Namespace) -> None:
         stack.callback(source.close)
         if output:
             check_writable(output, recording.SUFFIXES, files)
-        if arguments.place and not all(0 <= at < side for at, side in zip(arguments.place, source.size, strict=True)):
-            raise ArgumentError("--place {:g},{:g} is outside the {}x{} frame.".format(*arguments.place, *source.size))
+        for flag, pixel in (("--place", arguments.place), ("--white", arguments.white)):
+            if pixel and not all(0 <= at < side for at, side in zip(pixel, source.size, strict=True)):
+                raise ArgumentError("{} {:g},{:g} is outside the {}x{} frame.".format(flag, *pixel, *source.size))
         lens = calibration.lens(source.size) if calibration else Lens.guess(source.size)
-        settings.referenced = bundled = not (arguments.source or source.live)
+        bundled = not (arguments.source or source.live)
         settings.drifting = bundled if arguments.drift is None else arguments.drift
         window = None if arguments.headless else _open_window(source.size)
         ctx = window.ctx if window else create_headless()
@@ -76,6 +77,8 @@ def run(arguments: Namespace) -> None:
 
         pipeline = stack.enter_context(closing(Pipeline(ctx, lens, choices, dictionary, _transfer_progress)))
         pipeline.tracker.place(arguments.place)
+        if arguments.white:
+            pipeline.basis.name_white((int(arguments.white[0]), int(arguments.white[1])))
         player = Player(source, pipeline, settings, window, tell)
         stack.enter_context(_stopping_between_frames(player))
         if output:
@@ -87,7 +90,8 @@ def run(arguments: Namespace) -> None:
 
 
 def _choose(arguments: Namespace) -> tuple[Choices, Settings]:
-    options.method(arguments)
+    if not options.method(arguments).follows and arguments.white:
+        raise ArgumentError(f"--white works with fit and auto, not with {arguments.method}.")
     settings = Settings(arguments.method, arguments.strength, subject=arguments.object, grain=arguments.grain != 0)
     settings.occlusion = not arguments.no_occlusion
     tone_maps, subjects = dict(TONE_MAPS), dict(OBJECTS)
@@ -103,7 +107,8 @@ def _choose(arguments: Namespace) -> tuple[Choices, Settings]:
         subjects["fox"] = partial(fox, arguments.animation)
         subjects["fox"]()
     settings.placing, settings.glass_colour = Placing(scale=arguments.scale), arguments.glass_colour or (1, 1, 1)
-    settings.light = Light(turn=arguments.environment_turn or 0, glass=arguments.glass or Light().glass)
+    light = OUTSIDE_A_WINDOW if arguments.window else Light()
+    settings.light = light._replace(turn=arguments.environment_turn or 0, glass=arguments.glass or light.glass)
     artefacts = options.artefacts(arguments) or arcolor.Artefacts()
     return Choices(options.methods(arguments), tone_maps, subjects, artefacts, _surroundings(arguments)), settings
 

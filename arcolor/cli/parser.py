@@ -65,10 +65,11 @@ def _demo(parser: argparse.ArgumentParser) -> None:
     subject("--model", type=Path, metavar="FILE", help="an object of your own: glTF, GLB, OBJ, STL or PLY")
     add("--animation", metavar="NAME", help="of the model, or none (default: its first)")
     add("--place", type=values.pixel, metavar="X,Y", help="the pixel of the first frame for the object to stand on")
+    add("--white", type=values.pixel, metavar="X,Y", help="a pixel of the first frame that shows something white")
     add("--scale", type=values.scale, default=1.0, metavar="F", help="of the object (default: 1)")
     add("--no-occlusion", action="store_true", help="never let a hand or another real thing hide the object")
     add = parser.add_argument_group("light").add_argument
-    add("--environment", type=Path, metavar="FILE", help="an equirectangular HDR or EXR (default: a lamp and a sky)")
+    add("--environment", type=Path, metavar="FILE", help="a panorama or a mirror ball (default: a soft light)")
     add("--environment-turn", type=values.angle, metavar="DEGREES", help="to the right")
     add(
         "--window",

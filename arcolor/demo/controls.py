@@ -17,10 +17,12 @@ HELP = [
     ("Y  Tab", "mirror the window; next camera"),
     ("D, drag", "divider between before and after"),
     ("click", "stand the object there; Z lets markers or the demo choose again"),
+    ("Shift-click", "this is white: match the object to it"),
     ("wheel  -  +", "size the object"),
     (",  .", "turn the object"),
     ("I  K  J  L", "tilt its ground away, nearer, left, right"),
     ("arrows, right drag", "move the lamp, or turn the environment"),
+    ("/", "soft light, or hard as in sunshine"),
     ("B", "clear or frosted glass in the windows"),
     ("W  E  A  C", "less warmth, exposure, saturation, contrast; with Shift, more"),
     ("X  N", "let the camera drift; make it neutral"),
@@ -84,6 +86,8 @@ def press(key: str, settings: Settings, choices: Choices, actions: dict[str, Cal
         resize(settings, -1 if key == "-" else 1)
     elif key == "b":
         settings.light = settings.light._replace(glass=GLASSES[settings.light.glass == GLASSES[0]])
+    elif key == "/":
+        settings.light = settings.light._replace(hard=not settings.light.hard)
     elif key == "s":
         settings.strength = _within(settings.strength + sign * 0.1, 0, 1)
     elif key == "d":

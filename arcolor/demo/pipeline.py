@@ -12,7 +12,9 @@ from threadpoolctl import threadpool_limits
 
 import arcolor
 from arcolor.arrays import Array
+from arcolor.demo.match_basis import MatchBasis
 from arcolor.demo.settings import TONE_MAPS, Settings
+from arcolor.demo.white_surface import black_radiance
 from arcolor.occlusion.matte import Matte
 from arcolor.occlusion.occluders import OccluderFinder
 from arcolor.scene import ground
@@ -25,6 +27,9 @@ from arcolor.scene.prop import Prop
 from arcolor.scene.renderer import Renderer, Staging
 from arcolor.tracking.lens import Lens, Pose
 from arcolor.tracking.tracker import Tracker, Tracking
+
+_REFLECT_EVERY = 8  # Frames between looks at whether the room has changed.
+_VISIBLE_FLARE = 0.002  # A smaller change of it is not worth drawing the object again.
 
 
 @dataclass(frozen=True)
@@ -61,27 +66,23 @@ class Pipeline:
         self.after, self.before = ctx.texture(lens.size, 4), ctx.texture(lens.size, 4)
         self._after, self._before = ctx.framebuffer([self.after]), ctx.framebuffer([self.before])
         self._ground, self._modelled = ground.NOTHING, object()
-        self._reference: Array | None = None
-        self._referred: Array | None = None
+        self.basis = MatchBasis(self._compositor, lens)
+        self._frames, self._flare = 0, 0.0
         self._step: Array | None = None
         """The scene's motion since occluders were last looked for, if it is known."""
         self.tracking = Tracking(Pose(np.eye(3), np.array([0.0, 0, 1])), "lost")
 
-    @property
-    def basis(self) -> str:
-        """What the last frame's match rested on."""
-        match = self._compositor.match
-        return f"the {match.basis}" if match and match.basis != "estimate" else "an estimate" * bool(match)
-
     def place(self, pixel: tuple[float, float] | None, frame: Array | None) -> None:
         """`frame` is the last that was tracked, if there is one. The scene has not moved, so no hand is forgotten."""
         self.tracker.place(pixel)
+        self.basis.look_again()
         if frame is not None:
             self.tracking = self.tracker.track(frame)
 
     def start_anew(self) -> None:
         """For another camera."""
-        self.tracker, self._step, self._reference = Tracker(self._lens, self._dictionary), None, None
+        self.tracker, self._step = Tracker(self._lens, self._dictionary), None
+        self.basis.name_white(None)
         self.tracking = self.tracking._replace(state="lost", board=None)
         self._compositor.reset()
 
@@ -100,10 +101,9 @@ class Pipeline:
     def load(self, frame: Array, seconds: float, settings: Settings) -> None:
         """Put a frame that has been tracked through the simulated camera, and hand it to the GPU."""
         seen = (settings.camera.drifted(seconds) if settings.drifting else settings.camera)(frame)
-        if not settings.referenced:
-            self._reference = None
-        elif self._reference is None:  # One that is wanted from the start is of the scene before any simulation.
-            self._reference = seen if self._props else frame
+        is_simulated_start = self._frames == 0 and (settings.drifting or settings.referenced)
+        self.basis.update(seen, frame if is_simulated_start else None, self.tracking, referenced=settings.referenced)
+        self._frames += 1
         self._seen, self._seconds = seen, seconds
         self.renderer.load(seen)
 
@@ -115,7 +115,7 @@ class Pipeline:
         self.matte.update(occluders, self.renderer.camera)
 
     def render(self, settings: Settings) -> None:
-        self._model_ground(self._seen, settings.referenced)
+        self._model_ground(self._seen, self.basis.has_reference)
         staging = None if self.tracking.state == "lost" else self._staged(self._seconds, settings)
         self.renderer.render(staging, self._ground, self.tracking.pose)
 
@@ -127,9 +127,7 @@ class Pipeline:
         compositor.artefacts = replace(
             choices.artefacts, grain=(choices.artefacts.grain or "auto") if settings.grain else 0
         )
-        reference = self._reference if choices.methods[settings.method].follows else None
-        if reference is not self._referred:
-            compositor.reference = self._referred = reference
+        self.basis.apply(follows=choices.methods[settings.method].follows)
         # With no model, the statistical methods measure the object itself.
         real, mask = (None, None) if self._ground is ground.NOTHING and settings.method != "fit" else buffers[2:]
         layers = buffers.camera, buffers.rendered, real, mask
@@ -154,11 +152,12 @@ class Pipeline:
         prop, match = self._props[settings.subject], self._compositor.match
         prop.pose(seconds)
         self._lighting.update(prop, settings.light, settings.placing.turn)
-        staging = Staging(prop, settings.placing.of(self.tracking.pose), settings.glass_colour)
-        if match and prop.has_metal:
-            gains = (2**match.exposure * np.array(match.gains)) ** settings.strength
-            return staging._replace(camera_gains=tuple(gains))
-        return staging
+        gains = tuple((2**match.exposure * np.array(match.gains)) ** settings.strength) if match else (1, 1, 1)
+        if self._frames < _REFLECT_EVERY or self._frames % _REFLECT_EVERY == 0:
+            self._lighting.reflect(self._seen, gains)
+            flare = black_radiance(self._seen) / float(np.mean(gains)) if match and match.basis == "estimate" else 0.0
+            self._flare = flare if abs(flare - self._flare) > _VISIBLE_FLARE else self._flare
+        return Staging(prop, settings.placing.of(self.tracking.pose), settings.glass_colour, gains, self._flare)
 
     def _model_ground(self, frame: Array, referenced: bool) -> None:
         """A model would win over the reference, so there is then none."""

@@ -115,7 +115,7 @@ class Player:
             notice = f"{self._stall.camera} is sending no frames. Tab tries the next camera, and Esc quits."
         tracking = self._pipeline.tracking if self._frame else None
         fps = 0 if self._stall else self._clock.fps
-        status = Status(tracking, self._pipeline.basis, fps, bool(self._record), notice)
+        status = Status(tracking, str(self._pipeline.basis), fps, bool(self._record), notice)
         self._display.show(self._settings, panels(self._settings, status), has_picture=bool(self._frame))
         self._answer(self._window.present(f"arcolor: {self._settings.method}", mirrored=self._settings.mirrored))
         self.stopped |= self._window.closed
@@ -126,7 +126,7 @@ class Player:
             settings.divider = events.dragged_to
         if events.clicked:
             x, y = np.multiply(events.clicked, self._source.size) - 0.5
-            self._place((x, y))
+            self._name_white(x, y) if events.with_modifier else self._place((x, y))
         controls.resize(settings, events.wheel)
         controls.move_light(settings, 360 * events.right_drag[0], -120 * events.right_drag[1])
         actions = {
@@ -145,6 +145,11 @@ class Player:
         """In the frame that the user is looking at."""
         self._settings.placing = self._settings.placing._replace(pitch=0, roll=0)
         self._pipeline.place(pixel, self._frame.pixels if self._frame else None)
+
+    def _name_white(self, x: float, y: float) -> None:
+        width, height = self._source.size
+        self._settings.referenced = False
+        self._pipeline.basis.name_white((min(max(round(x), 0), width - 1), min(max(round(y), 0), height - 1)))
 
     def _switch_camera(self) -> None:
         if not isinstance(self._source, Webcam):

@@ -14,6 +14,7 @@ from arcolor.demo.pacing import WheelLimiter
 _LARGEST, _SMALLEST = (1280, 900), (640, 480)  # To begin with.
 _DRAG = 0.01  # Of the picture. A button that moves less while it is down has clicked.
 _SCREEN_SHARE = 0.9  # Of the work area, that the window may fill. Its frame and title need the rest.
+_MODIFIERS = glfw.MOD_SHIFT | glfw.MOD_CONTROL | glfw.MOD_ALT | glfw.MOD_SUPER
 _NAMED_KEYS = {
     glfw.KEY_TAB: "tab",
     glfw.KEY_LEFT: "left",
@@ -36,6 +37,8 @@ class Events(NamedTuple):
     """How far, in the picture's widths and heights."""
     clicked: tuple[float, float] | None
     """With the left button, and no dragging: shares of the picture's width and height."""
+    with_modifier: bool
+    """Whether Shift, Control, Alt or Command was down for that click."""
     wheel: float
 
 
@@ -67,6 +70,7 @@ class Window:
         self._grip: tuple[float, float] | None = None
         self._pressed_at: tuple[float, float] | None = None
         self._clicked: tuple[float, float] | None = None
+        self._with_modifier = False
         self._dragging, self._cursor = False, glfw.get_cursor_pos(self._window)
 
     @property
@@ -96,7 +100,8 @@ class Window:
         clicked, drag = self._clicked, (x - grip[0], y - grip[1])
         if mirrored:
             clicked, drag = clicked and (1 - clicked[0], clicked[1]), (-drag[0], drag[1])
-        events = Events(self._keys, dragged_to, drag, clicked, self._limiter.admit(sum(self._wheel), glfw.get_time()))
+        wheel = self._limiter.admit(sum(self._wheel), glfw.get_time())
+        events = Events(self._keys, dragged_to, drag, clicked, self._with_modifier, wheel)
         self._keys, self._clicked, self._wheel = [], None, []
         return events
 
@@ -115,6 +120,8 @@ class Window:
             return
         if action == glfw.RELEASE and self._pressed_at and not self._is_dragging():
             self._clicked = self._pressed_at if all(0 <= each <= 1 for each in self._pressed_at) else None
+        if action == glfw.PRESS:
+            self._with_modifier = bool(modifiers & _MODIFIERS)
         self._pressed_at, self._dragging = self._pointer() if action == glfw.PRESS else None, False
 
     def _is_dragging(self) -> bool:
