@@ -39,7 +39,8 @@ class EmptyScene:
         usable = known[sampled] & was_empty[sampled] & ~was_clipped[sampled].any(axis=2)
         self._fit_response(logarithms[sampled][usable], frame[sampled][usable])
         levels = cv2.exp(cv2.transform(logarithms, self._response)) - np.float32(BLACK_OFFSET)
-        np.maximum(levels, frame, out=levels, where=was_clipped)  # It may have been any brighter than it showed.
+        if was_clipped.any():  # It may have been any brighter than it showed.
+            np.maximum(levels, frame, out=levels, where=was_clipped)
         return np.clip(levels, 0, 255, out=levels), known
 
     def learn(self, frame: Array, where: Array, rate: float) -> None:

@@ -6,6 +6,8 @@ then judged by its outline, which a real thing has in the frame, a thing that ha
 pool of light has in neither.
 """
 
+from typing import NamedTuple
+
 import cv2
 import numpy as np
 
@@ -22,7 +24,8 @@ _WARMER = 16  # unless the red has risen by this.
 _SHARP = 0.2  # A step in the logarithm of the ratio, within three pixels, that no penumbra indoors makes.
 _OUTLINE = 8  # By how much one picture's edge must exceed the other's.
 _INNER_EDGE = 28  # An edge that may part a thing from the place that it has left.
-_LEAST_AREA, _LARGEST_HOLE = 0.002, 0.004  # Shares of the frame.
+_LEAST_AREA, _LARGEST_HOLE = 90, 180  # Of a fingertip, and of a knuckle.
+_MARGIN = 8
 _PARALLAX = 3
 _BACKGROUND, _FOREGROUND = 1, 2
 _3X3, _5X5 = np.ones((3, 3), np.uint8), np.ones((5, 5), np.uint8)
@@ -33,29 +36,55 @@ def find_foreground(frame: Array, expected: Array, known: Array, last: Array, *,
 
     `last` is the foreground of the frame before.
     """
-    seen = frame.astype(np.float32)
-    grey, expected_grey, expected_bytes = _grey(seen), _grey(expected), cv2.convertScaleAbs(expected)
-    noise = _NOISE + _RELATIVE_NOISE * expected_grey
+    expected_bytes = cv2.convertScaleAbs(expected)
+    grey, expected_grey = _grey(frame), _grey(expected_bytes)
+    noise = _NOISE + _RELATIVE_NOISE * expected_grey.astype(np.float32)
     differs = (_largest(cv2.absdiff(frame, expected_bytes)) > noise) & known
     differs &= (cv2.max(grey, expected_grey) > _DARK) | _is_warmer(frame, expected_bytes)
+    may_seed = differs
     if not camera_rests:
         foreign = _foreign_chroma(frame, expected_bytes)
         differs &= foreign > noise / 4
+        may_seed = foreign > noise / 2
     solid = cv2.morphologyEx(differs.view(np.uint8), cv2.MORPH_OPEN, _3X3) > 0
-    if np.count_nonzero(solid) < _LEAST_AREA * solid.size:
-        return np.zeros_like(known)
 
+    foreground = np.zeros_like(known)
+    if box := _box_around(solid):  # Most of a frame is as it was, and needs no more work.
+        part = _Part(*(each[box] for each in (frame, expected, noise, differs, solid & may_seed, last)))
+        foreground[box] = _segmented(part, camera_rests)
+    return foreground
+
+
+class _Part(NamedTuple):
+    frame: Array
+    expected: Array
+    noise: Array
+    differs: Array
+    may_seed: Array
+    last: Array
+
+
+def _box_around(mask: Array) -> tuple[slice, slice] | None:
+    """All of its regions that are large enough to count."""
+    outlines = cv2.findContours(mask.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
+    large = [each for each in outlines if cv2.contourArea(each) > _LEAST_AREA / 2]
+    if not large:
+        return None
+    left, top, width, height = cv2.boundingRect(np.concatenate(large))
+    return np.s_[max(top - _MARGIN, 0) : top + height + _MARGIN, max(left - _MARGIN, 0) : left + width + _MARGIN]
+
+
+def _segmented(part: _Part, camera_rests: bool) -> Array:
+    seen, expected = part.frame.astype(np.float32), part.expected
     ratio = cv2.log(cv2.divide(seen + BLACK_OFFSET, expected + BLACK_OFFSET))
-    edges, old_edges = _edges(frame), _edges(expected_bytes)
+    edges, old_edges = _edges(part.frame), _edges(cv2.convertScaleAbs(expected))
     is_new_edge, is_old_edge = edges > 1.3 * old_edges + _OUTLINE, old_edges > 1.3 * edges + _OUTLINE
-    seeds, keeps_texture = _is_no_lighting(seen, expected, noise), _keeps_texture(grey, expected_grey)
+    seeds, keeps_texture = _is_no_lighting(seen, expected, part.noise), _keeps_texture(_grey(seen), _grey(expected))
     if camera_rests:
-        is_a_hard_shadow = _near(keeps_texture & solid, 6)
-        seeds |= _is_inside_a_step(ratio) & is_new_edge & _near(~differs, 2) & ~is_a_hard_shadow
-    else:
-        seeds &= foreign > noise / 2
-    grown = _grown(ratio, seeds & solid & ~keeps_texture, ~differs | keeps_texture)
-    return _without_holes(_with_real_outlines(grown, last, edges, is_new_edge, is_old_edge))
+        is_a_hard_shadow = _near(keeps_texture & part.may_seed, 6)
+        seeds |= _is_inside_a_step(ratio) & is_new_edge & _near(~part.differs, 2) & ~is_a_hard_shadow
+    grown = _grown(ratio, seeds & part.may_seed & ~keeps_texture, ~part.differs | keeps_texture)
+    return _without_holes(_with_real_outlines(grown, part.last, edges, is_new_edge, is_old_edge))
 
 
 def _is_warmer(frame: Array, expected: Array) -> Array:
@@ -138,7 +167,7 @@ def _with_real_outlines(regions: Array, last: Array, edges: Array, is_new_edge: 
     _, new, old = outline_shares(count, wholes, regions)
     carries_on = np.bincount(wholes[last], minlength=count) > statistics[:, cv2.CC_STAT_AREA] / 2
     has_outline = np.where(carries_on, (new > 0.15) & (new > old), (new > 0.25) & (new > 1.5 * old))
-    is_real = has_outline & (statistics[:, cv2.CC_STAT_AREA] > _LEAST_AREA * regions.size)
+    is_real = has_outline & (statistics[:, cv2.CC_STAT_AREA] > _LEAST_AREA)
     is_real[0] = False
     return np.asarray(is_real.take(np.asarray(wholes, np.intp)))
 
@@ -148,7 +177,7 @@ def _without_holes(foreground: Array) -> Array:
     filled = foreground.astype(np.uint8)
     outlines, nesting = cv2.findContours(filled, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
     for index, outline in enumerate(outlines):
-        if nesting[0, index, 3] >= 0 and cv2.contourArea(outline) < _LARGEST_HOLE * filled.size:
+        if nesting[0, index, 3] >= 0 and cv2.contourArea(outline) < _LARGEST_HOLE:
             cv2.drawContours(filled, outlines, index, 1, cv2.FILLED)
     return filled > 0
 

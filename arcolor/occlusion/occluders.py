@@ -71,16 +71,24 @@ class OccluderFinder:
         pixels = (np.dstack(np.meshgrid(*map(np.arange, self.size))) + 0.5) / (x, y) - 0.5
         self._rays = lens.rays(pixels).reshape(-1, 3).astype(np.float32)
         self._history: _History | None = None
+        self._skipped_step: Array | None = None
 
     def find(self, frame: Array, seconds: float, step: Array | None, pose: Pose) -> Occluders | None:
         """`step` is the scene's motion since the last frame. If that is unknown, this frame becomes the empty scene.
 
         `pose` is the object's, with its radius as the unit.
         """
-        small, history = reduced(frame, self.size), self._history
+        history = self._history
         if step is None or not history:
-            self._history = _History(small, seconds)
+            self._history, self._skipped_step = _History(reduced(frame, self.size), seconds), None
             return None
+        if self._skipped_step is not None:
+            step, self._skipped_step = step @ self._skipped_step, None
+        elif history.travel > _WOBBLE and history.is_empty.all():
+            # Tracking a moving camera is dear too. A hand that comes in is still far from the object a frame later.
+            self._skipped_step = step
+            return None
+        small = reduced(frame, self.size)
         elapsed, history.seconds = max(seconds - history.seconds, 0), seconds
         history.travel *= np.exp(-elapsed / _SLOW_MEMORY)
         if not np.array_equal(step, np.eye(3)):
