@@ -58,9 +58,9 @@ class Markers:
         return Found(self._steady, self._board, seen)
 
     def _search(self, grey: Array) -> Sighting:
-        """Every other search looks in a mirror too, as does any that finds a code, which may be a mirrored one."""
+        """Every third search looks in a mirror too, as does any that finds a code, which may be a mirrored one."""
         found, self._searches = [printed(self._searcher.detect(grey), grey)], self._searches + 1
-        if found[0].corners or self._searches % 2:
+        if found[0].corners or self._searches % 3 == 1:
             found.append(printed(self._searcher.detect(grey, mirrored=True), grey))
         return max(found, key=lambda each: (sheet.is_in(each), each.evidence))
 

@@ -14,7 +14,7 @@ from arcolor.tracking.open_space import Choice, choose_spot
 from arcolor.tracking.surface import Surface, guessed_pose
 
 # All are in frames.
-_SEARCH_EVERY = 15  # Between looks for markers, while the object stands elsewhere.
+_SEARCH_EVERY = 24  # Between looks for markers, while the object stands elsewhere. Each takes about a frame's time.
 _SECOND_THOUGHTS = 6, 14, 26  # When our own spot is judged again, by what has been seen to move since it was chosen.
 _PATIENCE = 90  # For which our own spot is sought, before another takes its place.
 _SETTLED = 15  # For which a camera must rest, before it counts as set down in a new place.

@@ -82,7 +82,7 @@ def test_markers_that_a_hand_covers_hold_the_object_to_the_pixel():
         markers({3: (200, 200, 144), 7: (450, 220, 144)}) // 4 * 3 + photo("coffee", (800, 600)) // 4, 8, looking()
     )
     hands = [with_arm(desk, arm((min(100 + 25 * step, 380), 175), (-40, 175))) for step in range(40)]
-    found, feet = tracked([desk] * 8 + hands + [desk] * 16)
+    found, feet = tracked([desk] * 8 + hands + [desk] * 24)
     assert found[45].seen == 0
     assert np.ptp(feet[7:48], axis=0).max() < 1e-6
     assert found[-1].state == "markers"

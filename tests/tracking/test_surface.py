@@ -93,7 +93,7 @@ def test_markers_win_unless_a_spot_was_chosen():
     tracker = Tracker(LENS)
     assert tracker.track(film(BOOK, 7, looking())).state == "still"
     frame = film(page, 7, looking())
-    assert [tracker.track(frame).state for _ in range(16)][-1] == "markers"
+    assert [tracker.track(frame).state for _ in range(24)][-1] == "markers"
     tracker.place((200, 200))
     found = tracker.track(frame)
     assert found.state == "still"
