@@ -14,7 +14,7 @@ _LOOK_EVERY = 5  # Frames between looks for white, while the camera is still fin
 _SETTLED = 20  # Frames for which the frame's colours must have held, for those looks to end.
 _LEVEL_CHANGE = 0.02  # A share of a level.
 _LONGEST_START = 150  # Frames. After that, what changes is the scene.
-_BLANK = 20  # Levels from black or white. A frame that is all within them has not begun to settle.
+_BLANK = 20  # Levels from black or white. A frame whose mean is within them has not begun to settle.
 
 
 class MatchBasis:
@@ -95,9 +95,11 @@ class MatchBasis:
             self._steady_frames = _SETTLED  # A named pixel shows something else by now.
         if self._steady_frames >= _SETTLED or frames > _LONGEST_START or frames % _LOOK_EVERY:
             return False
-        level = np.quantile(seen[::12, ::12].reshape(-1, 3), (0.3, 0.7), axis=0) + 1
-        is_blank = level.max() < _BLANK or level.min() > 255 - _BLANK
-        if self._level is not None and np.abs(level / self._level - 1).max() < _LEVEL_CHANGE and not is_blank:
+        level = seen[::12, ::12].reshape(-1, 3) + np.float32(1)
+        is_blank = not _BLANK < level.mean() < 255 - _BLANK
+        # By the median, a person who moves is no change of the camera's.
+        change = np.inf if self._level is None else np.abs(np.median(level / self._level, axis=0) - 1).max()
+        if change < _LEVEL_CHANGE and not is_blank:
             self._steady_frames += _LOOK_EVERY
             return False
         self._level, self._steady_frames = level, 0

@@ -67,7 +67,9 @@ class Pipeline:
         self._after, self._before = ctx.framebuffer([self.after]), ctx.framebuffer([self.before])
         self._ground, self._modelled = ground.NOTHING, object()
         self.basis = MatchBasis(self._compositor, lens)
-        self._frames, self._flare = 0, 0.0
+        self._frames = 0
+        self._flare: tuple[float, ...] = 0, 0, 0
+        self._gains: tuple[float, ...] = 1, 1, 1
         self._step: Array | None = None
         """The scene's motion since occluders were last looked for, if it is known."""
         self.tracking = Tracking(Pose(np.eye(3), np.array([0.0, 0, 1])), "lost")
@@ -149,15 +151,21 @@ class Pipeline:
     def _staged(self, seconds: float, settings: Settings) -> Staging:
         if settings.subject not in self._props:
             self._props[settings.subject] = self._lighting.prepared(self.choices.subjects[settings.subject]())
-        prop, match = self._props[settings.subject], self._compositor.match
+        prop = self._props[settings.subject]
         prop.pose(seconds)
         self._lighting.update(prop, settings.light, settings.placing.turn)
-        gains = tuple((2**match.exposure * np.array(match.gains)) ** settings.strength) if match else (1, 1, 1)
-        if self._frames < _REFLECT_EVERY or self._frames % _REFLECT_EVERY == 0:
-            self._lighting.reflect(self._seen, gains)
-            flare = black_radiance(self._seen) / float(np.mean(gains)) if match and match.basis == "estimate" else 0.0
-            self._flare = flare if abs(flare - self._flare) > _VISIBLE_FLARE else self._flare
-        return Staging(prop, settings.placing.of(self.tracking.pose), settings.glass_colour, gains, self._flare)
+        if prop.has_metal or self._frames < _REFLECT_EVERY or self._frames % _REFLECT_EVERY == 0:
+            self._look_at_the_room(settings.strength)
+        return Staging(prop, settings.placing.of(self.tracking.pose), settings.glass_colour, self._gains, self._flare)
+
+    def _look_at_the_room(self, strength: float) -> None:
+        match = self._compositor.match
+        self._gains = tuple((2**match.exposure * np.array(match.gains)) ** strength) if match else (1.0, 1.0, 1.0)
+        self._lighting.reflect(self._seen, self._gains)
+        is_estimated = match and match.basis == "estimate"
+        flare = black_radiance(self._seen) / np.array(self._gains) if is_estimated else np.zeros(3)
+        if np.abs(flare - self._flare).max() > _VISIBLE_FLARE:
+            self._flare = tuple(flare)
 
     def _model_ground(self, frame: Array, referenced: bool) -> None:
         """A model would win over the reference, so there is then none."""

@@ -35,8 +35,8 @@ class Staging(NamedTuple):
     """Multiplies all of its light."""
     camera_gains: tuple[float, ...] = 1, 1, 1
     """Those that the match will give it."""
-    flare: float = 0.0
-    """Radiance that is added to all of it, for a camera whose black the match knows nothing of."""
+    flare: tuple[float, ...] = 0, 0, 0
+    """The least radiance that any of it has, for a camera whose black the match knows nothing of."""
 
 
 class Renderer:

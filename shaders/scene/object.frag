@@ -3,9 +3,9 @@
 #include "scene/reflection.glsl"
 #include "scene/soft_shadow.glsl"
 
-uniform vec3 eye, glass, emissive;
+uniform vec3 eye, glass, emissive, flare;
 uniform vec4 finish;  // Specular, roughness and metallic; or with GLOSSY, the specular colour and the glossiness.
-uniform float normal_scale, occlusion_strength, flare;
+uniform float normal_scale, occlusion_strength;
 #ifdef FINISH_MAP
 MAP(finish)
 #endif
