@@ -32,9 +32,7 @@ def fit_response(pairs: Pairs, local: bool, start: Response | None, prior: Prior
     for step in range(_LOCAL_STEPS if local else _STEPS):
         least_scale = LEAST_SCALE * (1 + (16 * 0.7**step if local else 4 * 0.5**step))
         stiffness = 1 + 1e4 * 0.3**step if local else 1
-        parameters, scale, settled = regression.step(parameters, least_scale, stiffness)
-        if settled and prior and scale > least_scale:  # Two frames' own errors set the scale, so it will fall no more.
-            break
+        parameters, scale, _ = regression.step(parameters, least_scale, stiffness)
     return regression.response(parameters, scale, 0)
 
 
