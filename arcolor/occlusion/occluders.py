@@ -17,6 +17,7 @@ _REST_IN_FRONT, _REST_BEHIND = 20.0, 3.0  # Seconds, after which what has not mo
 _GRACE = 3  # Frames after a pixel was last foreground, before it is learned again.
 _THINNEST_HAND = 9  # Pixels across a palm.
 _WOBBLE = 3.0  # Pixels. A camera that has lately moved less, as on a desk that is leant on, shows no parallax.
+_LONGEST_STEP = 40.0  # Pixels. After a longer one, as at a cut, too little of the empty scene is in its place.
 _BLACK = 10  # A level.
 _STIR = 25  # Levels by which a pixel must change for that wait to start again.
 _CLEARANCE = 5  # Pixels around the foreground in which nothing is learned, since its edge and blur lie there.
@@ -80,7 +81,8 @@ class OccluderFinder:
         """
         history = self._history
         if step is None or not history:
-            self._history, self._skipped_step = _History(reduced(frame, self.size), seconds), None
+            small = reduced(frame, self.size)
+            self._history, self._skipped_step = None if _is_blank(small) else _History(small, seconds), None
             return None
         if self._skipped_step is not None:
             step, self._skipped_step = step @ self._skipped_step, None
@@ -89,10 +91,17 @@ class OccluderFinder:
             self._skipped_step = step
             return None
         small = reduced(frame, self.size)
+        if _is_blank(small):  # The lens is covered, and what it shows next may have nothing to do with the last view.
+            self._history = None
+            return None
         elapsed, history.seconds = max(seconds - history.seconds, 0), seconds
         history.travel *= np.exp(-elapsed / _SLOW_MEMORY)
         if not np.array_equal(step, np.eye(3)):
-            history.travel += history.scene.move(self._scaling @ step @ np.linalg.inv(self._scaling))
+            distance = history.scene.move(self._scaling @ step @ np.linalg.inv(self._scaling))
+            if not distance < _LONGEST_STEP:
+                self._history = None
+                return None
+            history.travel += distance
         is_at_rest = history.travel < _WOBBLE
 
         expected, known = history.scene.expected(small, history.is_empty)
@@ -123,6 +132,10 @@ class OccluderFinder:
         needed = np.where(was_in_front.take(pixels), 0, _NEARER * inverse_depth)
         reaches.put(pixels, (ahead > needed) & (inverse_depth > 0))
         return _reaching(foreground, reaches)
+
+
+def _is_blank(small: Array) -> bool:
+    return bool(cv2.meanStdDev(small[::4, ::4, 1])[1][0, 0] < 3 and small[::4, ::4].mean() < 4 * _BLACK)
 
 
 def _settled(history: _History) -> Array:

@@ -92,6 +92,10 @@ def test_a_shadow_that_the_camera_crushes_to_black_is_not_foreground():
     assert overlap(hidden([desk, with_arm(crushed, REACHING)])[-1], REACHING) > 0.85
 
 
+def test_black_frames_are_not_learned_as_the_scene():
+    assert not hidden([0 * room()] * 2 + [room()] * 2 + [0 * room()] * 4 + [room()] * 2, rate=2).any()
+
+
 def test_with_a_camera_that_moves():
     pictures, motions = zip(*(turned(room(), 0.2 * step, (3 * step, -step)) for step in range(20)), strict=True)
     motions = [np.vstack([each, (0, 0, 1)]) for each in motions]
