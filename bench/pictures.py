@@ -1,6 +1,5 @@
-"""Makes the pictures in docs/: python bench/pictures.py car-detection.mp4. assets/CREDITS.md says where that is."""
+"""Makes the pictures in docs/: python bench/pictures.py"""
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,9 +13,8 @@ from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.settings import Settings
 from arcolor.demo.simulation import CameraSettings
 from arcolor.gl.context import create_headless
-from arcolor.media.opening import open_clip
-from arcolor.media.picture import Reading
 from arcolor.media.sheet import contact_sheet
+from arcolor.media.sources import bundled_footage
 from arcolor.media.stills import read_picture, write_still
 from arcolor.methods import METHODS
 from arcolor.resources import ASSETS
@@ -25,6 +23,7 @@ from arcolor.tracking.lens import Lens
 DOCS = Path(__file__).parent.parent / "docs"
 SIZE = 640, 480
 CROP = np.s_[20:380, 110:590]
+DESK, SHOWN = np.s_[130:600, 30:660], range(24, 150, 2)
 FLAWS = arcolor.Artefacts(grain=0.03, softness=1, vignette=0.5, aberration=8)
 
 
@@ -55,32 +54,25 @@ def methods() -> None:
     write_still(DOCS / "methods.jpg", contact_sheet(pictures))
 
 
-def pale_ball(size: tuple[int, int], centre: tuple[int, int], radius: float) -> Array:
-    """Seen from above under an overcast sky, with its shadow in alpha."""
-    y, x = (np.indices(size[::-1]) - np.reshape(centre[::-1], (2, 1, 1))) / radius
-    cover = np.clip((1 - np.hypot(x, y)) * radius + 0.5, 0, 1)
-    facing = 0.9 * np.sqrt(np.maximum(1 - x**2 - y**2, 0)) - 0.25 * x - 0.3 * y
-    shadow = 0.5 * np.exp(-((np.hypot(x - 0.15, y - 0.2) / 1.15) ** 4))
-    grey = 0.86 * (0.3 + 0.7 * np.maximum(facing, 0)) ** (1 / 2.2)
-    return np.dstack([(grey * cover)[..., None] * (1.0, 0.99, 1.0), cover + (1 - cover) * shadow])
-
-
-def before_and_after(footage: Path) -> None:
-    clip, sheets = open_clip(footage, Reading()), []
-    ball = arcolor.Input(pale_ball(clip.first.size, (560, 270), 52), premultiplied=True)
-    players = {
-        "as rendered": arcolor.Compositor(CONTEXT, method="none"),
-        "matched by arcolor": arcolor.Compositor(CONTEXT, reference=clip.first.pixels),
-    }
-    for picture in clip.read(range(48, 124)):
-        pair = {label: each.composite(picture.pixels, ball)[:, 190:690] for label, each in players.items()}
-        sheet = cv2.resize(contact_sheet(pair), None, fx=0.75, fy=0.75, interpolation=cv2.INTER_AREA)
-        sheets.append(Image.fromarray(sheet))
-    sheets = sheets[34:] + sheets[:34]  # A viewer that shows one frame gets the darkest.
-    sheets[0].save(DOCS / "before-after.webp", save_all=True, append_images=sheets[1:], duration=80, loop=0, quality=60)
+def before_and_after() -> None:
+    """The demo on its bundled footage, under its drifting simulated camera, with and without the match."""
+    source = bundled_footage(None)
+    lens, methods = Lens.guess(source.size), {"as rendered": "none", "matched by arcolor": "auto"}
+    players = {label: Pipeline(CONTEXT, lens, Choices(METHODS)) for label in methods}
+    sheets = []
+    for number, frame in zip(range(SHOWN.stop), source.frames(), strict=False):
+        pair = {}
+        for label, player in players.items():
+            player.track(frame.pixels)
+            player.process(frame.pixels, 2 * frame.seconds, Settings(methods[label], grain=False, drifting=True))
+            pair[label] = cv2.resize(player.picture()[DESK], None, fx=0.66, fy=0.66, interpolation=cv2.INTER_AREA)
+        if number in SHOWN:
+            sheets.append(Image.fromarray(contact_sheet(pair)))
+    sheets = sheets[12:] + sheets[:12]  # A viewer that shows one frame gets the hand in front of the cup.
+    sheets[0].save(DOCS / "before-after.webp", save_all=True, append_images=sheets[1:], duration=67, loop=0, quality=60)
 
 
 if __name__ == "__main__":
     CONTEXT = create_headless()
     methods()
-    before_and_after(Path(sys.argv[1]))
+    before_and_after()
