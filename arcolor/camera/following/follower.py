@@ -96,8 +96,6 @@ class Follower:
     @property
     def frames_to_spare(self) -> int:
         """How many may be skipped before the next view, with no loss of accuracy."""
-        if not isinstance(self.state, Tracking):
-            return 0
         return int(_LONGEST_STEP / max(self._odometry.speed, 1e-3))
 
     def anchor(self, view: View, belief: Belief) -> None:

@@ -18,6 +18,7 @@ _BY_MOTION = 0.1  # Of the spread of the changes: what a view that moves adds to
 _JUMP = 0.03  # A median change from which more than the gains may have changed.
 _AT_REST = 0.012  # What three cells in four stay within of the median, while the view rests.
 _FAR = 0.08  # Likewise, while it has not gone so far that the keyframe could be lost.
+_SAME_CONTENT = 0.001  # A frame whose mean has changed less has gained or lost nothing, however it has shaken.
 _MOST_SKIPPED_AT_REST, _MOST_SKIPPED = 7, 3  # Frames. A change of contrast or saturation has a median of nothing.
 
 
@@ -31,10 +32,14 @@ class Pacer:
     def __init__(self) -> None:
         self._followed: Array | None = None
         self._last: Array | None = None
+        self._followed_mean: Array = np.zeros(3)
         self._frames = 0
 
-    def judge(self, thumbnail: Array, most_skipped: int, *, is_changing: bool) -> Urgency:
-        """Call for every frame. Settings that were changing a moment ago most likely still are."""
+    def judge(self, thumbnail: Array, most_skipped: int, frames_to_spare: int, *, is_changing: bool) -> Urgency:
+        """Call for every frame. Settings that were changing a moment ago most likely still are.
+
+        `frames_to_spare` is how many the view's speed allows to go by.
+        """
         self._frames += 1
         last, cells = self._last, _cells(thumbnail)
         self._last = cells
@@ -45,8 +50,10 @@ class Pacer:
             return Urgency.AT_ONCE if _is_a_jump(last, cells) else Urgency.SOON
         if spread < _AT_REST:
             allowed = _MOST_SKIPPED_AT_REST
-        elif spread < _FAR and drift < _DRIFT + _BY_MOTION * spread and not is_changing:
+        elif np.abs(_mean(thumbnail) - self._followed_mean).max() < _SAME_CONTENT:
             allowed = _MOST_SKIPPED
+        elif spread < _FAR and drift < _DRIFT + _BY_MOTION * spread and not is_changing:
+            allowed = min(_MOST_SKIPPED, frames_to_spare)
         else:
             allowed = 0
         return Urgency.SKIP if self._frames <= min(allowed, most_skipped) else Urgency.SOON
@@ -54,6 +61,7 @@ class Pacer:
     def take(self, thumbnail: Array) -> int:
         """Note that this frame is being followed. Returns how many have passed since the last."""
         frames, self._frames, self._followed = self._frames, 0, _cells(thumbnail)
+        self._followed_mean = _mean(thumbnail)
         return max(frames, 1)
 
 
@@ -82,6 +90,11 @@ def _change(before: Array, after: Array) -> _Change:
 def _median(rows: Array) -> Array:
     """Several times faster than NumPy's own."""
     return np.asarray(np.partition(rows, rows.shape[1] // 2)[:, rows.shape[1] // 2])
+
+
+def _mean(thumbnail: Array) -> Array:
+    pixels = thumbnail.reshape(-1, 4)
+    return np.asarray((np.ones(len(pixels), np.float32) @ pixels)[:3] / len(pixels))
 
 
 def _cells(thumbnail: Array) -> Array:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from arcolor.arrays import Array
 from arcolor.camera.following.belief import Basis, Belief
 from arcolor.camera.following.deferred import Deferred
-from arcolor.camera.following.follower import Change, Follower, Result, Searching, Settling
+from arcolor.camera.following.follower import Change, Follower, Result, Searching, Settling, Tracking
 from arcolor.camera.following.pacing import Pacer, Urgency, gains_between
 from arcolor.camera.following.smoother import Smoother
 from arcolor.camera.following.view import View
@@ -42,6 +42,7 @@ class Session:
         self._pacer, self._smoother = Pacer(), Smoother()
         self._job: _Job | None = None
         self._job_age = self._frames_to_spare = 0
+        self._is_tracking = False
         self._followed: tuple[Array, Belief] | None = None
         """The last thumbnail whose result is in, with that."""
         self._is_provisional = self.is_starting = True
@@ -53,8 +54,10 @@ class Session:
         urgency = Urgency.SKIP
         if sample:
             self._prepare(sample.thumbnail)
-            most_skipped = min(self._frames_to_spare, int(smoothing))
-            urgency = self._pacer.judge(sample.thumbnail, most_skipped, is_changing=self._smoother.is_changing)
+            most_skipped = int(smoothing) if self._is_tracking else 0
+            urgency = self._pacer.judge(
+                sample.thumbnail, most_skipped, self._frames_to_spare, is_changing=self._smoother.is_changing
+            )
         is_immediate = wait or urgency is Urgency.AT_ONCE
         is_cut = (is_immediate or self._job_age >= _LATENCY) and self._collect()
         if sample and urgency is not Urgency.SKIP and not self._job:
@@ -100,6 +103,7 @@ class Session:
         belief, change = job.result.wait()
         self._followed = (job.thumbnail, belief) if belief else None
         self._is_provisional = isinstance(self._follower.state, Searching | Settling)
+        self._is_tracking = isinstance(self._follower.state, Tracking)
         self._frames_to_spare = self._follower.frames_to_spare
         self.is_starting &= self._is_provisional
         self._smoother.aim(belief.response if belief else None, change)
