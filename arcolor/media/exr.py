@@ -1,10 +1,15 @@
 """Reads one layer of an OpenEXR file, premultiplied and over its display window, and writes one."""
 
-from collections.abc import Mapping, Sequence
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import cv2
+import Imath
 import numpy as np
 import OpenEXR
 
@@ -40,13 +45,9 @@ def read_exr(path: Path, reading: Reading) -> tuple[Picture, Encoding]:
         for first, last in (header["dataWindow"], header["displayWindow"]):
             reading.check_size(path, *(last.astype(np.int64) - first + 1))
     layer = _choose(path, _layers(headers), reading)
-    file = _open(path, separate_channels=True)
-    if len(file.parts) != len(headers):  # It leaves out the parts that it cannot read.
-        raise MediaError(f"{path} is damaged or cut short.")
-
-    header, channels = headers[layer.part], file.parts[layer.part].channels
+    header, stored = headers[layer.part], _read_channels(path, headers, layer)
     shape = tuple(header["dataWindow"][1] - header["dataWindow"][0] + 1)[::-1]
-    planes = {short: _plane(channels[name].pixels, shape) for short, name in layer.channels.items()}
+    planes = {short: _plane(stored[name], shape) for short, name in layer.channels.items()}
     encoding = _encoding(header)
     with np.errstate(all="ignore"):  # Infinity and NaN pass through.
         colours = _colours(planes, to_xyz(encoding.primaries)[1])
@@ -60,8 +61,8 @@ def write_exr(path: Path, light: Array) -> None:
     header |= {"chromaticities": REC_709, "colorInteropID": "lin_rec709_scene"}
     halves = np.ascontiguousarray(light.clip(-_LARGEST_HALF, _LARGEST_HALF), np.float16)
     try:
-        with codecs_silenced():
-            OpenEXR.File(header, {"RGBA"[: light.shape[2]]: halves}).write(str(path))
+        with codecs_silenced(), _utf8_name(path, writing=True) as name:
+            OpenEXR.File(header, {"RGBA"[: light.shape[2]]: halves}).write(name)
     except RuntimeError as error:
         raise OSError(error) from error
 
@@ -91,10 +92,46 @@ def _encoding(header: Mapping[str, Any]) -> Encoding:
     return Encoding(name=named)
 
 
+def _read_channels(path: Path, headers: Sequence[Mapping[str, Any]], layer: Layer) -> dict[str, Array]:
+    """The library's present interface decodes all channels. Its older one can choose, in a file of one part."""
+    names, present = list(layer.channels.values()), headers[0]["channels"]
+    is_plain = len(headers) == 1 and all(each.xSampling == each.ySampling == 1 for each in present)
+    if is_plain and len(present) > 2 * len(names):
+        width, height = headers[0]["dataWindow"][1] - headers[0]["dataWindow"][0] + 1
+        try:
+            with codecs_silenced(), _utf8_name(path) as name, closing(OpenEXR.InputFile(name)) as chosen:
+                planes = chosen.channels(names, Imath.PixelType(Imath.PixelType.FLOAT))
+        except (OSError, RuntimeError, TypeError) as error:
+            raise MediaError(f"{path} is damaged or cut short.") from error
+        return {
+            name: np.frombuffer(each, np.float32).reshape(height, width)
+            for name, each in zip(names, planes, strict=True)
+        }
+    file = _open(path, separate_channels=True)
+    if len(file.parts) != len(headers):  # It leaves out the parts that it cannot read.
+        raise MediaError(f"{path} is damaged or cut short.")
+    return {name: file.parts[layer.part].channels[name].pixels for name in names}
+
+
+@contextmanager
+def _utf8_name(path: Path, *, writing: bool = False) -> Iterator[str]:
+    """The library takes no other names, so a file that has one goes through a copy."""
+    if not re.search("[\ud800-\udfff]", str(path)):
+        yield str(path)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "copy.exr")
+        if not writing:
+            shutil.copyfile(path, copy)
+        yield str(copy)
+        if writing:
+            shutil.copyfile(copy, path)
+
+
 def _open(path: Path, **options: bool) -> Any:
     try:
-        with codecs_silenced():
-            return OpenEXR.File(str(path), **options)
+        with codecs_silenced(), _utf8_name(path) as name:
+            return OpenEXR.File(name, **options)
     except (RuntimeError, ValueError) as error:
         raise MediaError(f"{path} is damaged or cut short.") from error
 
