@@ -16,13 +16,13 @@ from arcolor.errors import MediaError
 from arcolor.media.clip import Timing
 from arcolor.media.files import check_readable, fault
 from arcolor.media.picture import LARGEST
+from arcolor.media.truncation import check_whole
 
 # Playlists are not among them, since they would open other files and URLs.
 _FORMATS = (
     "mov,matroska,avi,mpegts,mpeg,mpegvideo,mxf,flv,ogg,asf,gif,apng,yuv4mpegpipe,nut,ivf,dv,h264,hevc,m4v,mjpeg,"
     "jpeg_pipe"
 )
-_SEGMENT = b"\x18\x53\x80\x67"  # The element that holds all of a Matroska file.
 # Before version 19, PyAV refuses a title that is not UTF-8 unless it is told otherwise.
 _LENIENT: dict[str, Any] = {"metadata_errors": "ignore"} if av.__version__.startswith("18.") else {}
 _USUAL_RATE = Fraction(30)
@@ -84,7 +84,8 @@ def side_data(container: InputContainer, stream: VideoStream) -> SideData:
 
 
 def list_frames(path: Path, container: InputContainer, stream: VideoStream) -> Contents:
-    if path.stat().st_size < _stated_size(path, container):
+    check_whole(path)
+    if path.stat().st_size < _indexed_size(container):
         raise MediaError(f"{path} is cut short: it ends before its header says that it does.")
     tick = fraction(stream.time_base) or 1 / _USUAL_RATE
     rate = fraction(stream.guessed_rate or stream.average_rate) or _USUAL_RATE
@@ -115,20 +116,9 @@ def list_frames(path: Path, container: InputContainer, stream: VideoStream) -> C
     return Contents(Timing(rising, tick, rate), keyframes)
 
 
-def _stated_size(path: Path, container: InputContainer) -> int:
-    """In bytes, or 0 if the format does not say. FFmpeg reads a file that is cut between packets without an error."""
-    kind = container.format.name.partition(",")[0]
-    if kind == "mov":
-        indexes = (stream.index_entries for stream in container.streams)
-        return max((index[-1].pos + index[-1].size for index in indexes if len(index)), default=0)
-    with path.open("rb") as file:
-        if kind == "matroska":
-            before, _, rest = file.read(256).partition(_SEGMENT)
-            width = 9 - rest[0].bit_length() if rest else 8  # Leading zeros give the number's length.
-            unknown = (1 << 7 * width) - 1
-            size = int.from_bytes(rest[:width]) & unknown
-            return 0 if size == unknown or not rest else len(before) + len(_SEGMENT) + width + size
-        end = 0
-        while kind == "avi" and (chunk := file.read(8)).startswith(b"RIFF") and chunk[4:] != b"\xff" * 4:
-            end = file.seek(end + 8 + int.from_bytes(chunk[4:], "little"))
-        return end - 8  # Some writers count the header twice.
+def _indexed_size(container: InputContainer) -> int:
+    """The bytes that a QuickTime or MP4 file's index reaches to. FFmpeg reads one that is cut between packets."""
+    if not container.format.name.startswith("mov"):
+        return 0
+    indexes = (stream.index_entries for stream in container.streams)
+    return max((index[-1].pos + index[-1].size for index in indexes if len(index)), default=0)

@@ -11,6 +11,7 @@ from arcolor.errors import MediaError
 from arcolor.media import profiles
 from arcolor.media.picture import Picture, Reading
 from arcolor.media.spaces import Encoding
+from arcolor.media.truncation import check_whole
 
 _AVIF_BRANDS, _HEIC_BRANDS = (b"avif", b"avis"), (b"heic", b"heix", b"heim", b"heis", b"mif1")
 _HEADER = 2**16  # Bytes that hold the description of any usual picture.
@@ -21,6 +22,7 @@ def is_heif(head: bytes) -> bool:
 
 
 def read_heif(path: Path, reading: Reading) -> tuple[Picture, Encoding]:
+    check_whole(path)
     with path.open("rb") as file:
         head = file.read(_HEADER)
     is_avif = any(brand in head[8 : int.from_bytes(head[:4])] for brand in _AVIF_BRANDS)
