@@ -33,6 +33,8 @@ _DISTORTION = (
 )
 _MODELS = "plumb_bob", "rational_polynomial", "radtan", "pinhole", "pinhole_radial_tangential"
 _COEFFICIENTS = 8
+# OpenCV's sample program also stores every corner that it found, which comes to some tens of thousands of numbers.
+_MOST_VALUES, _MOST_BYTES = 500_000, 2**23
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,8 +103,24 @@ def _fisheye_doubt(path: Path, four: list[float]) -> str | None:
     )
 
 
+class _TooLargeError(Exception):
+    pass
+
+
 class _Loader(yaml.SafeLoader):
     """Reads what has a tag, such as `!!opencv-matrix`, as if it had none."""
+
+    def construct_document(self, node: yaml.Node) -> Any:
+        """Aliases of aliases let a few lines stand for billions of values, so they are counted first."""
+        waiting, count = [node], 0
+        while waiting:
+            if (count := count + 1) > _MOST_VALUES:
+                raise _TooLargeError
+            if isinstance(each := waiting.pop(), yaml.MappingNode):
+                waiting += [part for pair in each.value for part in pair]
+            elif isinstance(each, yaml.SequenceNode):
+                waiting += each.value
+        return super().construct_document(node)
 
     def untagged(self, _: str, node: yaml.Node) -> Any:
         if isinstance(node, yaml.MappingNode):
@@ -114,6 +132,8 @@ _Loader.add_multi_constructor("", _Loader.untagged)
 
 
 def _parse(path: Path) -> Any:
+    if path.stat().st_size > _MOST_BYTES:
+        raise MediaError(f"{path} is too large for a calibration: the limit is {_MOST_BYTES >> 20} MiB.")
     if (data := path.read_bytes()).startswith((b"PK\3\4", b"\x93NUMPY")):
         return _parse_numpy(path, data)
     text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
@@ -125,6 +145,8 @@ def _parse(path: Path) -> Any:
         # OpenCV's header is not YAML's, and its older versions put no space after a colon.
         text = re.sub(r"(?m)^%YAML.*$", "", text).expandtabs(4)
         return next(filter(None, yaml.load_all(re.sub(r"(?m)([{,] *\w+|^ *\w+):(?=\S)", r"\1: ", text), _Loader)), {})
+    except _TooLargeError as error:
+        raise MediaError(f"{path} stands for over {_MOST_VALUES:,} values, which is too many for a lens.") from error
     except json.JSONDecodeError as error:
         line, problem = error.lineno, error.msg
     except yaml.MarkedYAMLError as error:
@@ -142,6 +164,8 @@ def _parse_numpy(path: Path, data: bytes) -> Any:
         stored = np.load(io.BytesIO(data))
         if isinstance(stored, np.ndarray):
             return {name: stored[name] for name in stored.dtype.names} if stored.dtype.names else stored
+        if sum(each.file_size for each in stored.zip.infolist()) > 8 * _MOST_BYTES:
+            raise MediaError(f"{path} unpacks to over {_MOST_BYTES >> 17} MiB, which is too large for a calibration.")
         # Beside the lens there may be lists of poses, which are pickled.
         poses = re.compile("[rt]vecs?|(obj|img)points")
         return {name: stored[name] for name in stored.files if not poses.fullmatch(_plain(name))}
