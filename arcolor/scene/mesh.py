@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +46,8 @@ class Model:
     posed: Callable[[float], Shape] | None = None
     """Of an animated one: the vertices of all its parts in turn, at a time in seconds."""
     duration: float = 0.0
+    files: Sequence[Path] = ()
+    """All that it was read from."""
 
     def shape(self, seconds: float = 0.0) -> Shape:
         if self.posed:

@@ -1,5 +1,6 @@
 """Loads a user's model: glTF, GLB, OBJ, STL or PLY."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from arcolor.media.files import check_readable
 from arcolor.scene.mesh import Model, face_normals, stood_up
 
 _GLTF, _OTHERS = (".gltf", ".glb"), (".obj", ".stl", ".ply")
+_FURTHEST = 1e15  # Beyond this, areas overflow.
 STILL = "none"  # In place of an animation's name.
 
 
@@ -31,6 +33,8 @@ def load_model(path: Path, animation: str | None = None) -> Model:
         if model.parts and not all(np.isfinite(each).all() for each in model.shape()):
             raise MediaError(f"{path} is damaged: some of its vertices are not numbers.")
         moments = np.linspace(0, model.duration, 3, endpoint=False)
+        if model.parts and max(np.abs(model.shape(t).positions).max() for t in moments) > _FURTHEST:
+            raise MediaError(f"{path} is damaged: some of its vertices are absurdly far away.")
         if not (model.parts and any(face_normals(model.shape(t).positions, model.triangles()).any() for t in moments)):
             raise MediaError(f"{path} holds no triangles.")
-    return stood_up(model)
+    return replace(stood_up(model), files=[path, *model.files])

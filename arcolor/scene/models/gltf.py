@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -24,10 +25,20 @@ def read_gltf(path: Path, animation: str | None, *, still: bool) -> Model:
     """With the first animation, unless another is named."""
     try:
         file = GltfFile(path)
-        return _model(file, [] if still else list(_channels(file, _chosen(file, animation))))
+        model = _model(file, [] if still else list(_channels(file, _chosen(file, animation))))
+        return replace(model, files=file.others_read)
     except ArgumentError:
         raise
-    except (LookupError, ValueError, TypeError, AttributeError, OSError, RecursionError, struct.error) as error:
+    except (
+        LookupError,
+        ValueError,
+        TypeError,
+        AttributeError,
+        OSError,
+        RecursionError,
+        OverflowError,
+        struct.error,
+    ) as error:
         raise MediaError(f"{path} is damaged, or is not valid glTF ({type(error).__name__}: {error}).") from error
 
 
@@ -113,7 +124,8 @@ def _geometry(file: GltfFile, primitive: Json) -> tuple[dict[str, Array], Array]
         arrays = {name: values[triangles.ravel()] for name, values in arrays.items()}
         triangles = np.arange(triangles.size).reshape(-1, 3)
         arrays["NORMAL"] = unit(face_normals(arrays["POSITION"].astype(float), triangles)).repeat(3, axis=0)
-    return arrays, triangles
+    used, corners = np.unique(triangles, return_inverse=True)  # Primitives often share one array of all the vertices.
+    return {name: values[used] for name, values in arrays.items()}, corners.reshape(-1, 3)
 
 
 def _decompressed(file: GltfFile, compression: Json) -> tuple[dict[str, Array], Array]:

@@ -26,13 +26,14 @@ _EXTENSIONS = {
 }
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 _WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
-_MOST_ELEMENTS = 2**24
+_MOST_ELEMENTS, _MOST_NODES = 2**24, 50_000
 
 
 class GltfFile:
     def __init__(self, path: Path) -> None:
         self.path, data = path, path.read_bytes()
         self._chunks: list[bytes] = []
+        self.others_read: list[Path] = []
         if data.startswith(b"glTF"):
             if struct.unpack_from("<I", data, 8)[0] > len(data):
                 raise MediaError(f"{path} is damaged: it is cut short.")
@@ -51,6 +52,8 @@ class GltfFile:
             raise MediaError(f"{path} is not glTF 2, which is the only version that is supported.")
         if lacking := sorted(set(self.json.get("extensionsRequired", ())) - _EXTENSIONS):
             raise MediaError(f"{path} requires {' and '.join(lacking)}, which is not supported. Export it without.")
+        if (nodes := len(self.json.get("nodes", ()))) > _MOST_NODES:
+            raise MediaError(f"{path} has {nodes:,} nodes, but the limit is {_MOST_NODES:,}. Join its objects.")
         self._buffer = functools.cache(self._read_buffer)
 
     def bytes_at(self, uri: str) -> bytes:
@@ -61,6 +64,7 @@ class GltfFile:
             raise MediaError(f"{self.path} refers to {uri}, but only files beside it are read, by relative names.")
         if not (file := self.path.parent / name).is_file():
             raise MediaError(f"{self.path} needs a file that is missing: {file}.")
+        self.others_read.append(file)
         return file.read_bytes()
 
     def view(self, index: int) -> memoryview:

@@ -19,18 +19,51 @@ from arcolor.scene.models.limits import check_triangles, texels
 _UNPAINTED = Material((PLAIN, PLAIN, PLAIN, 1), two_sided=True)
 
 
+class _Resolver(trimesh.resolvers.FilePathResolver):
+    """Notes the files that a model refers to."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(str(path))
+        self._folder, self.files = path.parent, list[Path]()
+
+    def get(self, name: str) -> Any:
+        self.files += [self._folder / name.strip(), self._folder / Path(name.strip()).name]
+        return super().get(name)
+
+
 def read_mesh(path: Path) -> Model:
     check_triangles(path, _stated_triangles(path))
+    if _is_cut_short(path):
+        raise MediaError(f"{path} is cut short.")
     logging.getLogger("trimesh").setLevel(logging.CRITICAL)
     try:
-        scene = trimesh.load_scene(path, process=False, allow_remote=False)
+        resolver = _Resolver(path)
+        scene = trimesh.load_scene(path, resolver=resolver, process=False, allow_remote=False)
         meshes = [mesh for mesh in scene.geometry.values() if len(getattr(mesh, "faces", ()))]
         check_triangles(path, sum(len(mesh.faces) for mesh in meshes))
-        return Model([_part(path, mesh) for mesh in meshes])
+        return Model([_part(path, mesh) for mesh in meshes], files=resolver.files)
     except (MediaError, MemoryError):
         raise
+    except ImportError as error:  # trimesh looks for a module to guess the encoding of what it cannot read.
+        raise MediaError(f"{path} is damaged or cut short, or is text in another encoding than UTF-8.") from error
     except Exception as error:  # trimesh lets through whatever its parsers meet.
         raise MediaError(f"{path} is damaged ({error}).") from error
+
+
+def _is_cut_short(path: Path) -> bool:
+    """An OBJ cannot tell."""
+    data, suffix = path.read_bytes(), path.suffix.lower()
+    if suffix == ".stl":
+        is_text = data.lstrip()[:5].lower() == b"solid" and b"\0" not in data[:512]
+        return (
+            b"endsolid" not in data[-1024:].lower()
+            if is_text
+            else len(data) < 84 + 50 * int.from_bytes(data[80:84], "little")
+        )
+    header, _, body = data.partition(b"end_header")
+    if suffix == ".ply" and b"format ascii" in header:
+        return len(body.strip().splitlines()) < sum(map(int, re.findall(rb"element \w+ (\d+)", header)))
+    return False
 
 
 def _stated_triangles(path: Path) -> int:
