@@ -21,7 +21,7 @@ from arcolor.gl.context import create_headless
 from arcolor.media import recording
 from arcolor.media.files import check_writable
 from arcolor.media.opening import open_clip
-from arcolor.media.picture import Reading
+from arcolor.media.picture import LARGEST, Reading
 from arcolor.media.sources import USUAL_RATE, Playback, Source, bundled_footage
 from arcolor.media.webcam import USUAL_SIZE, Webcam
 from arcolor.resources import FOOTAGE
@@ -52,12 +52,16 @@ def run(arguments: Namespace) -> None:
     if calibration and calibration.doubt:
         tell(calibration.doubt)
     choices, settings = _choose(arguments)
+    if arguments.size and max(arguments.size) > LARGEST:
+        raise ArgumentError("--size is {}x{}, but the limit is {} a side.".format(*arguments.size, LARGEST))
 
     with ExitStack() as stack:
         source, files = _open_source(arguments, calibration.size if calibration else None)
         stack.callback(source.close)
         if output:
-            check_writable(output, recording.SUFFIXES, files)
+            others = [each for each in (arguments.calibration, arguments.environment) if each]
+            model_files = choices.subjects["model"]().files if arguments.model else ()
+            check_writable(output, recording.SUFFIXES, [*files, *others, *model_files])
         for flag, pixel in (("--place", arguments.place), ("--white", arguments.white)):
             if pixel and not all(0 <= at < side for at, side in zip(pixel, source.size, strict=True)):
                 raise ArgumentError("{} {:g},{:g} is outside the {}x{} frame.".format(flag, *pixel, *source.size))
@@ -83,8 +87,12 @@ def run(arguments: Namespace) -> None:
         stack.enter_context(_stopping_between_frames(player))
         if output:
             player.start_recording(output)
-        stack.callback(player.stop_recording)  # A lost webcam must not cost what has been recorded.
-        player.play(frames, seconds)
+        try:
+            player.play(frames, seconds)
+        except BaseException:  # A lost webcam or a damaged file must cost neither this recording nor an older one.
+            player.stop_recording(is_partial=True)
+            raise
+        player.stop_recording()
         for state, count in player.states.items():
             tell(_OUTCOMES[state].format(f"{count} of {player.states.total()} frames"))
 

@@ -4,7 +4,8 @@ from argparse import Namespace
 
 from PIL import Image, ImageDraw, ImageFont
 
-from arcolor.media.files import check_writable, replacing, writing
+from arcolor.media.files import check_writable, writing
+from arcolor.media.replacing import replacing
 from arcolor.tracking import sheet
 
 _DPI = 300

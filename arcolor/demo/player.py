@@ -3,7 +3,6 @@
 import time
 from collections import Counter
 from collections.abc import Callable
-from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +15,7 @@ from arcolor.demo.screen.panels import Status, panels
 from arcolor.demo.screen.window import Events, Window
 from arcolor.demo.settings import Settings
 from arcolor.errors import ArcolorError, MediaError
-from arcolor.media.recording import Record, recording, unused_name
+from arcolor.media.recording import Recording, unused_name
 from arcolor.media.sources import Frame, Source, Stall
 from arcolor.media.stills import write_still
 from arcolor.media.webcam import Webcam
@@ -36,9 +35,7 @@ class Player:
         self._source, self._pipeline, self._settings, self._window, self._say = source, pipeline, settings, window, say
         self._display = Display(window, pipeline) if window else None
         self._clock = FrameClock()
-        self._recording = ExitStack()
-        self._record: tuple[Record, Path] | None = None
-        self._recorded = 0
+        self._recording: Recording | None = None
         self._notice = "", 0.0
         self._frame: Frame | None = None
         self._stall: Stall | None = None
@@ -65,14 +62,14 @@ class Player:
             raise _silence(self._stall)
 
     def start_recording(self, path: Path) -> None:
-        self._record = self._recording.enter_context(recording(path, self._source.size, self._source.rate)), path
-        self._recorded = 0
+        self._recording = Recording(path, self._source.size, self._source.rate)
 
-    def stop_recording(self) -> None:
-        record, self._record = self._record, None
-        self._recording.close()
-        if record and self._recorded:
-            self._announce(f"recorded {self._recorded} frames to {record[1]}.")
+    def stop_recording(self, *, is_partial: bool = False) -> None:
+        recording, self._recording = self._recording, None
+        if recording:
+            recording.finish(is_partial=is_partial)
+            if recording.frames:
+                self._announce(f"recorded {recording.frames} frames to {recording.path}.")
 
     def _play(self, frame: Frame) -> None:
         period = frame.seconds - self._frame.seconds if self._frame and not self._source.live else 0
@@ -80,9 +77,8 @@ class Player:
         self._pipeline.track(frame.pixels)
         self._pipeline.process(frame.pixels, frame.seconds, self._settings)
         self.states[self._pipeline.tracking.state] += 1
-        if self._record:
-            self._record[0](self._pipeline.picture(), frame.seconds - self._paused_seconds)
-            self._recorded += 1
+        if self._recording:
+            self._recording.add(self._pipeline.picture(), frame.seconds - self._paused_seconds)
         self._show(period)
 
         paused_at = time.perf_counter()
@@ -115,7 +111,7 @@ class Player:
             notice = f"{self._stall.camera} is sending no frames. Tab tries the next camera, and Esc quits."
         tracking = self._pipeline.tracking if self._frame else None
         fps = 0 if self._stall else self._clock.fps
-        status = Status(tracking, str(self._pipeline.basis), fps, bool(self._record), notice)
+        status = Status(tracking, str(self._pipeline.basis), fps, bool(self._recording), notice)
         self._display.show(self._settings, panels(self._settings, status), has_picture=bool(self._frame))
         self._answer(self._window.present(f"arcolor: {self._settings.method}", mirrored=self._settings.mirrored))
         self.stopped |= self._window.closed
@@ -165,7 +161,7 @@ class Player:
         self._announce(f"saved {path}.")
 
     def _switch_recording(self) -> None:
-        self.stop_recording() if self._record else self.start_recording(unused_name(".mp4"))
+        self.stop_recording() if self._recording else self.start_recording(unused_name(".mp4"))
 
     def _announce(self, message: str) -> None:
         self._notice = message, time.perf_counter() + _NOTICE

@@ -17,8 +17,9 @@ from arcolor.jobs.orders import Listener, Outputs
 from arcolor.media import luts
 from arcolor.media.clip import Clip
 from arcolor.media.destination import Destination
-from arcolor.media.files import check_writable, replacing, writing
+from arcolor.media.files import check_writable, writing
 from arcolor.media.picture import Plate
+from arcolor.media.replacing import replacing
 from arcolor.media.threads import write_behind
 
 _USUAL_RATE = Fraction(24)
@@ -86,6 +87,8 @@ class Delivery:
                 text = _cube(compositor) if path is lut else "\n".join([*rows, ""])
                 with writing(path):
                     draft.write_text(text, encoding="ascii")
+        if written := destination.renamed(self._lead, self.frames):
+            self._listener.tell(f"note: {destination.path} has a place for a number, so the picture is {written}.")
         for note in self._colours.notes():
             self._listener.tell(f"note: {note}")
         if destination.pads(plate.first.size):

@@ -11,8 +11,9 @@ from arcolor.arrays import Array, Size
 from arcolor.errors import ArgumentError, MediaError
 from arcolor.media import codecs, colour, exr, stills
 from arcolor.media.clip import Clip, Timing
-from arcolor.media.files import check_replaceable, check_writable, drafts, writing
+from arcolor.media.files import check_replaceable, check_writable, writing
 from arcolor.media.picture import Picture, Plate
+from arcolor.media.replacing import drafts
 from arcolor.media.sequences import Pattern
 from arcolor.media.spaces import HDR_TRANSFERS, WIDE, Space
 from arcolor.media.timecode import advanced
@@ -43,8 +44,7 @@ class Destination:
         if quality and not (self.is_video or self.suffix in stills.LOSSY):
             raise ArgumentError(f"--quality is for a video, JPEG or WebP. {self.path} loses nothing.")
         self.holds_hdr = self.is_linear or (self.is_video and self._codec(deep=True).is_deep)
-        # A sequence's own folder is made if need be.
-        check_writable(self._pattern.folder.parent / f"_{self.suffix}" if self._pattern else self.path, [self.suffix])
+        self._check_folder()
 
     @property
     def is_still(self) -> bool:
@@ -64,6 +64,9 @@ class Destination:
         return self.is_video and self._codec(deep=False).even and any(side % 2 for side in size)
 
     def check(self, lead: Clip, frames: range, inputs: Iterable[Path]) -> None:
+        if self._pattern and self._pattern.may_be_a_plain_name and len(frames) == 1:
+            self._pattern = None
+            check_writable(self.path, [self.suffix])
         if self.is_still and len(frames) > 1:
             raise MediaError(
                 f"{self.path} is one picture, but there are {len(frames)} frames. "
@@ -104,6 +107,21 @@ class Destination:
 
         with drafts(self._file(lead, 0).parent, self.path) as folder:
             yield write_picture
+
+    def renamed(self, lead: Clip, frames: range) -> Path | None:
+        """The one file that a pattern has come to, which the user may not expect."""
+        is_pattern = self._pattern and self._pattern.folder != self.path
+        return self._file(lead, frames[0]) if is_pattern and lead.is_still and len(frames) == 1 else None
+
+    def _check_folder(self) -> None:
+        """A sequence's own folder is made if need be."""
+        if not self._pattern:
+            check_writable(self.path, [self.suffix])
+            return
+        folder = self._pattern.folder
+        if folder.exists() and not folder.is_dir():
+            raise MediaError(f"Cannot write {self.path}: {folder} is a file, and not a folder.")
+        check_writable((folder if folder.is_dir() else folder.parent) / f"_{self.suffix}", [self.suffix])
 
     def _codec_for(self, picture: Picture, space: Space) -> codecs.Codec:
         return self._codec(deep=picture.is_deep and space != Space())

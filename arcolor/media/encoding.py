@@ -17,8 +17,9 @@ from arcolor.arrays import Array, Size
 from arcolor.media import colour, containers, matroska, planes
 from arcolor.media.clip import Timing
 from arcolor.media.codecs import Codec
-from arcolor.media.files import replacing, writing
+from arcolor.media.files import writing
 from arcolor.media.picture import Plate, as_integers
+from arcolor.media.replacing import replacing
 from arcolor.media.sound import Sound
 from arcolor.media.spaces import HDR_TRANSFERS, SDR, Space
 from arcolor.media.video import ACCURATE, BT_601, FIELD_ORDERS, LIMITED, Tags, deep_white, rescaled

@@ -1,10 +1,7 @@
 """Checks on the files that we read, and a way to write that cannot damage an existing one."""
 
-import itertools
 import os
 import re
-import secrets
-import shutil
 import threading
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
@@ -70,6 +67,8 @@ def check_writable(path: Path, suffixes: Collection[str], inputs: Iterable[Path]
         raise MediaError(f"{path} must end in one of {', '.join(suffixes)}.")
     if not path.parent.is_dir():
         raise MediaError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+    if not os.access(path.parent, os.W_OK):
+        raise MediaError(f"Cannot write {path}: the folder {path.parent} may not be written to.")
     check_replaceable([path], inputs)
 
 
@@ -78,6 +77,8 @@ def check_replaceable(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
     for path in filter(Path.exists, outputs):
         if not path.is_file():
             raise MediaError(f"Cannot write {path}: it is a folder or a device.")
+        if path.is_symlink() and not os.access(path.resolve().parent, os.W_OK):
+            raise MediaError(f"Cannot write {path}: the folder that it points into may not be written to.")
         if _identity(path) in read:
             raise MediaError(f"{path} is also an input. Choose another name for the output.")
 
@@ -86,47 +87,6 @@ def _identity(path: Path) -> object:
     """The same for every name of a file. Some network drives have no inode numbers."""
     status = path.stat()
     return (status.st_dev, status.st_ino) if status.st_ino else path.resolve()
-
-
-@contextmanager
-def drafts(folder: Path, name: Path) -> Iterator[Path]:
-    """Yield a hidden folder whose files move into `folder` only if the block ends well. `name` is for errors."""
-    # Not tempfile's: on Windows, what is made in its folders keeps their private permissions after a move.
-    scratch = (folder if folder.is_dir() else folder.parent) / f".arcolor-{secrets.token_hex(4)}.part"
-    with ExitStack() as stack:
-        stack.callback(shutil.rmtree, scratch, ignore_errors=True)
-        with writing(name):
-            scratch.mkdir()
-        yield scratch
-        with writing(name):
-            finished = sorted(scratch.iterdir())
-            for draft in finished:
-                with draft.open("r+b") as file:
-                    os.fsync(file.fileno())  # A full disk may not show until now.
-            folder.mkdir(exist_ok=True)
-            kept = [_move_in(draft, folder / draft.name) for draft in finished]
-        if others := [each for each in kept if each]:
-            more = f", and {len(others) - 1} more likewise" * (len(others) > 1)
-            raise MediaError(
-                f"Cannot replace {name}: another program may have it open. It is saved as {others[0]}{more}."
-            )
-
-
-def _move_in(draft: Path, final: Path) -> Path | None:
-    """Windows cannot replace a file that is open. The finished one then takes another name, which is returned."""
-    try:
-        draft.replace(final)
-    except PermissionError:
-        names = (final.with_stem(f"{final.stem}-new{number if number > 1 else ''}") for number in itertools.count(1))
-        return draft.rename(next(each for each in names if not each.exists()))
-    return None
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yield a name whose file takes the place of `path` only if the block ends well."""
-    with drafts(path.parent, path) as folder:
-        yield folder / path.name
 
 
 @contextmanager

@@ -1,49 +1,57 @@
 """Records RGB frames as they come: all of them to a video, or the last to a picture."""
 
 import itertools
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack
 from fractions import Fraction
 from pathlib import Path
 
 from arcolor.arrays import Array, Size
 from arcolor.media import codecs, stills
+from arcolor.media.replacing import drafts, name_beside
 from arcolor.media.threads import write_behind
 
 SUFFIXES = (*codecs.OPAQUE, *stills.WRITTEN)
 _TICKS_A_FRAME = 100
 
-Record = Callable[[Array, float], None]
-"""Takes a frame, and its time in seconds."""
-
 
 def unused_name(suffix: str) -> Path:
-    names = (Path(f"arcolor-demo{f'-{number}' * (number > 1)}{suffix}") for number in itertools.count(1))
+    names = (Path(f"arcolor-demo{f'-{number}' if number > 1 else ''}{suffix}") for number in itertools.count(1))
     return next(name for name in names if not name.exists())
 
 
-@contextmanager
-def recording(path: Path, size: Size, rate: Fraction) -> Iterator[Record]:
-    """The file appears when the block ends, if it was given any frames."""
-    if path.suffix.lower() not in codecs.OPAQUE:
-        last: dict[str, Array] = {}
-        yield lambda frame, _: last.update(frame=frame)
-        if last:
-            stills.write_still(path, last["frame"])
-        return
+class Recording:
+    """The file appears when it is finished, if it was given any frames."""
 
-    from arcolor.media import encoding
+    def __init__(self, path: Path, size: Size, rate: Fraction) -> None:
+        self.path, self.frames, self._size, self._rate = path, 0, size, rate
+        self._moving_in, self._encoding = ExitStack(), ExitStack()
+        self._draft = self._moving_in.enter_context(drafts(path.parent, path)) / path.name
+        self._write: Callable[[Array, float], None] | None = None
+        self._last: Array | None = None
 
-    form = encoding.Format(size, rate, 1 / rate / _TICKS_A_FRAME, codecs.choose(path.suffix.lower()))
-    begun: list[tuple[encoding.Write, float]] = []
+    def add(self, frame: Array, seconds: float) -> None:
+        if self.path.suffix.lower() in codecs.OPAQUE:
+            self._write = self._write or self._begin_video(seconds)
+            self._write(frame, seconds)
+        else:
+            self._last = frame
+        self.frames += 1
 
-    def record(frame: Array, seconds: float) -> None:
-        if not begun:
-            begun.append(
-                (stack.enter_context(write_behind(stack.enter_context(encoding.video_file(path, form)))), seconds)
-            )
-        write, start = begun[0]
-        write(frame, round((seconds - start) / form.tick), _TICKS_A_FRAME, None)
+    def finish(self, *, is_partial: bool = False) -> None:
+        """A partial recording replaces no older file. `path` then changes to a name beside that."""
+        with self._moving_in:
+            self._encoding.close()
+            if self._last is not None:
+                stills.write_still(self._draft, self._last)
+            if is_partial and self.path.exists() and self._draft.exists():
+                self.path = name_beside(self.path, "partial")
+                self._draft.rename(self._draft.with_name(self.path.name))
 
-    with ExitStack() as stack:
-        yield record
+    def _begin_video(self, start: float) -> Callable[[Array, float], None]:
+        from arcolor.media import encoding
+
+        tick, codec = 1 / self._rate / _TICKS_A_FRAME, codecs.choose(self.path.suffix.lower())
+        video = encoding.video_file(self._draft, encoding.Format(self._size, self._rate, tick, codec))
+        write = self._encoding.enter_context(write_behind(self._encoding.enter_context(video)))
+        return lambda frame, seconds: write(frame, round((seconds - start) / tick), _TICKS_A_FRAME, None)

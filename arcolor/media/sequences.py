@@ -11,7 +11,8 @@ from arcolor.media import stills
 from arcolor.media.clip import Clip
 from arcolor.media.picture import Picture, Reading
 
-_PLACEHOLDER = re.compile(r"(.*?)(?:%(\d*)d|(#+))([^#]*)")
+# A name has one frame number. As in FFmpeg, that is its %04d if it has one.
+_PRINTF, _HASHES = re.compile(r"(.*?)%(\d{0,2})d()(.*)", re.DOTALL), re.compile(r"(.*?)()(#+)([^#]*)", re.DOTALL)
 _NUMBERED = re.compile(r"(.*?)([0-9]+)(\D*)")
 
 
@@ -24,10 +25,15 @@ class Pattern(NamedTuple):
     @classmethod
     def parse(cls, path: Path) -> "Pattern | None":
         """None if the name has no place for a number, or is that of a file."""
-        found = _PLACEHOLDER.fullmatch(path.name)
+        found = _PRINTF.fullmatch(path.name) or _HASHES.fullmatch(path.name)
         if not found or path.exists():
             return None
         return cls(path.parent, found[1], len(found[3]) if found[3] else int(found[2] or 1), found[4])
+
+    @property
+    def may_be_a_plain_name(self) -> bool:
+        """As `take#2.png` and `my%20desk.png` are: nobody sets a frame's number before a digit, or 20 wide."""
+        return self.suffix[:1].isdigit() or self.digits >= 20
 
     def file(self, number: int) -> Path:
         return self.folder / f"{self.prefix}{number:0{self.digits}d}{self.suffix}"

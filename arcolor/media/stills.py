@@ -14,8 +14,9 @@ from PIL import ExifTags, Image, ImageOps, TiffImagePlugin
 from arcolor.arrays import Array
 from arcolor.errors import MediaError
 from arcolor.media import colour, exr, heif, profiles
-from arcolor.media.files import check_readable, codecs_silenced, fault, replacing, writing
+from arcolor.media.files import check_readable, codecs_silenced, fault, writing
 from arcolor.media.picture import Picture, Reading, as_integers, white
+from arcolor.media.replacing import replacing
 from arcolor.media.spaces import Encoding
 
 WRITTEN = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp")
