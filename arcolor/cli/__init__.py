@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import re
 import signal
 import sys
 from collections.abc import Sequence
@@ -22,15 +23,25 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (arcolor.ArcolorError, OSError) as error:
         tell(f"error: {error}")
         return 1
-    except MemoryError:
-        tell("error: out of memory. The pictures are too large for this machine.")
-        return 1
     except ImportError as error:
         tell(f"error: {error}. On Debian and Ubuntu, 'apt-get install libgl1 libglib2.0-0' gives what OpenCV needs.")
         return 1
     except KeyboardInterrupt:
         return 130
+    except Exception as error:
+        if not _is_lack_of_memory(error):
+            raise
+        tell("error: out of memory. The pictures are too large for this machine.")
+        return 1
     return 0
+
+
+def _is_lack_of_memory(error: Exception) -> bool:
+    """OpenCV has one class for all of its errors, and is not imported here."""
+    is_opencvs = type(error).__module__ == "cv2"
+    return isinstance(error, MemoryError) or (
+        is_opencvs and bool(re.search("Insufficient memory|bad_alloc", str(error)))
+    )
 
 
 def start() -> None:
