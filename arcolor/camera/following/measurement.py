@@ -18,6 +18,7 @@ _CLIPPED = 0.96  # A pixel with two channels above this says only that the camer
 _PARTLY_BLOWN = 0.3  # The weight of a cell with some such pixels, which pass for a gentle shoulder.
 _DOUBT_OF_BLOWN = 0.6  # Of the log gains, as all of a view is blown out: even the rest then hides clipped pixels.
 _FEWEST_PAIRS = 8
+_WELL_PLACED = 0.85  # The agreement from which all pairs are taken to be in register.
 # Things look darker as a camera nears them and resolves their shadows, and shiny ones change with the angle. This is
 # how far that may move the log gains, for each unit of the zoom's logarithm. More would miss slow changes on a drive.
 _BIAS_OF_APPROACH = 0.7
@@ -77,9 +78,10 @@ class Meter:
 
         pairs = Pairs(colours, seen, weights, self._positions.take(used, axis=-1))
         found = float(weights @ is_found / weights.sum())
-        fit = self._last_fit = fit_response(
-            pairs, False, None if afresh else self._last_fit, Prior(self._prior, min(2 * found, 1))
-        )
+        # In a view that has moved, few patches agreeing means that even those may be in the wrong place.
+        evidence = min(2 * found, 1) * (1 if alignment.is_unmoved else min(alignment.agreement / _WELL_PLACED, 1) ** 2)
+        prior = Prior(self._prior, evidence)
+        fit = self._last_fit = fit_response(pairs, False, None if afresh else self._last_fit, prior)
         bias = _BIAS_OF_APPROACH * abs(alignment.log_zoom)
         share = _share_beyond(bias, self._unchanged, fit.coefficients, colours)
         response = self._unchanged + share * (fit.coefficients - self._unchanged)
