@@ -17,9 +17,11 @@ from arcolor.camera.following.view import View
 from arcolor.camera.illuminant import estimate_light, from_white, settling_frames
 from arcolor.camera.response import NEUTRAL, mapped
 
-_STEADY = 0.005  # In sRGB. A camera that has changed a grey by less has held steady. The fit's own noise is less.
+_NOISE = 0.005  # In sRGB. A change of a grey by less may be the fit's own noise.
+_CREEP = 0.003  # Likewise, for each frame. A camera on automatic is never quite steady, but one that wakes is quicker.
 _REVISIT_EVERY = 10  # Frames between looks for an earlier keyframe.
 _LONGEST_STEP = 0.035  # Half widths that the view may move unseen. Further, keyframes are renewed too late.
+_WHIP_PAN = 0.1  # Half widths a frame.
 _CLOUDED = 0.75  # Agreement falls below this as a hand comes over the lens, but not before a cut.
 _LONGEST_COVER = 75  # Frames. A lens that shows nothing for longer is not covered, but on a bare wall.
 _LONGEST_BLUR = 5  # Views that show something else, before a hand or a fast pan is given up on.
@@ -38,6 +40,8 @@ class Settling:
 
     keyframe: Keyframe
     steady_frames: int = 1
+    age: int = 0
+    """Frames since its keyframe."""
     is_in_place: bool = True
     """Whether the view is still the first one, in which a given pixel shows white."""
 
@@ -53,6 +57,8 @@ class Lost:
     """The keyframe is not in sight, and its last response is held."""
 
     keyframe: Keyframe
+    is_whip_pan: bool = False
+    """Whether the view was turning too fast to hold, so that whatever comes next is the same shot."""
     bare_frames: int = 0
     busy_frames: int = 0
     is_continuous: bool = True
@@ -111,7 +117,8 @@ class Follower:
             case Settling() as state:
                 self.state = self._settle(state, step)
             case Tracking() as state:
-                self.state = self._track(state, step) or self._lose(Lost(state.keyframe), step)
+                is_whip_pan = self._odometry.speed > _WHIP_PAN and self._odometry.agreement < _CLOUDED
+                self.state = self._track(state, step) or self._lose(Lost(state.keyframe, is_whip_pan), step)
             case Lost() as state:
                 self.state = self._track(Tracking(state.keyframe), step) or self._lose(state, step)
         self._last_view = view
@@ -142,12 +149,16 @@ class Follower:
         keyframe.homography = alignment.homography
         state = replace(state, is_in_place=state.is_in_place and alignment.is_unmoved)
         belief = keyframe.meter.measure(view, alignment, self._falloff)
-        is_steady = belief is not None and _change_of_grey(keyframe, belief) < _STEADY
-        if not is_steady and (state.is_in_place or keyframe.belief.origin == "estimate"):
+        change = _change_of_grey(keyframe, belief) if belief else np.inf
+        state = replace(state, steady_frames=state.steady_frames + step.frames, age=state.age + step.frames)
+        may_revise = state.is_in_place or keyframe.belief.origin == "estimate"
+        is_creeping = change < _NOISE + _CREEP * state.age
+        if change > _NOISE and may_revise and not is_creeping:
             return self._revise(state, step)
-        steady_frames = state.steady_frames + step.frames
-        if is_steady and steady_frames < settling_frames(view.level) and alignment.in_frame > OVERLAP:
-            return replace(state, steady_frames=steady_frames)
+        if state.steady_frames < settling_frames(view.level) and alignment.in_frame > OVERLAP:
+            if change > _NOISE and may_revise:
+                return replace(self._revise(state, step), steady_frames=state.steady_frames)
+            return state
         self._map.use(keyframe)
         return self._measure(Sighting(keyframe, alignment), step) or Tracking(keyframe)
 
@@ -189,7 +200,8 @@ class Follower:
         if found := self._relocalise(step, state.keyframe):
             return found
         view, is_continuous = step.view, self._is_continuous(step.view)
-        was_warned = isinstance(self.state, Lost) or self._odometry.agreement < _CLOUDED
+        came_unseen = step.frames > 1 and _has_lost_texture(state.keyframe, view)
+        was_warned = isinstance(self.state, Lost) or self._odometry.agreement < _CLOUDED or came_unseen
         if view.is_bare:
             state = replace(state, bare_frames=state.bare_frames + step.frames)
         else:
@@ -201,7 +213,7 @@ class Follower:
         is_worth_waiting = state.bare_frames < _LONGEST_COVER and state.busy_frames < _LONGEST_BLUR
         if is_worth_waiting and (view.is_bare or is_continuous or was_warned):
             return state
-        if view.is_bare or state.is_continuous:
+        if view.is_bare or state.is_continuous or state.is_whip_pan:
             assert self._belief
             self._belief = self._belief._replace(variance=self._belief.variance + _BLIND_VARIANCE)
             return self._renew(state.keyframe, view)
@@ -256,6 +268,10 @@ def _change_of_grey(keyframe: Keyframe, belief: Belief) -> float:
 
 
 def _is_being_covered(keyframe: Keyframe, view: View, alignment: Alignment) -> bool:
-    """Texture that has gone into clipped highlights does not count."""
+    return alignment.agreement < _CLOUDED and _has_lost_texture(keyframe, view)
+
+
+def _has_lost_texture(keyframe: Keyframe, view: View) -> bool:
+    """What has gone into clipped highlights does not count."""
     is_blown = view.clipped > keyframe.view.clipped + 0.1
-    return alignment.agreement < _CLOUDED and view.textured < 0.7 * keyframe.view.textured and not is_blown
+    return view.textured < 0.7 * keyframe.view.textured and not is_blown
