@@ -18,7 +18,7 @@ from arcolor.camera.illuminant import estimate_light, from_white, settling_frame
 from arcolor.camera.response import NEUTRAL, mapped
 
 _NOISE = 0.005  # In sRGB. A change of a grey by less may be the fit's own noise.
-_CREEP = 0.003  # Likewise, for each frame. A camera on automatic is never quite steady, but one that wakes is quicker.
+_CREEP = 0.003  # Likewise, for each frame. A camera on the move is never quite steady, but one that wakes is quicker.
 _REVISIT_EVERY = 10  # Frames between looks for an earlier keyframe.
 _LONGEST_STEP = 0.035  # Half widths that the view may move unseen. Further, keyframes are renewed too late.
 _WHIP_PAN = 0.1  # Half widths a frame.
@@ -40,8 +40,6 @@ class Settling:
 
     keyframe: Keyframe
     steady_frames: int = 1
-    age: int = 0
-    """Frames since its keyframe."""
     is_in_place: bool = True
     """Whether the view is still the first one, in which a given pixel shows white."""
 
@@ -149,16 +147,13 @@ class Follower:
         keyframe.homography = alignment.homography
         state = replace(state, is_in_place=state.is_in_place and alignment.is_unmoved)
         belief = keyframe.meter.measure(view, alignment, self._falloff)
-        change = _change_of_grey(keyframe, belief) if belief else np.inf
-        state = replace(state, steady_frames=state.steady_frames + step.frames, age=state.age + step.frames)
-        may_revise = state.is_in_place or keyframe.belief.origin == "estimate"
-        is_creeping = change < _NOISE + _CREEP * state.age
-        if change > _NOISE and may_revise and not is_creeping:
+        creep = 0 if alignment.is_unmoved else _CREEP * state.steady_frames
+        is_steady = belief is not None and _change_of_grey(keyframe, belief) < _NOISE + creep
+        if not is_steady and (state.is_in_place or keyframe.belief.origin == "estimate"):
             return self._revise(state, step)
-        if state.steady_frames < settling_frames(view.level) and alignment.in_frame > OVERLAP:
-            if change > _NOISE and may_revise:
-                return replace(self._revise(state, step), steady_frames=state.steady_frames)
-            return state
+        steady_frames = state.steady_frames + step.frames
+        if is_steady and steady_frames < settling_frames(view.level) and alignment.in_frame > OVERLAP:
+            return replace(state, steady_frames=steady_frames)
         self._map.use(keyframe)
         return self._measure(Sighting(keyframe, alignment), step) or Tracking(keyframe)
 
