@@ -37,6 +37,8 @@ class Sound:
         self._tracks = {stream.index: self._add_track(stream, encoder) for stream in streams}
         self._packets: Iterator[av.Packet[Any]] = source.demux(*streams) if streams else iter(())
         self._reached = Fraction(0)
+        self._starts_at_zero = suffix == ".avi"  # It cannot state an offset.
+        self._begun: set[int] = set()
 
     def write_until(self, time: Fraction | None) -> None:
         """Sound is written beside the frames that it goes with. None finishes it."""
@@ -72,4 +74,16 @@ class Sound:
         for frame in packet.decode():
             if frame.pts is not None and frame.pts >= shift:  # Not every container can start before 0.
                 frame.pts -= shift
+                if self._starts_at_zero and packet.stream_index not in self._begun:
+                    self._write_silence(track, frame, tick)
+                self._begun.add(packet.stream_index)
                 self._output.mux(track.encode(frame))
+
+    def _write_silence(self, track: AudioStream, first: av.AudioFrame, tick: Fraction) -> None:
+        """Up to a track's first frame."""
+        if samples := round((first.pts or 0) * tick * first.sample_rate):
+            silence = av.AudioFrame(first.format.name, first.layout.name, samples)
+            silence.sample_rate, silence.time_base, silence.pts = first.sample_rate, tick, 0
+            for plane in silence.planes:
+                plane.update((b"\x80" if first.format.name.startswith("u8") else b"\0") * plane.buffer_size)
+            self._output.mux(track.encode(silence))
