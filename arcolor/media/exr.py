@@ -22,6 +22,7 @@ from arcolor.media.spaces import INTEROP, REC_709, Encoding, to_xyz
 MAGIC = b"\x76\x2f\x31\x01"
 
 _LARGEST_HALF = 65504
+_OF_COLOUR = "colorInteropID", "chromaticities"
 _COMPOSITE = "Composite.Combined"
 _SPELLINGS = {"RED": "R", "GREEN": "G", "BLUE": "B", "ALPHA": "A"}
 _USUAL_NAMES = ("combined", "beauty", "rgba", "rgb")  # What renderers call the finished picture.
@@ -48,7 +49,8 @@ def read_exr(path: Path, reading: Reading) -> tuple[Picture, Encoding]:
     header, stored = headers[layer.part], _read_channels(path, headers, layer)
     shape = tuple(header["dataWindow"][1] - header["dataWindow"][0] + 1)[::-1]
     planes = {short: _plane(stored[name], shape) for short, name in layer.channels.items()}
-    encoding = _encoding(header)
+    shared = {key: headers[0][key] for key in _OF_COLOUR if key in headers[0]}  # The first part speaks for all.
+    encoding = _encoding(header if any(key in header for key in _OF_COLOUR) else shared)
     with np.errstate(all="ignore"):  # Infinity and NaN pass through.
         colours = _colours(planes, to_xyz(encoding.primaries)[1])
         picture = Picture(_in_display_window(colours, planes.get("A"), header, reading.matte), premultiplied=True)
