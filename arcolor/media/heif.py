@@ -3,17 +3,20 @@
 import struct
 from pathlib import Path
 
+import cv2
 import numpy as np
-from PIL import Image, ImageOps
+from PIL import ExifTags, Image, ImageOps
 
 from arcolor.arrays import Array
 from arcolor.errors import MediaError
 from arcolor.media import profiles
-from arcolor.media.picture import Picture, Reading
+from arcolor.media.files import codecs_silenced
+from arcolor.media.picture import Picture, Reading, as_integers, upright
 from arcolor.media.spaces import Encoding
 from arcolor.media.truncation import check_whole
 
 _AVIF_BRANDS, _HEIC_BRANDS = (b"avif", b"avis"), (b"heic", b"heix", b"heim", b"heis", b"mif1")
+_HIGH_DEPTH, _TWELVE_BITS = 0x40, 0x20  # Flags in the configuration of AV1.
 _HEADER = 2**16  # Bytes that hold the description of any usual picture.
 
 
@@ -45,9 +48,30 @@ def read_heif(path: Path, reading: Reading) -> tuple[Picture, Encoding]:
 def _read_avif(path: Path, reading: Reading) -> tuple[Array, bytes | None, bool]:
     with Image.open(path, formats=["AVIF"]) as image:
         reading.check_size(path, *image.size)
+        if (deep := _read_deep_avif(path)) is not None:
+            return (
+                upright(deep, image.getexif().get(ExifTags.Base.Orientation, 1)),
+                image.info.get("icc_profile"),
+                False,
+            )
         ImageOps.exif_transpose(image, in_place=True)
         pixels = np.asarray(image.convert("RGBA" if image.has_transparency_data else "RGB"))
         return pixels, image.info.get("icc_profile"), False
+
+
+def _read_deep_avif(path: Path) -> Array | None:
+    """As it is stored. Pillow gives only 8 bits. None if it has no more, or this build of OpenCV lacks the format."""
+    data = path.read_bytes()
+    flags = data[:_HEADER].partition(b"av1C")[2][2:3]
+    if not flags or not flags[0] & _HIGH_DEPTH:
+        return None
+    with codecs_silenced():
+        pixels = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_UNCHANGED)
+    if pixels is None or pixels.dtype != np.uint16:
+        return None
+    pixels = np.atleast_3d(pixels)
+    pixels = pixels.take({1: [0, 0, 0], 3: [2, 1, 0], 4: [2, 1, 0, 3]}[pixels.shape[2]], axis=2)
+    return as_integers(pixels / np.float32(4095 if flags[0] & _TWELVE_BITS else 1023), np.uint16)
 
 
 def _read_heic(path: Path, reading: Reading) -> tuple[Array, bytes | None, bool]:

@@ -31,6 +31,8 @@ class Reading(NamedTuple):
     """OpenColorIO's view transform, for a linear picture."""
     config: str | None = None
     """OpenColorIO's."""
+    is_render: bool = False
+    """Or one of its passes. No frame of it may be missing."""
     quick: bool = False
     """A video's chroma is not interpolated, and its levels may be two off."""
 
@@ -139,3 +141,11 @@ def letterboxed(pixels: Array, size: Size) -> Array:
     fitted = np.zeros((size[1], size[0], *pixels.shape[2:]), pixels.dtype)
     fitted[top : top + height, left : left + width] = scaled.reshape(height, width, *pixels.shape[2:])
     return fitted
+
+
+def upright(pixels: Array, orientation: int) -> Array:
+    """EXIF numbers the four flips, and then the same four of the transposed picture."""
+    if orientation not in range(2, 9):
+        return pixels
+    turned = pixels.swapaxes(0, 1) if orientation > 4 else pixels
+    return turned[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]

@@ -15,12 +15,12 @@ from arcolor.arrays import Array
 from arcolor.errors import MediaError
 from arcolor.media import colour, exr, heif, profiles
 from arcolor.media.files import check_readable, codecs_silenced, fault, writing
-from arcolor.media.picture import Picture, Reading, as_integers, white
+from arcolor.media.picture import Picture, Reading, as_integers, upright, white
 from arcolor.media.replacing import replacing
 from arcolor.media.spaces import Encoding
 
 WRITTEN = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp")
-SUFFIXES = (*WRITTEN, ".exr", ".hdr", ".heic", ".heif", ".avif", ".dpx", ".tga")
+SUFFIXES = (*WRITTEN, ".exr", ".hdr", ".heic", ".heif", ".hif", ".avif", ".dpx", ".tga")
 DEEP = (".png", ".tif", ".tiff")
 WITH_ALPHA = (*DEEP, ".webp")
 LOSSY = {".jpg": cv2.IMWRITE_JPEG_QUALITY, ".jpeg": cv2.IMWRITE_JPEG_QUALITY, ".webp": cv2.IMWRITE_WEBP_QUALITY}
@@ -31,7 +31,9 @@ _TAGS = ExifTags.Base
 _ASSOCIATED_ALPHA = (1,)
 _PHOTOMETRIC = _TAGS.PhotometricInterpretation
 _TIFF_SAMPLES = (1, 16), (3, 32), (3, 64)  # Unsigned and float. OpenCV misreads or refuses the others.
+_TINT = 16  # Levels between channels, up to which a palette's colour is a grey.
 _RADIANCE_SIZE = re.compile(rb"\n\n-Y (\d+) \+X (\d+)\n")
+_PNG_TAGS = re.compile(rb"\0\0\0\x04cICP(..)", re.DOTALL)
 _USUAL = Reading()
 
 Image.MAX_IMAGE_PIXELS = None  # We have a limit of our own.
@@ -71,9 +73,24 @@ def _read(path: Path, reading: Reading) -> tuple[Picture, Encoding]:
             return read_dpx(path, head, reading), Encoding()
         with Image.open(path, formats=[*_FORMATS, *["TGA"] * (path.suffix.lower() == ".tga")]) as image:
             reading.check_size(path, *image.size)
-            return Picture(_read_image(path, image, head[24] if image.format == "PNG" else 8, reading)), Encoding()
+            if reading.matte and _holds_labels(image):
+                return Picture(np.dstack([np.where(np.asarray(image) > 0, 255, 0).astype(np.uint8)] * 3)), Encoding()
+            if image.format != "PNG":
+                return Picture(_read_image(path, image, 8, reading)), Encoding()
+            if tags := _PNG_TAGS.search(head.partition(b"IDAT")[0]):
+                image.info.pop("icc_profile", None)  # The tags take precedence.
+            own = Encoding.tagged(*tags[1]) if tags and not reading.ignores_profile else Encoding()
+            return Picture(_read_image(path, image, head[24], reading)), own
     except (OSError, SyntaxError, ValueError, KeyError, struct.error, cv2.error) as error:
         raise MediaError(f"{path} is {fault(head, f'is not a picture ({_KINDS})')}.") from error
+
+
+def _holds_labels(image: Image.Image) -> bool:
+    """A palette of colours only tells labels apart, where one of greys gives coverage."""
+    if image.mode != "P" or image.has_transparency_data:
+        return False
+    palette = np.reshape(image.getpalette() or [], (-1, 3))
+    return bool(np.ptp(palette.take(np.unique(np.asarray(image)), axis=0, mode="clip"), axis=1).max() > _TINT)
 
 
 def _read_image(path: Path, image: Image.Image, depth: int, reading: Reading) -> Array:
@@ -82,7 +99,7 @@ def _read_image(path: Path, image: Image.Image, depth: int, reading: Reading) ->
     key = image.info.pop("transparency", None) if image.mode in ("1", "L", "I", "I;16") else None
     if depth == 16:
         pixels = profiles.deep_to_srgb(path, _keyed(_decode_deep(path), key, depth), profile)
-        return _upright(pixels, image.getexif().get(_TAGS.Orientation, 1))
+        return upright(pixels, image.getexif().get(_TAGS.Orientation, 1))
     with codecs_silenced() if image.format == "TIFF" else nullcontext():
         ImageOps.exif_transpose(image, in_place=True)
     pixels = _keyed(np.asarray(image.convert("RGBA" if image.has_transparency_data else "RGB")), key, depth)
@@ -97,14 +114,6 @@ def _keyed(pixels: Array, key: int | None, depth: int) -> Array:
     top = white(pixels)
     level = min(key, 2**depth - 1) * top // (2**depth - 1)
     return np.dstack([pixels[..., :3], np.where(pixels[..., 0] == level, 0, top).astype(pixels.dtype)])
-
-
-def _upright(pixels: Array, orientation: int) -> Array:
-    """EXIF numbers the four flips, and then the same four of the transposed picture."""
-    if orientation not in range(2, 9):
-        return pixels
-    turned = pixels.swapaxes(0, 1) if orientation > 4 else pixels
-    return turned[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]
 
 
 def _read_deep_tiff(path: Path, head: bytes, reading: Reading) -> Picture | None:
