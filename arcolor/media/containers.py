@@ -1,11 +1,12 @@
-"""Opens a local video file with FFmpeg, and lists its frames without decoding them."""
+"""Opens a local video file with FFmpeg, and lists its frames."""
 
+import itertools
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import av
 import numpy as np
@@ -26,6 +27,9 @@ _FORMATS = (
 # Before version 19, PyAV refuses a title that is not UTF-8 unless it is told otherwise.
 _LENIENT: dict[str, Any] = {"metadata_errors": "ignore"} if av.__version__.startswith("18.") else {}
 _USUAL_RATE = Fraction(30)
+_TRIED_PACKETS = 16
+_VP8_SHOWN = 0x10  # A bit of a frame's first byte.
+_PROGRESSIVE = 1  # Among FFmpeg's field orders.
 
 
 class Contents(NamedTuple):
@@ -44,13 +48,18 @@ class SideData(NamedTuple):
 def opened(path: Path) -> Iterator[InputContainer]:
     """FFmpeg is handed an open file, so no name is ever taken for a protocol."""
     check_readable(path)
-    options = {"format_whitelist": _FORMATS, "max_pixels": str((LARGEST + 64) ** 2)}
     try:
-        with path.open("rb") as file, av.open(file, "r", options=options, **_LENIENT) as container:
+        with path.open("rb") as file, open_file(file) as container:
             yield container
     except (av.FFmpegError, OSError) as error:
         with path.open("rb") as file:
             raise MediaError(f"{path} is {fault(file.read(512), 'is neither a video nor a picture')}.") from error
+
+
+def open_file(file: BinaryIO) -> InputContainer:
+    options = {"format_whitelist": _FORMATS, "max_pixels": str((LARGEST + 64) ** 2)}
+    container: InputContainer = av.open(file, "r", options=options, **_LENIENT)
+    return container
 
 
 def fraction(ratio: Any) -> Fraction | None:
@@ -114,6 +123,38 @@ def list_frames(path: Path, container: InputContainer, stream: VideoStream) -> C
     keyframes = dict(zip(np.searchsorted(ticks, list(keys)).tolist(), keys.values(), strict=True))
     rising = np.maximum.accumulate(ticks - steps) + steps  # Even if two frames claim one time.
     return Contents(Timing(rising, tick, rate), keyframes)
+
+
+def has_a_frame_in_each_packet(container: InputContainer, stream: VideoStream) -> bool:
+    """VP8 may hide frames, H.264 may give each field a packet, and a cut at an open GOP strands frames.
+
+    Only a file that could be one of those is tried, by decoding its start.
+    """
+    decoder = stream.codec_context
+    packets = (each for each in container.demux(stream) if each.size)
+    if decoder.name == "vp8":
+        return all(bytes(packet)[0] & _VP8_SHOWN for packet in packets)
+    first = list(itertools.islice(packets, _TRIED_PACKETS))
+    times = [packet.pts for packet in first if packet.pts is not None]
+    has_leading_frames = decoder.has_b_frames and (len(times) < len(first) or min(times) < times[0])
+    if not (has_leading_frames or (decoder.name == "h264" and decoder.field_order != _PROGRESSIVE)):
+        return True
+    frames = sum(len(decoder.decode(packet)) for packet in [*first, None])
+    return frames >= sum(not packet.is_discard for packet in first)
+
+
+def list_decoded_frames(container: InputContainer, stream: VideoStream, of_packets: Timing) -> Contents:
+    """The slow way, for a file whose packets are not its frames."""
+    stream.codec_context.thread_type = "AUTO"
+    times = [frame.pts for frame in container.decode(stream)]
+    starts = sorted({time for time in times if time is not None})
+    if len(starts) < max(len(times), 2):
+        return Contents(Timing.steady(len(times), of_packets.rate), {})
+    period = int(np.median(np.diff(starts)))
+    rate = of_packets.rate
+    if period * of_packets.tick * rate > 1.5:  # It was that of the fields.
+        rate /= 2
+    return Contents(Timing(np.array([*starts, starts[-1] + period]), of_packets.tick, rate), {})
 
 
 def _indexed_size(container: InputContainer) -> int:

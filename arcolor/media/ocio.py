@@ -19,6 +19,7 @@ from arcolor.media.picture import Picture, as_integers, white
 _BUILT_IN = "ocio://studio-config-latest"
 # What configs call linear Rec. 709, and what Blender's called it before version 4.
 _LINEAR_NAMES = "lin_rec709_scene", "Linear Rec.709", "lin_rec709", "Utility - Linear - Rec.709", "Linear"
+_HDR_WHITE = 100 / 203  # OpenColorIO has 100 nits at 1. Ours is the white of ITU-R BT.2408.
 _FOR_DISPLAY = "sdr-video", "sdr-cinema"
 
 
@@ -36,6 +37,8 @@ def from_named(path: Path, picture: Picture, name: str, source: str | None) -> P
     covered = np.where(alpha > 0, alpha, 1) if picture.premultiplied and picture.has_alpha else 1
     with _reported(f"convert {path} from {name}"):
         light = _applied(_to_linear(source, space.getName()), pixels[..., :3] / covered)
+    if space.getEncoding() == "hdr-video":
+        light *= _HDR_WHITE
     if space.getEncoding() in _FOR_DISPLAY and not picture.linear:
         return Picture(np.dstack([curves.encoded(light, np.uint16), as_integers(alpha, np.uint16)]))
     return picture._replace(pixels=np.dstack([light * covered, alpha]).astype(np.float32))

@@ -26,6 +26,18 @@ INTEROP: dict[str, Primaries] = {
     "lin_adobergb_scene": (0.64, 0.33, 0.21, 0.71, 0.15, 0.06, *_D65),
     "lin_ciexyzd65_scene": (*_XYZ, 1 / 3, 1 / 3),
 }
+_TAGS_BY_NAME = {
+    name: tags
+    for tags, names in {
+        (9, 16): ("rec.2100-pq", "rec2100_pq", "pq_rec2020"),
+        (9, 18): ("rec.2100-hlg", "rec2100_hlg", "hlg_rec2020"),
+        (12, 16): ("st2084-p3-d65", "st2084_p3d65", "pq_p3d65"),
+        (12, 13): ("display p3", "displayp3", "srgb_p3d65"),
+        (1, 13): ("srgb", "srgb_rec709"),
+        (1, 1): ("rec.1886 rec.709", "rec1886_rec709", "g24_rec709"),
+    }.items()
+    for name in names
+}
 _BRADFORD = np.array([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]])
 
 
@@ -53,6 +65,11 @@ class Space(NamedTuple):
 
 
 SDR = Space()
+
+
+def names_tags(name: str, primaries: int, transfer: int) -> bool:
+    """Whether OpenColorIO's name of a colour space says just what a video's codes do."""
+    return _TAGS_BY_NAME.get(name.lower().removesuffix(" - display").removesuffix("_display")) == (primaries, transfer)
 
 
 def to_xyz(primaries: Sequence[float]) -> Matrix:

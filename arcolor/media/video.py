@@ -19,8 +19,8 @@ from arcolor.arrays import Array
 from arcolor.errors import MediaError
 from arcolor.media import colour, containers, planes
 from arcolor.media.clip import Clip, Timing
-from arcolor.media.picture import Picture, Reading
-from arcolor.media.spaces import Encoding
+from arcolor.media.picture import Picture, Reading, letterboxed
+from arcolor.media.spaces import Encoding, names_tags
 
 ACCURATE = Interpolation.BICUBIC | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT
 # Codes of ITU-T H.273.
@@ -31,6 +31,7 @@ LIMITED = 1
 FIELD_ORDERS = {2: "tff", 3: "bff", 4: "tff", 5: "bff"}
 _NO_BASE_LAYER = 5  # The profile of Dolby Vision that only its own decoder can show.
 _ALPHA_DECODERS = {"vp9": "libvpx-vp9", "vp8": "libvpx"}  # FFmpeg's own drop it.
+_OPAQUE = 255 * 256  # In 16 bits. FFmpeg widens alpha by shifting it, so opaque falls short of full scale.
 _WORTH_SKIPPING = 16  # Frames. Fewer are quicker to decode than the file is to open again.
 
 
@@ -88,17 +89,21 @@ class Video(Clip):
             pixel_shape = containers.fraction(stream.sample_aspect_ratio)
             places = [stream.metadata, *(each.metadata for each in container.streams), container.metadata]
             self.timecode = next((v for each in places for k, v in each.items() if k.lower() == "timecode"), None)
+            self.metadata = dict(container.metadata)
+            self.data_tracks = [name for each in container.streams.data if (name := _name_of_data(each))]
         if side_data.dolby_vision_profile == _NO_BASE_LAYER:
             raise MediaError(f"{path} is Dolby Vision profile 5, which is not supported. Convert it to HLG or PQ.")
         with closing(self._decode(0)) as frames:
             frame = next(frames)
         self._stored_size = frame.width, frame.height
+        self._list_frames_that_decode()
         self._drop_undecodable_start(frame)
         self.count = len(self.timing.ticks) - 1
         self.dolby_vision = side_data.dolby_vision_profile is not None
         self._geometry = planes.Geometry(side_data.crop, turn := _display_matrix(frame))
         if pixel_shape and not turn[0, 0]:
             pixel_shape = 1 / pixel_shape
+        self.pixel_shape, self.is_turned = pixel_shape, not turn[0, 0]
         self._interlaced = field_order in FIELD_ORDERS
         keeps_fields = self._interlaced and turn[1, 1] == 1 and not side_data.crop[2] % 2
         self.tags = Tags(
@@ -107,6 +112,8 @@ class Video(Clip):
         if not (frame.format.is_rgb or frame.format.has_palette):
             matrix = assumed_matrix(frame.colorspace, frame.width, frame.height)
             self.tags = self.tags._replace(matrix=matrix, range=frame.color_range)
+        if reading.named and names_tags(reading.named, frame.color_primaries, frame.color_trc):
+            self._reading = reading = reading._replace(named=None)
         self.encoding = Encoding() if reading.named else Encoding.tagged(frame.color_primaries, frame.color_trc)
         self.first = self._convert(VideoReformatter(), frame)
 
@@ -135,6 +142,14 @@ class Video(Clip):
             yield from itertools.dropwhile(lambda frame: keyframe and not frame.key_frame, frames)
         raise MediaError(f"{self.path} is damaged: some of its frames cannot be decoded.")
 
+    def _list_frames_that_decode(self) -> None:
+        with containers.opened(self.path) as container:
+            if containers.has_a_frame_in_each_packet(container, containers.video_stream(self.path, container)):
+                return
+        with containers.opened(self.path) as container:
+            stream = containers.video_stream(self.path, container)
+            self.timing, self._keyframes = containers.list_decoded_frames(container, stream, self.timing)
+
     def _drop_undecodable_start(self, first: av.VideoFrame) -> None:
         """A clip that was cut without being encoded again may start with frames that depend on lost ones."""
         found = np.flatnonzero(self.timing.ticks[:-1] == first.pts)
@@ -150,9 +165,8 @@ class Video(Clip):
         layout = [["rgb24", "rgba"], ["rgb48le", "rgba64le"]][deep][alpha]
 
         def to_rgb(rows: av.VideoFrame) -> av.VideoFrame:
-            size = self._stored_size[0], self._stored_size[1] * rows.height // frame.height
             return reformatter.reformat(
-                rows, *size, layout, interpolation="BILINEAR" if self._reading.quick else ACCURATE
+                rows, format=layout, interpolation="BILINEAR" if self._reading.quick else ACCURATE
             )
 
         usual_size = (frame.width, frame.height) == self._stored_size
@@ -163,6 +177,13 @@ class Video(Clip):
             raise MediaError(f"{self.path} has a colour matrix or pixel format that is not supported.") from error
         if deep and not frame.format.is_rgb and frame.color_range in (0, LIMITED):
             pixels = rescaled(pixels, 1 / deep_white())
+        if deep and alpha:
+            pixels[..., 3][pixels[..., 3] >= _OPAQUE] = 65535
+        if not usual_size:
+            pixels = letterboxed(pixels, self._stored_size)
+            self.warnings = self.warnings or [
+                f"{self.path} changes to {frame.width}x{frame.height} midway, which is fitted inside its first size."
+            ]
         picture = Picture(np.ascontiguousarray(self._geometry.shown(pixels)))
         picture = colour.interpreted(self.path, picture, self.encoding, self._reading)
         kept = usual_size and not self._reading.named and self._reading.space.primaries == self.encoding.primaries
@@ -178,6 +199,13 @@ def _decoder(stream: VideoStream) -> av.VideoCodecContext:
         decoder.colorspace, decoder.color_range = stream.codec_context.colorspace, stream.codec_context.color_range
     decoder.thread_type = "AUTO"
     return decoder
+
+
+def _name_of_data(stream: av.stream.Stream) -> str | None:
+    """None for a timecode, which is carried over."""
+    if "timecode" in stream.metadata and "gopro met" not in stream.metadata.get("handler_name", "").lower():
+        return None
+    return stream.metadata.get("handler_name", "").strip() or f"stream {stream.index}"
 
 
 def _display_matrix(frame: av.VideoFrame) -> Array:
