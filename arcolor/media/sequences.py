@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from arcolor.errors import MediaError
-from arcolor.media import stills
+from arcolor.media import photographs, stills
 from arcolor.media.clip import Clip
 from arcolor.media.picture import Picture, Reading
 
@@ -57,16 +57,14 @@ class Still(Clip):
 
 class Sequence(Clip):
     def __init__(self, path: Path, reading: Reading) -> None:
-        pattern = Pattern.parse(path)
-        numbered = pattern.existing() if pattern else _in_folder(path)
-        if not numbered:
-            raise MediaError(f"No picture matches {path}." if pattern else f"{path} holds no numbered pictures.")
-        numbers = sorted(numbered)
-        for number, following in itertools.pairwise(numbers):
-            if following > number + 1:
-                raise MediaError(f"{_successor(numbered[number], number)} is missing: the sequence has a gap there.")
-        self.path, self.files, self._reading = path, [numbered[number] for number in numbers], reading
-        self.count, self.first_number = len(numbers), numbers[0]
+        self.path, self._reading = path, reading
+        if pattern := Pattern.parse(path):
+            self._take_numbered(pattern.existing(), f"No picture matches {path}.")
+        elif timed := photographs.by_time_in_name(pictures := _pictures_in(path)):
+            self.files = timed
+        else:
+            self._take_numbered(_numbered(path, pictures), f"{path} holds no numbered pictures.")
+        self.count = len(self.files)
         self.first = stills.read_picture(self.files[0], reading)
 
     def read(self, indices: Iterable[int]) -> Iterator[Picture]:
@@ -77,13 +75,31 @@ class Sequence(Clip):
                 raise MediaError(f"{self.files[index]} is {next(kinds)} but {self.files[0]} is {next(kinds)}.")
             yield from (picture for _ in repeats)
 
+    def _take_numbered(self, numbered: dict[int, Path], if_empty: str) -> None:
+        if not numbered:
+            raise MediaError(if_empty)
+        numbers = sorted(numbered)
+        if gaps := [number for number, following in itertools.pairwise(numbers) if following > number + 1]:
+            are_photographs = all(file.suffix.lower() in photographs.SUFFIXES for file in numbered.values())
+            if self._reading.is_render or not are_photographs:
+                raise MediaError(f"{_successor(numbered[gaps[0]], gaps[0])} is missing: the sequence has a gap there.")
+            numbers = photographs.in_order_taken(numbered)
+            if missing := photographs.count_missing(numbers):
+                self.warnings = [f"the numbers in {self.path} skip {missing} photograph(s). The rest follow in order."]
+        self.files, self.first_number = [numbered[number] for number in numbers], numbers[0]
+        self.numbers = numbers if numbers == sorted(numbers) else None
 
-def _in_folder(folder: Path) -> dict[int, Path]:
+
+def _pictures_in(folder: Path) -> list[Path]:
+    visible = (path for path in sorted(folder.iterdir()) if not path.name.startswith("."))
+    return [path for path in visible if path.suffix.lower() in stills.SUFFIXES]
+
+
+def _numbered(folder: Path, pictures: Iterable[Path]) -> dict[int, Path]:
     runs: dict[str, dict[int, Path]] = {}
-    for path in sorted(folder.iterdir()):
-        found = _NUMBERED.fullmatch(path.name)
-        if found and path.suffix.lower() in stills.SUFFIXES and not path.name.startswith("."):
-            run = runs.setdefault(f"{found[1]}#{found[3].lower()}", {})
+    for path in pictures:
+        if found := _NUMBERED.fullmatch(path.name):
+            run = runs.setdefault(f"{found[1]}#{found[3]}".lower().replace(".jpeg", ".jpg"), {})
             if (twin := run.setdefault(int(found[2]), path)) != path:
                 raise MediaError(f"{twin} and {path} have the same number.")
     if len(runs) > 1:
