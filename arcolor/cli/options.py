@@ -100,12 +100,16 @@ def inputs(arguments: Namespace, roles: Sequence[str]) -> Inputs:
     if "real" in paths and "rendered" in spaces:
         spaces.setdefault("real", spaces["rendered"])
     flags = _given(arguments, ("resize", "premultiplied", "view"))
-    return Inputs(paths, layers, getattr(arguments, "fps", None), spaces=spaces, config=arguments.ocio, **flags)
+    starts = _starts(getattr(arguments, "start", []), [role for role in paths if role != "camera"])
+    rate = getattr(arguments, "fps", None)
+    return Inputs(paths, layers, rate, spaces=spaces, config=arguments.ocio, starts=starts, **flags)
 
 
 def outputs(arguments: Namespace) -> Outputs:
     return Outputs(
-        arguments.output, rate=arguments.fps, **_given(arguments, ("frames", "lut", "curves", "codec", "quality"))
+        arguments.output,
+        rate=arguments.fps,
+        **_given(arguments, ("frames", "lut", "curves", "codec", "quality", "keep_location")),
     )
 
 
@@ -118,6 +122,15 @@ def _by_role(flag: str, values: Sequence[str], roles: Collection[str]) -> dict[s
             raise ArgumentError(f"{flag} {given} must name one of the inputs: {', '.join(roles)}.")
         found[role] = name
     return found
+
+
+def _starts(given: Sequence[tuple[str, int]], roles: Collection[str]) -> dict[str, int]:
+    """One that names no input is for all that have none of their own."""
+    named = dict(given)
+    usual = dict.fromkeys(roles, named.pop("")) if "" in named else {}
+    for role in named.keys() - roles:
+        raise ArgumentError(f"--start {role}={named[role]} must name one of the inputs: {', '.join(roles)}.")
+    return usual | named
 
 
 def _given(arguments: Namespace, names: Sequence[str]) -> Mapping[str, Any]:

@@ -46,7 +46,7 @@ def make_parser() -> argparse.ArgumentParser:
 def _demo(parser: argparse.ArgumentParser) -> None:
     """Stand a virtual object on a real desk, live."""
     add = parser.add_argument
-    add("--source", help="a webcam's index, a video or a picture (default: a webcam, or bundled footage)")
+    add("--source", help="a webcam's index, a video, a picture or - (default: a webcam, or bundled footage)")
     add("-o", "--output", type=Path, metavar="FILE", help="record a video, or the last frame as a picture")
     add("--frames", type=values.count, metavar="N", help="stop after N frames")
     add("--headless", action="store_true", help="open no window, and record")
@@ -162,6 +162,14 @@ def _add_layers(parser: argparse.ArgumentParser) -> None:
     add("--shadow", type=Path, metavar="FILE", help="factors on the camera's light (default: a Shadow Catcher pass)")
     add("--occlusion", type=Path, metavar="FILE", help="the coverage of real things in front of the objects")
     add("--blending", choices=BLENDINGS, help="default: linear for linear renders such as EXR, and else srgb")
+    add(
+        "--start",
+        type=values.start,
+        action="append",
+        default=[],
+        metavar="[INPUT=]N",
+        help="the camera's frame, from 0, on which the first frame of an input falls, or that of all the others",
+    )
     add("--resize", action="store_true", help="scale the other inputs to the camera's size")
     add("--premultiplied", action="store_true", help="the renders' colours are multiplied by alpha; EXR's always are")
     _add_reading(parser)
@@ -199,6 +207,7 @@ def _add_job(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="of a video, JPEG or WebP, from 1 to 100 (a video's default: 70)",
     )
+    add("--keep-location", action="store_true", help="keep the plate's GPS position among the output's tags")
     add("--lut", type=Path, metavar="OUT.cube", help="also write the map as a look-up table")
     add("--curves", type=Path, metavar="OUT.csv", help="also write each frame's exposure change and channel gains")
     add("--smoothing", type=float, metavar="FRAMES", help="the match's time constant (default: 8)")

@@ -16,6 +16,11 @@ def index(text: str, least: int = 0) -> int:
     return int(text)
 
 
+def start(text: str) -> tuple[str, int]:
+    role, _, frame = text.rpartition("=")
+    return role, index(frame)
+
+
 def count(text: str) -> int:
     return index(text, 1)
 

@@ -37,10 +37,14 @@ class Colours:
         self._set_rate()
         if inputs.view and not any(clip.first.linear for role, clip in self.clips.items() if role != "shadow"):
             raise ArgumentError("--view is for linear or log pictures, such as EXR, but no input is one.")
+        is_any_exr = any(clip.files[0].suffix.lower() == ".exr" for clip in self.clips.values())  # It may name a space.
+        if inputs.config and not (inputs.spaces or inputs.view or is_any_exr):
+            raise ArgumentError("--ocio would have no effect without --colour-space or --view.")
 
     def open(self, role: str, path: Path, layer: str | None = None) -> Clip:
         inputs = self._inputs
         reading = Reading(self._largest, layer or inputs.layers.get(role), matte=role in MATTES)
+        reading = reading._replace(is_render=role in ("rendered", "real", "shadow", *MATTES))
         if role not in (*MATTES, "shadow"):
             reading = reading._replace(
                 space=self.space, named=inputs.spaces.get(role), view=inputs.view, config=inputs.config
@@ -51,6 +55,10 @@ class Colours:
         """For those that are linear, if no other is named."""
         usual = display_transform([clip.first for clip in clips], all(clip.is_still for clip in clips))
         return PLAIN if usual and (self._inputs.view or self.space.headroom > 1) else usual
+
+    def warnings(self) -> list[str]:
+        """For when the clips have been read."""
+        return list(dict.fromkeys(warning for clip in self.clips.values() for warning in clip.warnings))
 
     def notes(self) -> Iterator[str]:
         plate = self.plate

@@ -30,3 +30,5 @@ def compare(
             compositor.reset()
             results[label] = compositor.composite(**frame)
     stills.write_still(output, contact_sheet(results))
+    for warning in shot.colours.warnings():
+        listener.tell(f"warning: {warning}")

@@ -23,6 +23,8 @@ class Inputs(NamedTuple):
     view: str | None = None
     config: str | None = None
     """OpenColorIO's."""
+    starts: Mapping[str, int] = {}
+    """The camera's frame on which an input's first falls, by role."""
 
 
 class Outputs(NamedTuple):
@@ -33,6 +35,7 @@ class Outputs(NamedTuple):
     curves: Path | None = None
     codec: str | None = None
     quality: int | None = None
+    keep_location: bool = False
 
 
 class Look(NamedTuple):

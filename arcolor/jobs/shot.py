@@ -11,17 +11,22 @@ from arcolor.errors import ArgumentError
 from arcolor.jobs.colours import MATTES, Colours
 from arcolor.jobs.display import PLAIN, Display, as_input
 from arcolor.jobs.orders import Inputs, Listener, Look
+from arcolor.media.clip import Clip
 from arcolor.media.destination import Destination
 from arcolor.media.exr import shadow_catcher
+from arcolor.media.pairing import ABSENT, Pairing, pair
 from arcolor.media.picture import Picture, Plate
 from arcolor.media.threads import read_ahead
 
 _RENDERS = "rendered", "real"
+_PASSES = "real", "mask", "shadow"  # They mean nothing without the render.
+_UNTURNED = "It fits the camera's clip only before that is rotated upright. Track and render the upright picture."
 
 
 class Shot:
     def __init__(self, inputs: Inputs, display: Display, look: Look, destination: Destination | None = None) -> None:
         self._display, self._premultiplied = display, inputs.premultiplied
+        self._starts = dict(inputs.starts)
         self.colours = colours = Colours(inputs, display.largest, destination)
         self.clips = dict(colours.clips)
         camera, rendered = self.clips["camera"], self.clips["rendered"]
@@ -29,6 +34,8 @@ class Shot:
         if catcher and "shadow" not in self.clips:
             self.clips["shadow"] = colours.open("shadow", rendered.path, catcher)
             self.clips["shadow"].timing = rendered.timing
+            if "rendered" in self._starts:
+                self._starts["shadow"] = self._starts["rendered"]
         self.size = camera.first.size
         self.lead = next((clip for clip in self.clips.values() if not clip.is_still), camera)
         """The clip that sets the length and the timing."""
@@ -44,7 +51,8 @@ class Shot:
         for clip in self.clips.values():
             if clip.first.size != self.size and not inputs.resize:
                 sizes = "{}x{} but the camera is {}x{}".format(*clip.first.size, *self.size)
-                raise ArgumentError(f"{clip.path} is {sizes}. Pass --resize to scale it.")
+                remedy = _UNTURNED if self._is_unturned(clip) else "Pass --resize to scale it."
+                raise ArgumentError(f"{clip.path} is {sizes}. {remedy}")
         self._hides_all = not rendered.first.has_alpha and not self.clips.keys() & {"real", "mask"}
 
     def compositor(self, look: Look) -> arcolor.Compositor:
@@ -58,9 +66,11 @@ class Shot:
         tell = listener.tell
         if self._hides_all:
             tell(f"warning: {self.clips['rendered'].path} has no alpha, so it hides the whole camera. Pass --mask.")
-        for clip in {clip.path: clip for clip in self.clips.values()}.values():
-            if short := np.count_nonzero(clip.paired_with(self.lead, frames) == clip.count):
-                tell(f"warning: {clip.path} ends {short} frame(s) before {self.lead.path}, so its last is held.")
+        for role, clip in {clip.path: (role, clip) for role, clip in self.clips.items()}.values():
+            if message := self._pair(role, frames).message:
+                tell(message)
+            if self._is_unturned(clip):
+                tell(f"warning: {clip.path} is stretched. {_UNTURNED}")
 
     @contextmanager
     def inputs(self, frames: range, roles: Collection[str] | None = None) -> Iterator[Iterator[dict[str, Any]]]:
@@ -77,9 +87,21 @@ class Shot:
             streams = [stack.enter_context(read_ahead(self._read(role, frames))) for role in read]
             yield (self._finish(dict(zip(read, each, strict=True))) for each in zip(*streams, strict=True))
 
+    def _is_unturned(self, clip: Clip) -> bool:
+        return self.clips["camera"].is_turned and self.size != clip.first.size == self.size[::-1]
+
+    def _pair(self, role: str, frames: range) -> Pairing:
+        return pair(self.clips[role], self.lead, frames.stop, self._starts.get(role))
+
     def _read(self, role: str, frames: range) -> Iterator[Picture]:
-        clip, last, prepared = self.clips[role], None, self.clips[role].first
-        for picture in clip.read(map(int, np.minimum(clip.paired_with(self.lead, frames), clip.count - 1))):
+        clip, indices = self.clips[role], self._pair(role, frames).frames
+        if role in _PASSES:
+            indices = np.where(self._pair("rendered", frames).frames == ABSENT, ABSENT, indices)
+        indices = indices[frames.start :]
+        pictures, last, prepared = clip.read(indices[indices != ABSENT].tolist()), None, clip.first
+        transparent = Picture(np.zeros((*self.size[::-1], 4), clip.first.pixels.dtype))
+        for index in indices:
+            picture = transparent if index == ABSENT else next(pictures)
             if picture is not last:
                 last, prepared = picture, self._prepare(role, picture)
             yield prepared

@@ -1,4 +1,4 @@
-"""What stills, sequences and videos have in common, and how their frames are paired."""
+"""What stills, sequences and videos have in common."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,8 +11,6 @@ import numpy as np
 from arcolor.arrays import Array
 from arcolor.media.picture import Picture
 from arcolor.media.spaces import Encoding
-
-_ROUNDING = 0.002  # Seconds. Matroska keeps times to the millisecond.
 
 
 class Timing(NamedTuple):
@@ -45,6 +43,15 @@ class Clip(ABC):
     timing: Timing | None = None
     """A sequence has none of its own."""
     first_number = 0
+    numbers: Sequence[int] | None = None
+    """Of a sequence's files, if they rise."""
+    warnings: Sequence[str] = ()
+    """Some arise only as it is read."""
+    pixel_shape: Fraction | None = None
+    data_tracks: Sequence[str] = ()
+    """The names of a video's tracks that are neither picture nor sound."""
+    is_turned = False
+    """Whether it is stored on its side."""
     encoding = Encoding()
     """Of a video, what its tags say."""
     dolby_vision = False
@@ -56,12 +63,3 @@ class Clip(ABC):
     def spread(self, count: int) -> list[int]:
         """Up to so many frames, from all through it."""
         return sorted({round(each) for each in np.linspace(0, self.count - 1, count).tolist()})
-
-    def paired_with(self, other: "Clip", indices: range) -> Array:
-        """Our frames for those of `other`: by time if both have one, else by number. Past our end, `count`."""
-        if self.is_still:
-            return np.zeros(len(indices), int)
-        if not (self.timing and other.timing):
-            return np.minimum(indices, self.count)
-        moments = other.timing.seconds()[indices.start : indices.stop] + _ROUNDING
-        return np.searchsorted(self.timing.seconds(), moments, "right") - 1

@@ -167,7 +167,7 @@ def test_any_frames_can_be_picked(name, open_gop):
 
 
 @pytest.mark.parametrize(
-    ("rate", "wanted"), [(15, [0, 0, 1, 1, 2, 2]), (60, [0, 2, 4, 6, 8, 10]), (24, [0, 0, 1, 2, 3, 4])]
+    ("rate", "wanted"), [(15, [0, 0, 1, 1, 2, 2]), (60, [0, 2, 4, 6, 8, 10]), (24, [0, 1, 2, 2, 3, 4])]
 )
 def test_clips_pair_by_time(rate, wanted):
     write_video("camera.mp4", counting(6), "libx264", "yuv420p")
