@@ -20,6 +20,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         # Each command is a module with a `run`. They load OpenCV and GLFW, which --help should not wait for.
         importlib.import_module(f"arcolor.cli.{arguments.command}").run(arguments)
+    except BrokenPipeError:  # The program that reads our output has had enough.
+        return 0
     except (arcolor.ArcolorError, OSError) as error:
         tell(f"error: {error}")
         return 1

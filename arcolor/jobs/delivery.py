@@ -75,7 +75,10 @@ class Delivery:
         rows = ["frame,exposure_stops,red_gain,green_gain,blue_gain,basis"]
         with ExitStack() as stack:
             drafts = {path: stack.enter_context(replacing(path)) for path in (lut, curves) if path}
-            output = stack.enter_context(destination.opened(self._lead, plate, self.frames, self._colours.space, rate))
+            space, location = self._colours.space, self._outputs.keep_location
+            output = stack.enter_context(
+                destination.opened(self._lead, plate, self.frames, space, rate, location=location)
+            )
             write = stack.enter_context(write_behind(output))
             advance = stack.enter_context(self._listener.progress(len(frames)))
             for index, (pixels, under, match) in zip(frames, results, strict=True):
@@ -89,6 +92,8 @@ class Delivery:
                     draft.write_text(text, encoding="ascii")
         if written := destination.renamed(self._lead, self.frames):
             self._listener.tell(f"note: {destination.path} has a place for a number, so the picture is {written}.")
+        for warning in [*self._colours.warnings(), *destination.warnings(self._lead)]:
+            self._listener.tell(f"warning: {warning}")
         for note in self._colours.notes():
             self._listener.tell(f"note: {note}")
         if destination.pads(plate.first.size):

@@ -9,7 +9,7 @@ import numpy as np
 
 from arcolor.arrays import Array, Size
 from arcolor.errors import ArgumentError, MediaError
-from arcolor.media import codecs, colour, exr, stills
+from arcolor.media import codecs, colour, descriptions, exr, pipes, stills
 from arcolor.media.clip import Clip, Timing
 from arcolor.media.files import check_replaceable, check_writable, writing
 from arcolor.media.picture import Picture, Plate
@@ -28,8 +28,14 @@ class Destination:
     def __init__(self, name: str, codec: str | None = None, quality: int | None = None, *, alpha: bool) -> None:
         """With `alpha`, a format that cannot hold it is refused."""
         self.path, self.alpha, self._codec_name, self._quality = Path(name), alpha, codec, quality
+        self._is_pipe = name == str(pipes.STANDARD)
+        if self._is_pipe:
+            self._prepare_pipe()
+            return
         is_folder = self.path.is_dir() or name.endswith(("/", "\\"))
-        self._pattern = Pattern(self.path, "frame_", 6, ".png") if is_folder else Pattern.parse(self.path)
+        self._pattern: Pattern | None = (
+            Pattern(self.path, "frame_", 6, ".png") if is_folder else Pattern.parse(self.path)
+        )
         self.suffix = (self._pattern.file(0) if self._pattern else self.path).suffix.lower()
         videos = codecs.WITH_ALPHA if alpha else codecs.OPAQUE
         self.is_video, self.is_linear = self.suffix in videos, self.suffix == _EXR
@@ -48,7 +54,7 @@ class Destination:
 
     @property
     def is_still(self) -> bool:
-        return not (self.is_video or self._pattern)
+        return not (self.is_video or self._pattern or self._is_pipe)
 
     @property
     def can_hold_alpha(self) -> bool:
@@ -64,6 +70,8 @@ class Destination:
         return self.is_video and self._codec(deep=False).even and any(side % 2 for side in size)
 
     def check(self, lead: Clip, frames: range, inputs: Iterable[Path]) -> None:
+        if self._is_pipe:
+            return
         if self._pattern and self._pattern.may_be_a_plain_name and len(frames) == 1:
             self._pattern = None
             check_writable(self.path, [self.suffix])
@@ -75,8 +83,19 @@ class Destination:
         check_replaceable((self._file(lead, index) for index in frames), inputs)
 
     @contextmanager
-    def opened(self, lead: Clip, plate: Clip, frames: range, space: Space, rate: Fraction) -> Iterator[Write]:
-        """The frames take their numbers, or their timing and sound, from `lead`. `rate` is for one with none."""
+    def opened(
+        self, lead: Clip, plate: Clip, frames: range, space: Space, rate: Fraction, *, location: bool
+    ) -> Iterator[Write]:
+        """The frames take their numbers, or their timing and sound, from `lead`. `rate` is for one with none.
+
+        They take their descriptive tags from `plate`, and with `location` its position too.
+        """
+        if self._is_pipe:
+            with pipes.yuv4mpeg_output(
+                plate.first.size, lead.timing.rate if lead.timing else rate, lead.pixel_shape
+            ) as send:
+                yield lambda _index, pixels, _under: send(pixels)
+            return
         if self.is_video:
             from arcolor.media import encoding
             from arcolor.media.video import Tags, Video
@@ -93,6 +112,8 @@ class Destination:
             sound = encoding.Soundtrack(lead.path, timing, frames) if isinstance(lead, Video) else None
             codec = self._codec_for(plate.first, space)
             form = encoding.Format(plate.first.size, timing.rate, timing.tick, codec, tags, space, timecode or None)
+            if isinstance(plate, Video):
+                form = form._replace(description=descriptions.of_clip(plate.metadata, location=location))
             ticks = (timing.ticks - timing.ticks[frames.start]).tolist()
             with encoding.video_file(self.path, form, sound) as write:
                 yield lambda index, pixels, under: write(pixels, ticks[index], ticks[index + 1] - ticks[index], under)
@@ -103,7 +124,10 @@ class Destination:
                 if self.is_linear:
                     exr.write_exr(folder / file.name, _light(pixels, under, space))
                 else:
-                    (folder / file.name).write_bytes(stills.encode(pixels, self.suffix, self._quality))
+                    source = plate.files[min(index, len(plate.files) - 1)]
+                    exif = descriptions.of_picture(source, location=location)
+                    encoded = stills.encode(pixels, self.suffix, self._quality)
+                    (folder / file.name).write_bytes(descriptions.with_exif(encoded, exif))
 
         with drafts(self._file(lead, 0).parent, self.path) as folder:
             yield write_picture
@@ -112,6 +136,18 @@ class Destination:
         """The one file that a pattern has come to, which the user may not expect."""
         is_pattern = self._pattern and self._pattern.folder != self.path
         return self._file(lead, frames[0]) if is_pattern and lead.is_still and len(frames) == 1 else None
+
+    def warnings(self, lead: Clip) -> list[str]:
+        if self.is_video and lead.data_tracks:
+            return [f"{self.path} leaves out the data tracks of {lead.path}: {', '.join(lead.data_tracks)}."]
+        return []
+
+    def _prepare_pipe(self) -> None:
+        if self.alpha or self._codec_name or self._quality:
+            raise ArgumentError("-o - writes YUV4MPEG, which has no alpha, and no --codec or --quality to choose.")
+        pipes.check_output()
+        self._pattern, self.suffix = None, ".y4m"
+        self.is_video = self.is_linear = self.holds_hdr = False
 
     def _check_folder(self) -> None:
         """A sequence's own folder is made if need be."""

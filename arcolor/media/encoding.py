@@ -1,6 +1,6 @@
 """Encodes video that ordinary players and editors open."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from fractions import Fraction
 from functools import partial
@@ -38,6 +38,7 @@ class Format(NamedTuple):
     space: Space = SDR
     """Of the frames that are given. The tags say what they are converted to."""
     timecode: str | None = None
+    description: Mapping[str, str] = {}
 
 
 class Soundtrack(NamedTuple):
@@ -60,8 +61,11 @@ def video_file(path: Path, form: Format, soundtrack: Soundtrack | None = None) -
         source = stack.enter_context(containers.opened(soundtrack.video)) if soundtrack else None
         with writing(path, av.FFmpegError):
             options = {"movflags": "+faststart"} if suffix in (".mp4", ".m4v", ".mov") else {}
+            if options and any("." in key for key in form.description):  # As phones' are. Else FFmpeg drops them.
+                options["movflags"] += "+use_metadata_tags"
             output = av.open(f"file:{draft.resolve()}", "w", container_options=options)
             stack.callback(_abandon, output)
+            output.metadata.update(form.description)
             encoder = _Encoder(output, form, metadata)
             sound = None
             if soundtrack and source:
