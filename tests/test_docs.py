@@ -36,7 +36,7 @@ def test_the_code(ctx, upload, code):
     assert any(target.read()) == (".draw(" in code)
 
 
-@pytest.mark.parametrize("line", re.findall("(?m)^arcolor (.* -o .*)$", "".join(blocks("sh"))))
+@pytest.mark.parametrize("line", re.findall("(?m)^arcolor (.* -o [^-].*)$", "".join(blocks("sh"))))
 def test_the_commands(elsewhere, tmp_path, line):
     inputs = differential(SIZE)
     for role, pixels in inputs.items():

@@ -18,7 +18,7 @@ from arcolor.demo.screen.window import NoWindowError, Window
 from arcolor.demo.settings import TONE_MAPS, Settings
 from arcolor.errors import ArgumentError, MediaError
 from arcolor.gl.context import create_headless
-from arcolor.media import recording
+from arcolor.media import pipes, recording
 from arcolor.media.files import check_writable
 from arcolor.media.opening import open_clip
 from arcolor.media.picture import LARGEST, Reading
@@ -58,7 +58,10 @@ def run(arguments: Namespace) -> None:
     with ExitStack() as stack:
         source, files = _open_source(arguments, calibration.size if calibration else None)
         stack.callback(source.close)
-        if output:
+        is_piped = output == pipes.STANDARD or arguments.source == str(pipes.STANDARD)
+        if output == pipes.STANDARD:
+            pipes.check_output()
+        elif output:
             others = [each for each in (arguments.calibration, arguments.environment) if each]
             model_files = choices.subjects["model"]().files if arguments.model else ()
             check_writable(output, recording.SUFFIXES, [*files, *others, *model_files])
@@ -75,7 +78,7 @@ def run(arguments: Namespace) -> None:
         if not window:
             output = output or recording.unused_name(".mp4")
             if source.live and not frames:  # By the clock, since cameras deliver less than the rate that they state.
-                seconds = _UNATTENDED_SECONDS
+                seconds = None if is_piped else _UNATTENDED_SECONDS  # The program at the other end decides.
             else:
                 frames = frames or source.length or round(_UNATTENDED_SECONDS * source.rate)
 
@@ -93,6 +96,8 @@ def run(arguments: Namespace) -> None:
             player.stop_recording(is_partial=True)
             raise
         player.stop_recording()
+        for warning in source.warnings():
+            tell(f"warning: {warning}")
         for state, count in player.states.items():
             tell(_OUTCOMES[state].format(f"{count} of {player.states.total()} frames"))
 
@@ -150,6 +155,10 @@ def _open_source(arguments: Namespace, calibrated: Size | None) -> tuple[Source,
         return Webcam(int(name), *wishes), []
     if arguments.size or arguments.fps:
         raise ArgumentError("--size and --fps are for a webcam. A file keeps its own.")
+    if name == str(pipes.STANDARD):
+        from arcolor.media.stream import Stream  # It loads PyAV.
+
+        return Stream(), []
     clip = open_clip(Path(name), Reading())
     return Playback(clip), list(clip.files)
 

@@ -15,7 +15,7 @@ from arcolor.demo.screen.panels import Status, panels
 from arcolor.demo.screen.window import Events, Window
 from arcolor.demo.settings import Settings
 from arcolor.errors import ArcolorError, MediaError
-from arcolor.media.recording import Recording, unused_name
+from arcolor.media.recording import PipedRecording, Recording, begin, unused_name
 from arcolor.media.sources import Frame, Source, Stall
 from arcolor.media.stills import write_still
 from arcolor.media.webcam import Webcam
@@ -35,7 +35,7 @@ class Player:
         self._source, self._pipeline, self._settings, self._window, self._say = source, pipeline, settings, window, say
         self._display = Display(window, pipeline) if window else None
         self._clock = FrameClock()
-        self._recording: Recording | None = None
+        self._recording: Recording | PipedRecording | None = None
         self._notice = "", 0.0
         self._frame: Frame | None = None
         self._stall: Stall | None = None
@@ -62,7 +62,7 @@ class Player:
             raise _silence(self._stall)
 
     def start_recording(self, path: Path) -> None:
-        self._recording = Recording(path, self._source.size, self._source.rate)
+        self._recording = begin(path, self._source.size, self._source.rate, self._source.pixel_shape)
 
     def stop_recording(self, *, is_partial: bool = False) -> None:
         recording, self._recording = self._recording, None

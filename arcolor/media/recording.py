@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from arcolor.arrays import Array, Size
-from arcolor.media import codecs, stills
+from arcolor.media import codecs, pipes, stills
 from arcolor.media.replacing import drafts, name_beside
 from arcolor.media.threads import write_behind
 
@@ -23,7 +23,8 @@ def unused_name(suffix: str) -> Path:
 class Recording:
     """The file appears when it is finished, if it was given any frames."""
 
-    def __init__(self, path: Path, size: Size, rate: Fraction) -> None:
+    def __init__(self, path: Path, size: Size, rate: Fraction, pixel_shape: Fraction | None = None) -> None:
+        self._pixel_shape = pixel_shape
         self.path, self.frames, self._size, self._rate = path, 0, size, rate
         self._moving_in, self._encoding = ExitStack(), ExitStack()
         self._draft = self._moving_in.enter_context(drafts(path.parent, path)) / path.name
@@ -50,8 +51,33 @@ class Recording:
 
     def _begin_video(self, start: float) -> Callable[[Array, float], None]:
         from arcolor.media import encoding
+        from arcolor.media.video import Tags
 
         tick, codec = 1 / self._rate / _TICKS_A_FRAME, codecs.choose(self.path.suffix.lower())
-        video = encoding.video_file(self._draft, encoding.Format(self._size, self._rate, tick, codec))
+        form = encoding.Format(self._size, self._rate, tick, codec, Tags(pixel_shape=self._pixel_shape))
+        video = encoding.video_file(self._draft, form)
         write = self._encoding.enter_context(write_behind(self._encoding.enter_context(video)))
         return lambda frame, seconds: write(frame, round((seconds - start) / tick), _TICKS_A_FRAME, None)
+
+
+class PipedRecording:
+    """To standard output, as it comes."""
+
+    path = "standard output"
+
+    def __init__(self, size: Size, rate: Fraction, pixel_shape: Fraction | None) -> None:
+        self.frames, self._open = 0, ExitStack()
+        self._write = self._open.enter_context(pipes.yuv4mpeg_output(size, rate, pixel_shape))
+
+    def add(self, frame: Array, seconds: float) -> None:
+        self._write(frame)
+        self.frames += 1
+
+    def finish(self, *, is_partial: bool = False) -> None:
+        self._open.close()
+
+
+def begin(path: Path, size: Size, rate: Fraction, pixel_shape: Fraction | None) -> Recording | PipedRecording:
+    if path == pipes.STANDARD:
+        return PipedRecording(size, rate, pixel_shape)
+    return Recording(path, size, rate, pixel_shape)

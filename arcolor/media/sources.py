@@ -1,7 +1,7 @@
 """Where the demo's frames come from: a picture, a clip or a webcam."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from fractions import Fraction
 from itertools import count
 from pathlib import Path
@@ -41,12 +41,17 @@ class Source(ABC):
     rate = USUAL_RATE
     length: int | None = None
     """Frames until it starts again, if it does."""
+    pixel_shape: Fraction | None = None
     live = False
     """Whether it waits for its next frame by itself."""
 
     @abstractmethod
     def frames(self) -> Iterator[Frame | Stall]:
-        """Without end."""
+        """Without end, unless it is a stream that has one."""
+
+    def warnings(self) -> Sequence[str]:
+        """Of what has been played."""
+        return ()
 
     def close(self) -> None:  # noqa: B027 (only a device has anything to close)
         pass
@@ -60,8 +65,12 @@ class Playback(Source):
                 f"{clip.path} is linear light, but the demo takes what a camera gives. Convert it to PNG or JPEG."
             )
         self._clip, self.size = clip, size or clip.first.size
+        self.pixel_shape = clip.pixel_shape
         self._timing = clip.timing or Timing.steady(clip.count, USUAL_RATE)
         self.rate, self.length = self._timing.rate, None if clip.is_still else clip.count
+
+    def warnings(self) -> Sequence[str]:
+        return self._clip.warnings
 
     def frames(self) -> Generator[Frame, None, None]:
         *starts, end = self._timing.seconds().tolist()
