@@ -32,10 +32,10 @@ def pair(clip: Clip, lead: Clip, count: int, start: int | None = None) -> Pairin
         assert lead.numbers
         return _placed(clip, lead, np.array(lead.numbers[:count]) - clip.first_number, "by their numbers")
 
-    frames = order - (start or 0)
+    frames = in_order = np.maximum(order - (start or 0), ABSENT)
     if lead.timing and not _has_one_for_each(clip, lead, start or 0):
         frames = _by_time(clip, lead.timing, start or 0)[:count]
-    means = "in order" if np.array_equal(frames, order - (start or 0)) else "by time"
+    means = "in order" if np.array_equal(frames, in_order) else "by time"
     if start is not None:
         return _placed(clip, lead, frames, means)
     return Pairing(np.minimum(frames, clip.count - 1), _describe(clip, lead, frames, means))
