@@ -36,6 +36,13 @@ def test_how_the_camera_started_leaves_no_trace_and_no_jump(make, stops, held):
     assert max(map(delta_e, colours, colours[1:])) < 3
 
 
+def test_a_camera_that_wakes_slowly_is_not_taken_for_steady(make):
+    frame, compositor = film(SCENE, 330), make()
+    for share in np.r_[np.linspace(1, 0, 50), np.zeros(16)]:
+        colours = shown(compositor, np.uint8(frame * 2 ** (-share * np.array([1.5, 1, 1.5]) / 2.2) + 0.5))
+    assert delta_e(colours, shown(make(), frame)) < 1.5
+
+
 def test_once_it_has_held_steady_changes_are_followed(make):
     compositor = make()
     start = [shown(compositor, film(SCENE, 330, seed=frame)) for frame in range(10)][-1]
