@@ -13,14 +13,14 @@ from arcolor.jobs.orders import Inputs, Listener, Look, Outputs
 from arcolor.jobs.shot import Shot
 from arcolor.media.colour import exposed_for_white
 from arcolor.media.curves import PEAKS
-from arcolor.media.destination import Destination
+from arcolor.media.destination import choose_destination
 
 
 def composite(
     inputs: Inputs, outputs: Outputs, look: Look, listener: Listener, *, reference: int | Path | None, layer: bool
 ) -> None:
     """`reference` is a frame's number or a picture. With `layer`, the objects and their shadows are written alone."""
-    destination = Destination(outputs.name, outputs.codec, outputs.quality, alpha=layer)
+    destination = choose_destination(outputs.name, outputs.codec, outputs.quality, alpha=layer)
     with open_display() as display:
         shot = Shot(inputs, display, look, destination)
         compositor = shot.compositor(look)

@@ -19,7 +19,7 @@ from arcolor.jobs.following import Following
 from arcolor.jobs.orders import Inputs, Listener, Look, Outputs
 from arcolor.media.bars import inside_bars
 from arcolor.media.clip import Clip
-from arcolor.media.destination import Destination
+from arcolor.media.destination import choose_destination
 from arcolor.media.picture import Picture, Plate, as_integers
 from arcolor.media.threads import read_ahead
 
@@ -30,7 +30,7 @@ _POOLED_FRAMES = 32
 class _Grader:
     def __init__(self, inputs: Inputs, outputs: Outputs, look: Look, listener: Listener, display: Display) -> None:
         self._destination, self._display = (
-            Destination(outputs.name, outputs.codec, outputs.quality, alpha=False),
+            choose_destination(outputs.name, outputs.codec, outputs.quality, alpha=False),
             display,
         )
         self._colours = Colours(inputs, display.largest, self._destination)

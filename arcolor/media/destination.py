@@ -1,4 +1,4 @@
-"""Where a job's frames go: a still, a sequence or a video."""
+"""Where a job's frames go: a still, a sequence, a video or a pipe."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -28,14 +28,8 @@ class Destination:
     def __init__(self, name: str, codec: str | None = None, quality: int | None = None, *, alpha: bool) -> None:
         """With `alpha`, a format that cannot hold it is refused."""
         self.path, self.alpha, self._codec_name, self._quality = Path(name), alpha, codec, quality
-        self._is_pipe = name == str(pipes.STANDARD)
-        if self._is_pipe:
-            self._prepare_pipe()
-            return
         is_folder = self.path.is_dir() or name.endswith(("/", "\\"))
-        self._pattern: Pattern | None = (
-            Pattern(self.path, "frame_", 6, ".png") if is_folder else Pattern.parse(self.path)
-        )
+        self._pattern = Pattern(self.path, "frame_", 6, ".png") if is_folder else Pattern.parse(self.path)
         self.suffix = (self._pattern.file(0) if self._pattern else self.path).suffix.lower()
         videos = codecs.WITH_ALPHA if alpha else codecs.OPAQUE
         self.is_video, self.is_linear = self.suffix in videos, self.suffix == _EXR
@@ -54,7 +48,7 @@ class Destination:
 
     @property
     def is_still(self) -> bool:
-        return not (self.is_video or self._pattern or self._is_pipe)
+        return not (self.is_video or self._pattern)
 
     @property
     def can_hold_alpha(self) -> bool:
@@ -70,8 +64,6 @@ class Destination:
         return self.is_video and self._codec(deep=False).even and any(side % 2 for side in size)
 
     def check(self, lead: Clip, frames: range, inputs: Iterable[Path]) -> None:
-        if self._is_pipe:
-            return
         if self._pattern and self._pattern.may_be_a_plain_name and len(frames) == 1:
             self._pattern = None
             check_writable(self.path, [self.suffix])
@@ -90,12 +82,6 @@ class Destination:
 
         They take their descriptive tags from `plate`, and with `location` its position too.
         """
-        if self._is_pipe:
-            with pipes.yuv4mpeg_output(
-                plate.first.size, lead.timing.rate if lead.timing else rate, lead.pixel_shape
-            ) as send:
-                yield lambda _index, pixels, _under: send(pixels)
-            return
         if self.is_video:
             from arcolor.media import encoding
             from arcolor.media.video import Tags, Video
@@ -142,13 +128,6 @@ class Destination:
             return [f"{self.path} leaves out the data tracks of {lead.path}: {', '.join(lead.data_tracks)}."]
         return []
 
-    def _prepare_pipe(self) -> None:
-        if self.alpha or self._codec_name or self._quality:
-            raise ArgumentError("-o - writes YUV4MPEG, which has no alpha, and no --codec or --quality to choose.")
-        pipes.check_output()
-        self._pattern, self.suffix = None, ".y4m"
-        self.is_video = self.is_linear = self.holds_hdr = False
-
     def _check_folder(self) -> None:
         """A sequence's own folder is made if need be."""
         if not self._pattern:
@@ -167,6 +146,35 @@ class Destination:
 
     def _file(self, lead: Clip, index: int) -> Path:
         return self._pattern.file(lead.first_number + index) if self._pattern else self.path
+
+
+class Pipe(Destination):
+    """Standard output. It names no file, and holds 8 bits of SDR."""
+
+    path, suffix, _pattern = pipes.STANDARD, ".y4m", None
+    alpha = is_video = is_linear = is_still = holds_hdr = False
+
+    def __init__(self, codec: str | None, quality: int | None, *, alpha: bool) -> None:
+        if alpha or codec or quality:
+            raise ArgumentError("-o - writes YUV4MPEG, which has no alpha, and no --codec or --quality to choose.")
+        pipes.check_output()
+
+    def check(self, lead: Clip, frames: range, inputs: Iterable[Path]) -> None:
+        """It takes any number of frames, and replaces nothing."""
+
+    @contextmanager
+    def opened(
+        self, lead: Clip, plate: Clip, frames: range, space: Space, rate: Fraction, *, location: bool
+    ) -> Iterator[Write]:
+        rate = lead.timing.rate if lead.timing else rate
+        with pipes.yuv4mpeg_output(plate.first.size, rate, lead.pixel_shape) as send:
+            yield lambda _index, pixels, _under: send(pixels)
+
+
+def choose_destination(name: str, codec: str | None, quality: int | None, *, alpha: bool) -> Destination:
+    if name == str(pipes.STANDARD):
+        return Pipe(codec, quality, alpha=alpha)
+    return Destination(name, codec, quality, alpha=alpha)
 
 
 def _light(pixels: Array, plate: Plate | None, space: Space) -> Array:
