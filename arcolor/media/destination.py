@@ -1,5 +1,6 @@
 """Where a job's frames go: a still, a sequence, a video or a pipe."""
 
+import functools
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -105,13 +106,15 @@ class Destination:
                 yield lambda index, pixels, under: write(pixels, ticks[index], ticks[index + 1] - ticks[index], under)
             return
 
+        # A video or a still is one file for all of the frames.
+        exif_of = functools.lru_cache(1)(functools.partial(descriptions.of_picture, location=location))
+
         def write_picture(index: int, pixels: Array, under: Plate | None) -> None:
             with writing(file := self._file(lead, index)):
                 if self.is_linear:
                     exr.write_exr(folder / file.name, _light(pixels, under, space))
                 else:
-                    source = plate.files[min(index, len(plate.files) - 1)]
-                    exif = descriptions.of_picture(source, location=location)
+                    exif = exif_of(plate.files[min(index, len(plate.files) - 1)])
                     encoded = stills.encode(pixels, self.suffix, self._quality)
                     (folder / file.name).write_bytes(descriptions.with_exif(encoded, exif))
 
