@@ -11,7 +11,7 @@ from arcolor.arrays import Array
 from arcolor.errors import MediaError
 from arcolor.media import profiles
 from arcolor.media.files import codecs_silenced
-from arcolor.media.picture import Picture, Reading, as_integers, upright
+from arcolor.media.picture import Picture, Reading, as_integers, from_opencv, upright
 from arcolor.media.spaces import Encoding
 from arcolor.media.truncation import check_whole
 
@@ -69,9 +69,7 @@ def _read_deep_avif(path: Path) -> Array | None:
         pixels = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_UNCHANGED)
     if pixels is None or pixels.dtype != np.uint16:
         return None
-    pixels = np.atleast_3d(pixels)
-    pixels = pixels.take({1: [0, 0, 0], 3: [2, 1, 0], 4: [2, 1, 0, 3]}[pixels.shape[2]], axis=2)
-    return as_integers(pixels / np.float32(4095 if flags[0] & _TWELVE_BITS else 1023), np.uint16)
+    return as_integers(from_opencv(pixels) / np.float32(4095 if flags[0] & _TWELVE_BITS else 1023), np.uint16)
 
 
 def _read_heic(path: Path, reading: Reading) -> tuple[Array, bytes | None, bool]:

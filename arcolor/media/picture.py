@@ -143,6 +143,12 @@ def letterboxed(pixels: Array, size: Size) -> Array:
     return fitted
 
 
+def from_opencv(pixels: Array) -> Array:
+    """Grey or BGR, with or without alpha, as RGB(A)."""
+    pixels = np.atleast_3d(pixels)
+    return pixels.take({1: [0, 0, 0], 2: [0, 0, 0, 1], 3: [2, 1, 0], 4: [2, 1, 0, 3]}[pixels.shape[2]], axis=2)
+
+
 def upright(pixels: Array, orientation: int) -> Array:
     """EXIF numbers the four flips, and then the same four of the transposed picture."""
     if orientation not in range(2, 9):

@@ -15,7 +15,7 @@ from arcolor.arrays import Array
 from arcolor.errors import MediaError
 from arcolor.media import colour, exr, heif, profiles
 from arcolor.media.files import check_readable, codecs_silenced, fault, writing
-from arcolor.media.picture import Picture, Reading, as_integers, upright, white
+from arcolor.media.picture import Picture, Reading, as_integers, from_opencv, upright, white
 from arcolor.media.replacing import replacing
 from arcolor.media.spaces import Encoding
 
@@ -145,8 +145,7 @@ def _decode_deep(path: Path) -> Array:
         pixels = cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_UNCHANGED)
     if pixels is None:
         raise ValueError("OpenCV cannot decode it")
-    pixels = np.atleast_3d(pixels)
-    return pixels.take({1: [0, 0, 0], 2: [0, 0, 0, 1], 3: [2, 1, 0], 4: [2, 1, 0, 3]}[pixels.shape[2]], axis=2)
+    return from_opencv(pixels)
 
 
 def encode(pixels: Array, suffix: str, quality: int | None = None) -> bytes:
