@@ -18,7 +18,7 @@ from arcolor.tracking.tilt import Tilt
 
 _PITCH = math.radians(30)  # Until it moves, the camera is taken to look down by this much.
 _NOISE = 0.3  # Pixels of the view. The plane is not shown to have moved by less.
-_SET_DOWN = 10  # Frames for which a book must lie still, to be no longer carried.
+_SET_DOWN = 10  # Frames for which a book must lie still to count as set down.
 
 
 def guessed_pose(lens: Lens, pixel: Array) -> Pose:

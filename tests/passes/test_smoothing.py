@@ -65,7 +65,7 @@ def test_it_settles_by_the_fifth_frame(player, method, modelled, change):
     after = tinted(scene, gains := (1.03, 1, 0.96) if change.startswith("slight") else (1.1, 1, 0.75))
     before = {"black": np.zeros_like(scene), "nan": np.full(scene.shape, np.nan, np.float32)}.get(change)
     play, model = player(method), photo("markers", SIZE) if modelled else None
-    for frame in range(12 if method == "auto" else 3):  # Until its estimate is no longer provisional.
+    for frame in range(12 if method == "auto" else 3):  # Until its estimate has settled.
         first = play(noisy(photo("markers", SIZE), frame), model)
     if before is not None:
         play(before, model)

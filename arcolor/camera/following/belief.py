@@ -9,7 +9,7 @@ from arcolor.camera.response import LUMA
 
 Basis = Literal["model", "reference", "estimate"]
 
-_GUESS = 0.35**2  # The variance, half a stop, from which a response no longer deserves to be called followed.
+_GUESS = 0.35**2  # The variance, half a stop, above which a response counts as an estimate.
 # How far a frame's own statistics may be from the truth: in exposure, and in colour. The deviations are several times
 # the usual ones, since a frame's error is much the same as that of the last keyframe, and must not count afresh.
 _STATISTICS = 0.8**2, 0.45**2

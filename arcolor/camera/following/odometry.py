@@ -11,7 +11,7 @@ LEAST_AGREEMENT = 0.3  # With less, two views show different things. A person ma
 _FAST = 0.25  # Half widths between views. In a pattern that repeats, such a guess may confirm itself.
 _AT_REST = 0.005  # Likewise, and a quarter of a pixel. The coarse level then has nothing to add.
 _DOUBTFUL, _SEARCH_EVERY = 0.92, 10  # With less agreement, the keyframe is sought from scratch once in so many views.
-_BLOWN = 0.1  # The share of a view that must be newly clipped, or no longer, for its texture to be out of reach.
+_BLOWN = 0.1  # A change of the clipped share of a view by this much hides the texture that registration needs.
 
 
 class Odometry:
