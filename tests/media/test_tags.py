@@ -127,3 +127,12 @@ def test_a_pixel_shape_is_kept_with_a_valid_checksum(command):
     width = 9 - tracks[0].bit_length()
     body = tracks[width:][: int.from_bytes(tracks[:width]) % 2 ** (7 * width)]
     assert body[:6] == b"\xbf\x84" + zlib.crc32(body[6:]).to_bytes(4, "little")
+
+
+def test_a_data_track_that_is_dropped_is_named(capfd):
+    def add_gyro(stream):
+        stream.container.add_data_stream("bin_data")
+
+    write_video("in.ts", [HALVES] * 30, "libx264", "yuv420p", prepare=add_gyro)
+    run("composite", "in.ts", "nothing.png", "-o", "out.mp4")
+    assert "leaves out the data tracks of in.ts" in capfd.readouterr().err
