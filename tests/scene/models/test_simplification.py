@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import trimesh
 from gltf_files import Gltf
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from media_files import run
 from PIL import Image
@@ -77,6 +77,7 @@ def ripples():
 
 
 @settings(max_examples=6)
+@example(seed=143516, budget=258)  # Decimation turns a triangle far, and fitting would turn it further.
 @given(st.integers(0, 2**32 - 1), st.integers(80, 600))
 def test_a_closed_surface_stays_closed_and_no_triangle_flips(seed, budget):
     ball, random = trimesh.creation.icosphere(3), np.random.default_rng(seed)

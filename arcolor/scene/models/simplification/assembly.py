@@ -11,6 +11,7 @@ from arcolor.arrays import Array
 from arcolor.scene.mesh import Model, Part, Shape, face_normals, unique_rows, unit
 from arcolor.scene.models.simplification.fitting import Fit
 from arcolor.scene.models.simplification.surface import Mesh, Surface, part_numbers
+from arcolor.scene.models.simplification.validity import turns_from_its_shading
 
 _LEAST_COSINE = 0.7  # Of the most that fitting may turn a triangle.
 
@@ -75,8 +76,10 @@ class Assembly:
         for span, triangles in zip(self._spans, self._triangles, strict=True):
             for pose in span.poses:
                 before = face_normals(self._surface.poses[pose][self._welded], triangles)
-                after = face_normals(model.shape(self._surface.moments[pose]).positions, triangles)
+                shape = model.shape(self._surface.moments[pose])
+                after = face_normals(shape.positions, triangles)
                 is_flipped = (unit(before) * unit(after)).sum(axis=1) < _LEAST_COSINE
+                is_flipped |= turns_from_its_shading(shape.normals[triangles], before, after)
                 flipped.append(triangles[is_flipped & before.any(axis=1)].ravel())
         return np.concatenate(flipped)
 

@@ -64,12 +64,16 @@ def flips(surface: Surface, mesh: Mesh, edges: Edges, batch: Array) -> Array:
 
     positions = surface.poses[surface.reference]
     is_bad |= _thickness(positions, after) < np.minimum(_THINNEST, _thickness(positions, before) / 2)
-    # Small turns add up, so a triangle must also go on facing the way of the normals that shade it.
-    shading = surface.normals[mesh.wedges[faces]]
-    old, new = (np.einsum("tck,tk->tc", shading, unit(face_normals(positions, each))) for each in (before, after))
-    is_bad |= new.min(axis=1) < np.minimum(old.min(axis=1), 0)
-    is_bad |= new.mean(axis=1) < np.minimum(old.mean(axis=1), _LEAST_COSINE)
+    normals = (face_normals(positions, each) for each in (before, after))
+    is_bad |= turns_from_its_shading(surface.normals[mesh.wedges[faces]], *normals)
     return np.bincount(makers, is_bad, len(batch)) > 0
+
+
+def turns_from_its_shading(shading: Array, before: Array, after: Array) -> Array:
+    """Small turns add up, so a triangle must go on facing the way of the normals at its three corners."""
+    old, new = (np.einsum("tck,tk->tc", shading, unit(each)) for each in (before, after))
+    is_turned = new.min(axis=1) < np.minimum(old.min(axis=1), 0)
+    return np.asarray(is_turned | (new.mean(axis=1) < np.minimum(old.mean(axis=1), _LEAST_COSINE)))
 
 
 def _dot(first: Array, second: Array) -> Array:
