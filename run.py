@@ -16,6 +16,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
+TESTED = "tested-versions.txt"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 # What a Linux desktop has and a server or a container may lack: OpenGL, and what OpenCV links to.
 LIBRARIES = ("EGL", "GL", "glib-2.0")
@@ -45,18 +46,28 @@ def remedy(system: str, machine: str, mac_version: str) -> str:
     return "pip's message above says why. If it was compiling a package, a slightly older Python may have wheels of it."
 
 
+def install_attempts(extras: str) -> list[list[str]]:
+    """pip's arguments: the tested versions if all have wheels here, and otherwise any that pyproject.toml allows."""
+    project = ["--editable", f".{extras}"]
+    # An older release with a wheel is preferred to the newest, if that would have to be compiled.
+    return [["--constraint", TESTED, "--only-binary", ":all:", *project], ["--prefer-binary", *project]]
+
+
 def install(extras: str) -> None:
-    """Only the first time, and after a change to pyproject.toml."""
-    project, stamp = (ROOT / "pyproject.toml").read_bytes(), VENV / f"installed{extras}"
+    """Only the first time, and after a change to the dependencies."""
+    project = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", TESTED))
+    stamp = VENV / f"installed{extras}"
     if stamp.exists() and stamp.read_bytes() == project:
         return
     print(f"run.py: installing arcolor{extras} into {VENV}", file=sys.stderr)
     if not (VENV / "pyvenv.cfg").exists() or not list(PYTHON.parent.glob("pip*")):
         venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
-    # An older release with a wheel is preferred to the newest, if that would have to be compiled.
-    pip = [str(PYTHON), "-m", "pip", "--quiet", "--disable-pip-version-check"]
-    if subprocess.run([*pip, "install", "--prefer-binary", "--editable", f".{extras}"], cwd=ROOT).returncode:
-        sys.exit(f"run.py: installing failed. {remedy(sys.platform, platform.machine(), platform.mac_ver()[0])}")
+    pip = [str(PYTHON), "-m", "pip", "--quiet", "--disable-pip-version-check", "install"]
+    tested, allowed = install_attempts(extras)
+    if subprocess.run([*pip, *tested], cwd=ROOT, capture_output=True).returncode:
+        print("run.py: the tested versions cannot all be installed here, so taking others.", file=sys.stderr)
+        if subprocess.run([*pip, *allowed], cwd=ROOT).returncode:
+            sys.exit(f"run.py: installing failed. {remedy(sys.platform, platform.machine(), platform.mac_ver()[0])}")
     stamp.write_bytes(project)
 
 
