@@ -6,15 +6,15 @@ from pathlib import Path
 import numpy as np
 from frame_times import frame_times
 
+from arcolor.ar.lens import Lens
+from arcolor.ar.stage.light.environment import read_environment
+from arcolor.ar.stage.light.portal import Portal
+from arcolor.ar.stage.light.surroundings import Surroundings
+from arcolor.compositor.methods import METHODS
 from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.gl.context import create_headless
 from arcolor.media.live.sources import bundled_footage
-from arcolor.methods import METHODS
 from arcolor.resources import HAND_HELD_FOOTAGE
-from arcolor.scene.light.environment import read_environment
-from arcolor.scene.light.portal import Portal
-from arcolor.scene.light.surroundings import Surroundings
-from arcolor.tracking.lens import Lens
 
 SIZE, FRAMES = (720, 480), 140
 

@@ -8,7 +8,9 @@ import numpy as np
 from PIL import Image
 
 import arcolor
+from arcolor.ar.lens import Lens
 from arcolor.arrays import Array
+from arcolor.compositor.methods import METHODS
 from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.settings import Settings
 from arcolor.demo.simulation import CameraSettings
@@ -16,9 +18,7 @@ from arcolor.gl.context import create_headless
 from arcolor.media.live.sources import bundled_footage
 from arcolor.media.stills.contact_sheet import contact_sheet
 from arcolor.media.stills.formats import read_picture, write_still
-from arcolor.methods import METHODS
 from arcolor.resources import ASSETS
-from arcolor.tracking.lens import Lens
 
 DOCS = Path(__file__).parent.parent / "docs"
 SIZE = 640, 480

@@ -14,9 +14,9 @@ from skimage.color import deltaE_ciede2000, rgb2lab
 
 import arcolor
 from arcolor.arrays import Array
+from arcolor.compositor.methods import METHODS
 from arcolor.demo.simulation import CameraSettings
 from arcolor.media.stills.formats import SUFFIXES, read_still
-from arcolor.methods import METHODS
 from arcolor.resources import ASSETS
 
 CONTENDERS = METHODS | {"fit, local": arcolor.Fit(local=True)}

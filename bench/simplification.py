@@ -14,17 +14,17 @@ import numpy as np
 from frame_times import frame_times
 from surface_error import worst_rms
 
+from arcolor.ar.lens import Lens
+from arcolor.ar.stage.mesh import Model, unique_rows
+from arcolor.ar.stage.models import STILL, load_model
+from arcolor.ar.stage.models.simplification import default_budget, simplified
+from arcolor.ar.stage.objects import cup
 from arcolor.arrays import Array
+from arcolor.compositor.methods import METHODS
 from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.settings import Settings
 from arcolor.gl.context import create_headless
 from arcolor.media.live.sources import bundled_footage
-from arcolor.methods import METHODS
-from arcolor.scene.mesh import Model, unique_rows
-from arcolor.scene.models import STILL, load_model
-from arcolor.scene.models.simplification import default_budget, simplified
-from arcolor.scene.objects import cup
-from arcolor.tracking.lens import Lens
 
 SIZE, FRAMES = (720, 480), 90
 POSES, SAMPLES = 11, 10_000  # 11 poses fall between those that the simplifier looks at.

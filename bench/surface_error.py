@@ -4,8 +4,8 @@ import numpy as np
 import trimesh
 from scipy.spatial import KDTree
 
+from arcolor.ar.stage.mesh import Model
 from arcolor.arrays import Array
-from arcolor.scene.mesh import Model
 
 _NEAREST_TRIANGLES = 24
 

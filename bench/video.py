@@ -9,11 +9,11 @@ import numpy as np
 from filming import NEUTRAL, SIZE, between, film
 
 import arcolor
+from arcolor.ar.analysis.geometry.markers.printed_sheet import CHART
 from arcolor.arrays import Array
 from arcolor.demo.simulation import CameraSettings
 from arcolor.media.opening import open_clip
 from arcolor.media.picture import Reading, as_integers
-from arcolor.tracking.markers.printed_sheet import CHART
 
 FRAMES = 60
 CHANGES = {

@@ -12,12 +12,12 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from arcolor import ArcolorError
+from arcolor.ar.calibration import Calibration
+from arcolor.ar.stage.models import load_model
 from arcolor.media.stills.sequences import Pattern
 from arcolor.media.truncation import check_whole
 from arcolor.media.video import matroska
 from arcolor.resources import ASSETS
-from arcolor.scene.models import load_model
-from arcolor.tracking.calibration import Calibration
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
 many = settings(max_examples=120, suppress_health_check=[HealthCheck.function_scoped_fixture])

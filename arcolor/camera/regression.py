@@ -84,7 +84,7 @@ class Response(NamedTuple):
     seen: Array
     """The mean of the camera's colours."""
     coefficients: Array
-    """(9, 4), for shaders/methods/maps/response.glsl."""
+    """(9, 4), for shaders/compositor/methods/maps/response.glsl."""
     field: Array
     """(nodes, 3): relative gains in sRGB, about zero."""
     inliers: float

@@ -5,7 +5,7 @@ It is shaped like a camera, so that it carries on sensibly beyond the colours th
     undo a shoulder -> mix and gain -> redo the shoulder -> tone curve -> saturation -> black and white levels
 
 plus a quadratic for what that misses, and a smooth field of gains over the frame. Colours are along the first axis.
-shaders/methods/maps/response.glsl evaluates it too.
+shaders/compositor/methods/maps/response.glsl evaluates it too.
 """
 
 import numpy as np

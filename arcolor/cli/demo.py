@@ -9,6 +9,16 @@ from functools import partial
 from pathlib import Path
 
 import arcolor
+from arcolor.ar.analysis.geometry.markers.detection import check_dictionary
+from arcolor.ar.calibration import Calibration
+from arcolor.ar.lens import Lens
+from arcolor.ar.stage.light.environment import read_environment
+from arcolor.ar.stage.light.portal import Portal
+from arcolor.ar.stage.light.surroundings import OUTSIDE_A_WINDOW, Light, Surroundings
+from arcolor.ar.stage.mesh import Model
+from arcolor.ar.stage.models import load_model, simplification
+from arcolor.ar.stage.objects import OBJECTS, fox
+from arcolor.ar.stage.placement import Placement
 from arcolor.arrays import Size
 from arcolor.cli import options
 from arcolor.cli.messages import progress, tell
@@ -27,16 +37,6 @@ from arcolor.media.live.webcam import USUAL_SIZE, Webcam
 from arcolor.media.opening import open_clip
 from arcolor.media.picture import LARGEST, Reading
 from arcolor.resources import FOOTAGE
-from arcolor.scene.light.environment import read_environment
-from arcolor.scene.light.portal import Portal
-from arcolor.scene.light.surroundings import OUTSIDE_A_WINDOW, Light, Surroundings
-from arcolor.scene.mesh import Model
-from arcolor.scene.models import load_model, simplification
-from arcolor.scene.objects import OBJECTS, fox
-from arcolor.scene.placement import Placement
-from arcolor.tracking.calibration import Calibration
-from arcolor.tracking.lens import Lens
-from arcolor.tracking.markers.detection import check_dictionary
 
 _UNATTENDED_SECONDS = 5  # With no window to close, and a source that has no end.
 _OUTCOMES = {

@@ -4,9 +4,9 @@ from argparse import Namespace
 
 from PIL import Image, ImageDraw, ImageFont
 
+from arcolor.ar.analysis.geometry.markers import printed_sheet
 from arcolor.media.files import check_writable, writing
 from arcolor.media.replacing import replacing
-from arcolor.tracking.markers import printed_sheet
 
 _DPI = 300
 _CAPTION = "arcolor demo: print in colour on matt paper, at any scale, and lay it flat."

@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any
 
 import arcolor
-from arcolor.choices import CORRECTIONS, CURVES, METHODS, SPACES, Method
 from arcolor.cli import values
+from arcolor.compositor.choices import CORRECTIONS, CURVES, METHODS, SPACES, Method
 from arcolor.errors import ArgumentError
 from arcolor.jobs.arguments import Inputs, Matching, Outputs
 

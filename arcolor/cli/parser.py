@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import arcolor
-from arcolor.choices import BLENDINGS, METHODS
 from arcolor.cli import options, values
 from arcolor.cli.messages import tell
+from arcolor.compositor.choices import BLENDINGS, METHODS
 from arcolor.media.video import codecs
 
 GRADES = ("blend", "transfer", "cdf", "mkl")

@@ -6,7 +6,7 @@ from argparse import ArgumentTypeError
 from contextlib import suppress
 from fractions import Fraction
 
-from arcolor.choices import CURVES, Points
+from arcolor.compositor.choices import CURVES, Points
 
 _FEWEST_TRIANGLES = 4  # That enclose anything.
 _NTSC = {Fraction(f"{n / 1.001:.{places}f}"): Fraction(n * 1000, 1001) for n in (24, 30, 60) for places in (2, 3)}

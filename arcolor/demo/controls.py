@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from arcolor.ar.stage.light.portal import GLASSES
+from arcolor.ar.stage.placement import LARGEST, SMALLEST
 from arcolor.demo.pipeline import Choices
 from arcolor.demo.settings import VIEWS, Settings
 from arcolor.demo.simulation import CameraSettings
-from arcolor.scene.light.portal import GLASSES
-from arcolor.scene.placement import LARGEST, SMALLEST
 
 HELP = [
     ("M  T  O  V", "next method, tone map, object, view; with Shift, the last"),

@@ -3,10 +3,10 @@
 import numpy as np
 
 import arcolor
+from arcolor.ar.analysis.geometry.locator import Tracking
+from arcolor.ar.analysis.photometry.white_surface import find_white
+from arcolor.ar.lens import Lens
 from arcolor.arrays import Array
-from arcolor.demo.white_surface import find_white
-from arcolor.tracking.lens import Lens
-from arcolor.tracking.tracker import Tracking
 
 Pixel = tuple[int, int]
 

@@ -11,22 +11,22 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import arcolor
+from arcolor.ar.analysis.geometry.locator import Tracker, Tracking
+from arcolor.ar.analysis.occlusion.occluders import OccluderFinder
+from arcolor.ar.analysis.photometry.white_surface import black_radiance
+from arcolor.ar.lens import Lens, Pose
+from arcolor.ar.stage import ground
+from arcolor.ar.stage.gpu_model import GpuModel
+from arcolor.ar.stage.light.surroundings import Surroundings
+from arcolor.ar.stage.lighting import Lighting, Progress
+from arcolor.ar.stage.matte import Matte
+from arcolor.ar.stage.mesh import Model
+from arcolor.ar.stage.objects import OBJECTS
+from arcolor.ar.stage.programs import Programs
+from arcolor.ar.stage.renderer import Instance, Renderer
 from arcolor.arrays import Array
 from arcolor.demo.match_basis import MatchBasis
 from arcolor.demo.settings import TONE_MAPS, Settings
-from arcolor.demo.white_surface import black_radiance
-from arcolor.occlusion.matte import Matte
-from arcolor.occlusion.occluders import OccluderFinder
-from arcolor.scene import ground
-from arcolor.scene.gpu_model import GpuModel
-from arcolor.scene.light.surroundings import Surroundings
-from arcolor.scene.lighting import Lighting, Progress
-from arcolor.scene.mesh import Model
-from arcolor.scene.objects import OBJECTS
-from arcolor.scene.programs import Programs
-from arcolor.scene.renderer import Instance, Renderer
-from arcolor.tracking.lens import Lens, Pose
-from arcolor.tracking.tracker import Tracker, Tracking
 
 _REFLECT_EVERY = 8  # Frames between looks at whether the room has changed.
 _VISIBLE_FLARE = 0.002  # A smaller change of it is not worth drawing the object again.

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 
 import arcolor
+from arcolor.ar.stage.light.surroundings import Light
+from arcolor.ar.stage.placement import Placement
 from arcolor.demo.simulation import CameraSettings
-from arcolor.scene.light.surroundings import Light
-from arcolor.scene.placement import Placement
 
 VIEWS = (
     "composite",

@@ -9,11 +9,11 @@ import moderngl
 import numpy as np
 
 import arcolor
+from arcolor.ar.lens import Lens
 from arcolor.arrays import Size
 from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.settings import Settings
 from arcolor.media.live.sources import bundled_footage
-from arcolor.tracking.lens import Lens
 
 # This many frames are not timed, since they compile shaders.
 _WARM_UP = 5

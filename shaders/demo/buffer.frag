@@ -1,5 +1,5 @@
 // One of the buffers, for people to look at. Stripes mark where a solution covers nothing.
-#include "scene/light.glsl"
+#include "stage/light.glsl"
 
 const int REAL = 2, RENDERED = 3, MASK = 4, DIFFERENCE = 5, OCCLUSION = 6;  // As VIEWS in arcolor/demo/settings.py.
 

@@ -14,10 +14,10 @@ from scenes import photo
 from stand_in_camera import plug_in
 from windows import needs_x11, running
 
+from arcolor.compositor.methods import METHODS
 from arcolor.demo import controls
 from arcolor.demo.pipeline import Choices
 from arcolor.demo.settings import Settings
-from arcolor.methods import METHODS
 from arcolor.resources import ASSETS
 
 COFFEE, DESK = (str(ASSETS / "photos" / name) for name in ("coffee.png", "markers.jpg"))

@@ -9,8 +9,8 @@ from oracle import delta_e
 from PIL import Image
 from webcam_shots import SIZE, filmed, room
 
-from arcolor.demo.white_surface import find_white
-from arcolor.tracking.surface.spot_tracker import guessed_pose
+from arcolor.ar.analysis.geometry.surface.spot_tracker import guessed_pose
+from arcolor.ar.analysis.photometry.white_surface import find_white
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
 WOOD, FOOT = (190, 140, 90), (300, 280)

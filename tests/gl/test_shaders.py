@@ -12,10 +12,10 @@ from oracle import SPACES
 from scenes import differential, overlay
 
 import arcolor
+from arcolor.ar.stage import programs
+from arcolor.compositor.tone_map import CORRECTIONS, CURVES
 from arcolor.gl import program
 from arcolor.resources import SHADERS
-from arcolor.scene import programs
-from arcolor.tone_map import CORRECTIONS, CURVES
 
 pytestmark = pytest.mark.skipif(
     not shutil.which("glslangValidator") and not os.environ.get("CI"), reason="needs glslangValidator"

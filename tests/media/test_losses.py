@@ -15,11 +15,11 @@ from PIL import Image
 from scenes import noise
 
 from arcolor import ArcolorError
+from arcolor.ar.stage.models import load_model
 from arcolor.cli import main
 from arcolor.media import replacing
 from arcolor.media.opening import open_clip
 from arcolor.media.picture import Reading
-from arcolor.scene.models import load_model
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX's permissions, links and names")

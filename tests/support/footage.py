@@ -5,7 +5,7 @@ import functools
 import cv2
 import numpy as np
 
-from arcolor.tracking.lens import Lens, Pose
+from arcolor.ar.lens import Lens, Pose
 
 SIZE = 480, 360
 LENS = Lens.guess(SIZE)

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import moderngl
 
+from arcolor.ar.stage.programs import set_uniforms
 from arcolor.demo.pipeline import Pipeline
 from arcolor.demo.screen import text
 from arcolor.demo.screen.window import Window, fitted
 from arcolor.demo.settings import VIEWS, Settings
-from arcolor.scene.programs import set_uniforms
 
 # Panels are this many pixels from the window's edge, before the screen's scale.
 _MARGIN = 8

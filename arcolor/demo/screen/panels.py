@@ -3,11 +3,11 @@
 from dataclasses import asdict
 from typing import NamedTuple
 
+from arcolor.ar.analysis.geometry.locator import Tracking
 from arcolor.demo.controls import HELP
 from arcolor.demo.screen.display import Panel
 from arcolor.demo.settings import Settings
 from arcolor.demo.simulation import CameraSettings
-from arcolor.tracking.tracker import Tracking
 
 
 class Status(NamedTuple):

@@ -1,0 +1,1 @@
+"""Stands virtual objects in footage."""

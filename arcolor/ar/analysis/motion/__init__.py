@@ -1,0 +1,1 @@
+"""Measures how the picture moves, once a frame, for all that follows."""

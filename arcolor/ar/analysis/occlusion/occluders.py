@@ -1,0 +1,173 @@
+"""Follows the foreground from frame to frame, and tells which of it is in front of the object."""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from arcolor.ar.analysis.geometry.surface.features import reduced
+from arcolor.ar.analysis.occlusion.empty_scene import EmptyScene
+from arcolor.ar.analysis.occlusion.foreground import find_foreground
+from arcolor.ar.lens import Lens, Pose
+from arcolor.arrays import Array, Size
+
+# The small frame has this many pixels, so that a finger is a few pixels wide. More would be slower.
+_PIXELS = 44_000
+_SLOW_MEMORY, _QUICK_MEMORY = 0.7, 0.06  # Seconds over which the empty scene is averaged: at rest, and in motion.
+_REST_IN_FRONT, _REST_BEHIND = 20.0, 3.0  # Seconds, after which what has not moved is a part of the scene.
+_RELEARN_DELAY = 3  # Frames after a pixel was last foreground, before it is learned again.
+# A palm is at least this many pixels across.
+_THINNEST_HAND = 9
+_WOBBLE = 3.0  # Pixels. A camera that has lately moved less, as on a desk that is leant on, shows no parallax.
+_LONGEST_STEP = 40.0  # Pixels. After a longer one, as at a cut, too little of the empty scene is in its place.
+# While the camera moves, pixels that have never been above this level are a letterbox, and no part of the scene.
+_BLACK = 10
+_LEAST_MOVEMENT = 25  # Levels by which a pixel must change for that wait to start again.
+_CLEARANCE = 5  # Pixels around the foreground in which nothing is learned, since its edge and blur lie there.
+_NEARER = 0.25  # Object radii before the foot, that a thing must reach to come in front. It stays so back to the foot.
+
+
+class Occluders(NamedTuple):
+    """All are at the size of the small frame."""
+
+    mask: Array
+    frame: Array
+    empty_scene: Array
+
+
+class _History:
+    """What is known of each pixel of the small frame from earlier ones."""
+
+    def __init__(self, small: Array, seconds: float) -> None:
+        shape = small.shape[:2]
+        self.scene, self.seconds = EmptyScene(small), seconds
+        self.travel = 0.0
+        """How far the picture has moved lately, in pixels."""
+        self.foreground: Array = np.zeros(shape, bool)
+        self.in_front: Array = np.zeros(shape, bool)
+        self.frames_since_foreground: Array = np.full(shape, 255, np.uint8)
+        self.brightest: Array = cv2.extractChannel(small, 1)
+        self._resting, self.rested = self.brightest.copy(), np.zeros(shape, np.float32)
+        """The second is for how many seconds it has been foreground with no change."""
+
+    @property
+    def is_empty(self) -> Array:
+        """A hand that is missed for a frame or two must not be learned meanwhile."""
+        return self.frames_since_foreground > _RELEARN_DELAY
+
+    def add(self, small: Array, foreground: Array, elapsed: float) -> None:
+        green = cv2.extractChannel(small, 1)
+        stirred = cv2.absdiff(green, self._resting) > _LEAST_MOVEMENT
+        np.copyto(self._resting, green, where=stirred)
+        self.rested += elapsed
+        self.rested *= foreground & ~stirred
+        self.foreground, self.brightest = foreground, cv2.max(self.brightest, green)
+        is_clear = cv2.dilate(foreground.view(np.uint8), np.ones((2 * _CLEARANCE + 1,) * 2)) == 0
+        self.frames_since_foreground = np.where(is_clear, np.minimum(self.frames_since_foreground, 254) + 1, 0)
+
+
+class OccluderFinder:
+    def __init__(self, lens: Lens) -> None:
+        scale = min((_PIXELS / (lens.size[0] * lens.size[1])) ** 0.5, 1)
+        self.size: Size = max(round(lens.size[0] * scale), 1), max(round(lens.size[1] * scale), 1)
+        x, y = np.divide(self.size, lens.size)
+        self._scaling = np.array([[x, 0, (x - 1) / 2], [0, y, (y - 1) / 2], [0, 0, 1]])
+        pixels = (np.dstack(np.meshgrid(*map(np.arange, self.size))) + 0.5) / (x, y) - 0.5
+        self._rays = lens.rays(pixels).reshape(-1, 3).astype(np.float32)
+        self._history: _History | None = None
+        self._skipped_step: Array | None = None
+
+    def find(self, frame: Array, seconds: float, step: Array | None, pose: Pose) -> Occluders | None:
+        """`step` is the scene's motion since the last frame. If that is unknown, this frame becomes the empty scene.
+
+        `pose` is the object's, with its radius as the unit.
+        """
+        history = self._history
+        if step is None or not history:
+            small = reduced(frame, self.size)
+            self._history, self._skipped_step = None if _is_blank(small) else _History(small, seconds), None
+            return None
+        if self._skipped_step is not None:
+            step, self._skipped_step = step @ self._skipped_step, None
+        elif history.travel > _WOBBLE and history.is_empty.all():
+            # Tracking a moving camera is dear too. A hand that comes in is still far from the object a frame later.
+            self._skipped_step = step
+            return None
+        small = reduced(frame, self.size)
+        if _is_blank(small):  # The lens is covered, and what it shows next may have nothing to do with the last view.
+            self._history = None
+            return None
+        elapsed, history.seconds = max(seconds - history.seconds, 0), seconds
+        history.travel *= np.exp(-elapsed / _SLOW_MEMORY)
+        if not np.array_equal(step, np.eye(3)):
+            distance = history.scene.move(self._scaling @ step @ np.linalg.inv(self._scaling))
+            if not distance < _LONGEST_STEP:
+                self._history = None
+                return None
+            history.travel += distance
+        is_at_rest = history.travel < _WOBBLE
+
+        expected, known = history.scene.expected(small, history.is_empty)
+        # A black border stays where it is while the scene moves.
+        is_picture = is_at_rest or cv2.erode(history.brightest, np.ones((5, 5))) > _BLACK
+        known &= is_picture
+        foreground = find_foreground(small, expected, known, history.foreground, camera_rests=is_at_rest)
+        foreground = _hand_like(foreground, known, is_at_rest)
+        history.add(small, foreground, elapsed)
+        history.in_front = self._nearer_than_the_foot(foreground, history.in_front, pose)
+
+        memory = _SLOW_MEMORY if is_at_rest else _QUICK_MEMORY
+        history.scene.learn(small, history.is_empty & is_picture, 1 - np.exp(-elapsed / memory))
+        if history.rested.max() > _REST_BEHIND:
+            history.scene.learn(small, _settled(history), 1)
+        return Occluders(history.in_front, small, expected) if history.in_front.any() else None
+
+    def _nearer_than_the_foot(self, foreground: Array, was_in_front: Array, pose: Pose) -> Array:
+        """A thing is above the ground, so it is at least as near as the ground that it covers."""
+        if not foreground.any():
+            return foreground
+        # Down the picture, on the ground. That is towards the camera, and stays defined when it looks straight down.
+        towards = pose.rotation[1, :2] - pose.rotation[2, :2]
+        to_ground = np.linalg.pinv(pose.homography)
+        lines = np.array([towards / np.linalg.norm(towards) @ to_ground[:2], to_ground[2]], np.float32)
+        pixels, reaches = np.flatnonzero(foreground), np.zeros_like(foreground)
+        ahead, inverse_depth = lines @ self._rays.take(pixels, axis=0).T
+        needed = np.where(was_in_front.take(pixels), 0, _NEARER * inverse_depth)
+        reaches.put(pixels, (ahead > needed) & (inverse_depth > 0))
+        return _reaching(foreground, reaches)
+
+
+def _is_blank(small: Array) -> bool:
+    return bool(cv2.meanStdDev(small[::4, ::4, 1])[1][0, 0] < 3 and small[::4, ::4].mean() < 4 * _BLACK)
+
+
+def _settled(history: _History) -> Array:
+    """Things that have been put down or shifted. Each goes whole, or a hand whose fingers move would lose its palm."""
+    foreground = history.foreground
+    patience = np.where(history.in_front, _REST_IN_FRONT, _REST_BEHIND)
+    # The pixels of an outline flicker in and out of it.
+    is_lively = cv2.erode((foreground & (history.rested < patience)).view(np.uint8), np.ones((3, 3))) > 0
+    return _reaching(foreground, history.rested > patience) & ~_reaching(foreground, is_lively)
+
+
+def _reaching(regions: Array, places: Array) -> Array:
+    """The connected regions that have a pixel in any of the places."""
+    if not regions.any():
+        return regions
+    count, labels = cv2.connectedComponents(regions.view(np.uint8))
+    reaches = np.bincount(labels[regions & places], minlength=count) > 0
+    return np.asarray(reaches.take(np.asarray(labels, np.intp)))
+
+
+def _hand_like(foreground: Array, known: Array, is_at_rest: bool) -> Array:
+    """The regions that come in from the frame's edge, as an arm does, or that are at least as thick as a palm.
+
+    The rest are slivers along things that have been nudged. To a moving camera, all that stands on the desk differs
+    by its parallax, so then only the first kind counts.
+    """
+    if not foreground.any():
+        return foreground
+    places = cv2.erode(known.view(np.uint8), np.ones((7, 7)), borderType=cv2.BORDER_CONSTANT, borderValue=0) == 0
+    if is_at_rest:
+        places |= cv2.erode(foreground.view(np.uint8), np.ones((_THINNEST_HAND,) * 2)) > 0
+    return _reaching(foreground, places)

@@ -1,0 +1,1 @@
+"""Finds what is white, and follows the camera's colours from there."""

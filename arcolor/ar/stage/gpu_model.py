@@ -1,0 +1,127 @@
+"""A virtual object on the GPU, in its present pose."""
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import moderngl
+import numpy as np
+
+from arcolor.ar.stage.gpu_material import GpuMaterial
+from arcolor.ar.stage.material import Material
+from arcolor.ar.stage.mesh import Model, Shape, outline
+from arcolor.ar.stage.programs import Programs, set_uniforms
+from arcolor.arrays import Array
+
+_MOST_SORTED = 100_000  # Blended triangles. More are drawn in the file's order.
+
+
+class _Batch(NamedTuple):
+    material: Material
+    gpu_material: GpuMaterial
+    triangles: list[Array]
+    """For each span of the animation."""
+    indices: moderngl.Buffer
+    depth: moderngl.VertexArray
+
+
+class GpuModel:
+    def __init__(self, ctx: moderngl.Context, programs: Programs, model: Model) -> None:
+        self._ctx, self._programs, self.model, self._seconds = ctx, programs, model, 0.0
+        self._arrays: dict[tuple[moderngl.Program, int], moderngl.VertexArray] = {}
+        self._span, spans = 0, [model.triangles_by_part(span) for span in range(model.span_count)]
+        self._used = np.flatnonzero(np.bincount(model.triangles().ravel()))
+        paint = np.vstack([np.hstack([each.colours * each.material.colour, each.uvs]) for each in model.parts])
+        self._vertices, self._ambient = (ctx.buffer(reserve=4 * each * len(paint), dynamic=True) for each in (6, 4))
+        self._visibility = ctx.buffer(np.ones(len(paint), "f4"), dynamic=True)
+        self._content = [
+            (self._visibility, "f", "visibility"),
+            (self._vertices, "3f 3f", "position", "normal"),
+            (ctx.buffer(paint.astype("f4")), "4f 4f", "colour", "uvs"),
+            (self._ambient, "4f", "irradiance"),
+        ]
+        by_material, textures = defaultdict(list), dict[object, moderngl.Texture]()
+        for number, part in enumerate(model.parts):
+            by_material[part.material].append(number)
+        self._batches = []
+        for material, numbers in by_material.items():
+            gpu_material = GpuMaterial(ctx, material, textures)
+            triangles = [np.concatenate([span[each] for each in numbers]).astype("i4", order="C") for span in spans]
+            indices = ctx.buffer(reserve=max(each.nbytes for each in triangles))
+            indices.write(triangles[0])
+            depth = self._vertex_array(programs.get("stage/depth", *gpu_material.depth_switches), indices)
+            self._batches.append(_Batch(material, gpu_material, triangles, indices, depth))
+        shading = programs.capturing("stage/shade_vertices", "visibility")
+        self._shading = ctx.vertex_array(shading, [(self._vertices, "3f 3f", "position", "normal")])
+        self.has_metal = any(batch.gpu_material.is_metal for batch in self._batches)
+        self._take(model.shape())
+
+    def pose(self, seconds: float) -> None:
+        if self.model.animation and seconds != self._seconds:
+            self._seconds = seconds
+            self._take(self.model.shape(seconds))
+            if (span := self.model.span(seconds)) != self._span:
+                self._span = span
+                for batch in self._batches:
+                    batch.indices.write(batch.triangles[span])
+
+    def light(self, ambient: Array) -> None:
+        """For each vertex."""
+        self._ambient.write(np.ascontiguousarray(ambient, "f4"))
+
+    def shade_vertices(self, **uniforms: Any) -> None:
+        """Find how much of a broad light each of them sees."""
+        set_uniforms(self._shading.program, **uniforms)
+        self._shading.transform(self._visibility, moderngl.POINTS)
+
+    def draw(self, eye: Array, switches: tuple[str, ...], **uniforms: Any) -> None:
+        """What is blended comes last, from the back to the front."""
+        self._ctx.front_face = "cw"  # Rows run downwards.
+        self._ctx.blend_func = moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
+        for batch in sorted(self._batches, key=lambda each: self._sort(each, eye)):
+            blended, target = batch.material.alpha == "BLEND", self._ctx.fbo
+            program = self._programs.get("stage/object", *batch.gpu_material.switches, *switches)
+            set_uniforms(program, eye=eye, **uniforms, **batch.gpu_material.uniforms)
+            self._ctx.enable_only(moderngl.DEPTH_TEST)
+            if not batch.material.two_sided:
+                self._ctx.enable(moderngl.CULL_FACE)
+            if blended:
+                self._ctx.enable(moderngl.BLEND)
+            target.depth_mask = not blended
+            self._vertex_array(program, batch.indices).render(vertices=batch.triangles[self._span].size)
+            target.depth_mask = True
+        self._ctx.enable_only(moderngl.NOTHING)
+
+    def draw_depth(self, **uniforms: Any) -> None:
+        self._ctx.enable_only(moderngl.DEPTH_TEST)
+        for batch in self._batches:
+            set_uniforms(batch.depth.program, **uniforms, **batch.gpu_material.uniforms)
+            batch.depth.render(vertices=batch.triangles[self._span].size)
+        self._ctx.enable_only(moderngl.NOTHING)
+
+    def _vertex_array(self, program: moderngl.Program, indices: moderngl.Buffer) -> moderngl.VertexArray:
+        if (key := (program, id(indices))) not in self._arrays:
+            self._arrays[key] = self._ctx.vertex_array(program, self._content, indices, skip_errors=True)
+        return self._arrays[key]
+
+    def _take(self, shape: Shape) -> None:
+        self.shape = shape
+        self._vertices.write(np.ascontiguousarray(np.hstack(shape), "f4"))
+        # With each coordinate in one run of memory, the reductions below are several times faster.
+        points = np.asfortranarray(shape.positions.take(self._used, axis=0))
+        low, high = points.min(axis=0), points.max(axis=0)
+        self.outline = outline(points) if (high > low).any() else points[:1]
+        """Points whose convex hull holds it."""
+        middle = (low + high) / 2
+        self.bounds = *middle.tolist(), 1.05 * float(np.sqrt(np.square(points - middle).sum(axis=1).max())) + 0.01
+        """The centre and radius of a sphere that holds it."""
+
+    def _sort(self, batch: _Batch, eye: Array) -> float:
+        """Sorts its own triangles, and returns its place among the batches."""
+        triangles = batch.triangles[self._span]
+        if batch.material.alpha != "BLEND" or not len(triangles):
+            return -np.inf
+        sampled = triangles[:: len(triangles) // _MOST_SORTED + 1]
+        nearness = -np.square(self.shape.positions[sampled].mean(axis=1) - eye).sum(axis=1)
+        if len(sampled) == len(triangles):
+            batch.indices.write(triangles[nearness.argsort()])
+        return float(nearness.mean())

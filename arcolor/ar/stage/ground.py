@@ -1,0 +1,94 @@
+"""What is known of the real ground's colours: the sheet, or some markers."""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from arcolor.ar.analysis.geometry.markers import printed_sheet
+from arcolor.ar.analysis.geometry.markers.board import SQUARE, Board
+from arcolor.ar.analysis.geometry.markers.detection import marker_cells
+from arcolor.ar.lens import Lens, Pose
+from arcolor.arrays import Array
+from arcolor.media.picture import Picture
+
+# These are the reflectances of white paper and of black toner.
+_PAPER, _INK = 0.8, 0.03
+# The ground's picture has this many texels across.
+_SIDE = 512
+_RIMS = np.linspace(1.15, 2.35, 9)  # Sizes of squares around a marker, with its own as 1. The first is surely white.
+_CORNERS = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], np.float32)
+
+
+class Ground(NamedTuple):
+    texels: Array
+    """RGBA bytes: the square root of the reflectance, and whether it is known. The rim is unknown."""
+    mapping: Array
+    """A homography from the ground to (u, v)."""
+    outline: Array
+    """Points of the ground, around all that is known."""
+    exact: bool = True
+    """Whether it lies on the real thing closely enough to be subtracted from it."""
+
+    @property
+    def is_subtracted(self) -> bool:
+        return self.exact and len(self.outline) > 0
+
+
+NOTHING = Ground(np.zeros((1, 1, 4), np.uint8), np.eye(3), np.zeros((0, 2)))
+
+
+def of_sheet(mirrored: bool = False) -> Ground:
+    half = np.array(printed_sheet.AREA) / printed_sheet.RADIUS / 2
+    artwork = printed_sheet.artwork(printed_sheet.AREA, _SIDE / printed_sheet.AREA[0])
+    texels = _texels(_printed(cv2.flip(artwork, 1) if mirrored else artwork), 255)
+    return Ground(texels, _spanning(-half, half), SQUARE * half)
+
+
+def of_markers(frame: Array, lens: Lens, board: Board, pose: Pose) -> Ground:
+    """With as much white paper around each as `frame` shows."""
+    rims = [_blank_rim(frame, lens, pose, places) for places in board.markers.values()]
+    mapping = _spanning(np.min(rims, axis=(0, 1)), np.max(rims, axis=(0, 1)))
+    picture, known = np.full((_SIDE, _SIDE), 255, np.uint8), np.zeros((_SIDE, _SIDE), np.uint8)
+    for (number, places), rim in zip(board.markers.items(), rims, strict=True):
+        marker, paper = cv2.perspectiveTransform(np.array([places, rim]), mapping) * _SIDE - 0.5
+        cv2.fillConvexPoly(known, np.rint(paper).astype(int), 255)
+        cells = marker_cells(board.dictionary, number, board.mirrored)
+        warp = cv2.getPerspectiveTransform(_CORNERS * len(cells) - 0.5, marker.astype(np.float32))
+        cv2.warpPerspective(cells, warp, picture.shape, picture, cv2.INTER_NEAREST, cv2.BORDER_TRANSPARENT)
+    return Ground(_texels(_printed(picture), known), mapping, np.concatenate(rims), exact=False)
+
+
+def _blank_rim(frame: Array, lens: Lens, pose: Pose, marker: Array) -> Array:
+    """The corners of the largest square around a marker that is as bright as the paper next to it."""
+    centre = marker.mean(axis=0)
+    squares = centre + (marker - centre) * _RIMS[:, None, None]
+    sides = np.linspace(squares, np.roll(squares, 1, axis=1), 8, endpoint=False, axis=1).reshape(len(_RIMS), -1, 2)
+    x, y = np.clip(lens.project(pose, sides), 0, np.subtract(lens.size, 1)).astype(int).T
+    greys = frame[y, x].mean(axis=2)
+    blank = (np.abs(greys / max(np.median(greys[:, 0]), 1) - 1) < 0.15).all(axis=0)
+    rim: Array = squares[np.cumprod(blank[1:]).sum()]
+    return rim
+
+
+def _printed(picture: Array) -> Array:
+    levels = Picture(np.arange(256, dtype=np.uint8).reshape(1, -1, 1)).linearised().pixels.ravel()
+    return cv2.LUT(picture, _roots(_INK + (_PAPER - _INK) * levels))
+
+
+def _roots(reflectance: Array) -> Array:
+    roots: Array = np.rint(255 * np.sqrt(np.minimum(reflectance, 1))).astype(np.uint8)
+    return roots
+
+
+def _texels(roots: Array, known: Array | int) -> Array:
+    texels = cv2.cvtColor(roots, cv2.COLOR_GRAY2RGBA if roots.ndim == 2 else cv2.COLOR_RGB2RGBA)
+    texels[..., 3] = known
+    texels[[0, -1], :, 3] = texels[:, [0, -1], 3] = 0
+    return texels
+
+
+def _spanning(low: Array, high: Array) -> Array:
+    """v runs down the picture, and so against the ground's y."""
+    width, height = high - low
+    return np.array([[1 / width, 0, -low[0] / width], [0, -1 / height, high[1] / height], [0, 0, 1]])

@@ -1,0 +1,53 @@
+"""The sky as a mirror shows it, with a mip level for each roughness. It is stereographic, and cheap to look up."""
+
+import functools
+
+import cv2
+import numpy as np
+
+from arcolor.ar.stage.light.directions import grid, on_grid, turned
+from arcolor.ar.stage.light.environment import Environment
+from arcolor.ar.stage.light.room import GROUND
+from arcolor.arrays import Array
+from arcolor.media.colour.curves import decoded
+
+# The sky has this many texels a side, and this many mip levels, the last of which is for the roughest surface.
+SIDE, LEVELS = 256, 6
+# The camera's frame is reduced to this size, and then spread over an equirectangular picture of this many rows.
+_ROOM, _ROOM_ROWS = (48, 32), 64
+_EXTENT = 1.25  # The horizon is at 1. As in shaders/stage/reflection.glsl.
+
+
+def room_in(frame: Array, camera_gains: tuple[float, ...]) -> Array:
+    """Rough radiance, without the camera's colours, since the match will give the object those again."""
+    step = max(min(frame.shape[:2]) // (4 * _ROOM[1]), 1)
+    small = cv2.resize(frame[::step, ::step, :3], _ROOM, interpolation=cv2.INTER_AREA)
+    return np.asarray(decoded(small) / np.clip(camera_gains, 0.1, 10), np.float32)
+
+
+def within(incident: Environment, room: Array, turn: float) -> Environment:
+    """With walls that show the `room` ahead and its mirror image behind. Overhead, the sky stays."""
+    rays = grid(_ROOM_ROWS)[0]
+    places = np.dstack([0.5 + 0.5 * rays[..., 0], 0.7 - 0.9 * rays[..., 2]]) * _ROOM - 0.5
+    walls = cv2.remap(room, places.astype(np.float32), None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+    overhead = ((rays[..., 2:] - 0.6) / 0.3).clip(0, 1)
+    sky = overhead * cv2.resize(incident.sky, walls.shape[1::-1]) + (1 - overhead) * turned(walls, turn)
+    return incident._replace(sky=sky.astype(np.float32))
+
+
+def reflection_levels(incident: Environment) -> list[Array]:
+    """RGBA. Below the horizon is the ground."""
+    sky = cv2.cvtColor(incident.sky, cv2.COLOR_RGB2RGBA)
+    sky[len(sky) // 2 :, :, :3] = GROUND * incident.on_ground()
+    levels = [cv2.remap(sky, _places(len(sky)), None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)]
+    for _ in range(LEVELS - 1):
+        smaller = cv2.resize(levels[-1], None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+        levels.append(cv2.GaussianBlur(smaller, (3, 3), 0.8, borderType=cv2.BORDER_REPLICATE))
+    return levels
+
+
+@functools.cache
+def _places(rows: int) -> Array:
+    x, y = np.meshgrid(*[((np.arange(SIDE) + 0.5) / SIDE * 2 - 1) * _EXTENT] * 2)
+    rays = np.dstack([2 * x, 2 * y, 1 - x * x - y * y]) / (1 + x * x + y * y)[..., None]
+    return on_grid(rays, rows).astype(np.float32)

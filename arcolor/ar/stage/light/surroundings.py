@@ -1,0 +1,58 @@
+"""The light that reaches the object's spot, from what the user has chosen."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from arcolor.ar.stage.light.directions import grid, power
+from arcolor.ar.stage.light.environment import Environment, lamp
+from arcolor.ar.stage.light.portal import Portal, through_glass
+from arcolor.ar.stage.light.room import Room
+from arcolor.luminance import LUMINANCE
+
+_BRIGHTEST_SIDE = 1.6  # Irradiance. With a low light, the object would burn out before the ground reached 1.
+
+
+class Light(NamedTuple):
+    """What can be changed live. Angles are in degrees."""
+
+    azimuth: float = -135.0
+    """Of the lamp. Light from above and a little in front is seldom far wrong."""
+    elevation: float = 70.0
+    turn: float = 0.0
+    """Of the environment, to the right."""
+    glass: str = "clear"
+    hard: bool = False
+    """Whether the lamp is small, as the sun is."""
+
+
+OUTSIDE_A_WINDOW = Light(-105.0, 42.0, hard=True)
+
+
+class Surroundings:
+    def __init__(self, environment: Environment | None = None, portals: Sequence[Portal] = ()) -> None:
+        self.environment, self._room = environment, Room(portals) if portals else None
+
+    @property
+    def is_plain(self) -> bool:
+        return not (self.environment or self._room)
+
+    def is_dark(self, light: Light) -> bool:
+        return bool(self._room and self.environment and not self._room.admits(self.environment.turned(light.turn)))
+
+    def incident(self, light: Light) -> Environment:
+        """White and 1 on the bare ground: its overall colour and level are the match's to apply."""
+        if self.environment:
+            found = self.environment.turned(light.turn)
+        else:
+            found = lamp(light.azimuth, light.elevation, hard=light.hard)
+        if self.is_plain:
+            return found
+        if self._room:
+            found = self._room.inside(through_glass(found, light.glass))
+        found = found.scaled(1 / np.maximum(found.on_ground(), 1e-12))
+        rays, above = grid(len(found.sky))[0], len(found.sky) // 2
+        flow = (power(found.sky)[:above] @ LUMINANCE).ravel() @ rays[:above].reshape(-1, 3)
+        flow += found.sun.irradiance @ LUMINANCE * found.sun.direction
+        return found.scaled(np.full(3, _BRIGHTEST_SIDE / max(float(np.linalg.norm(flow)), _BRIGHTEST_SIDE)))

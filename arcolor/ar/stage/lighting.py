@@ -1,0 +1,158 @@
+"""The light on the object, and what the object does to the light on the ground.
+
+The ground is flat, so its light is kept in a map of its own. None of this depends on the camera, so it is made again
+only when the light or the object moves.
+"""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from functools import partial
+from typing import Any
+
+import cv2
+import moderngl
+import numpy as np
+
+from arcolor.ar.stage.gpu_model import GpuModel
+from arcolor.ar.stage.light import reflections, transfer
+from arcolor.ar.stage.light.approximation import Approximation
+from arcolor.ar.stage.light.environment import Environment
+from arcolor.ar.stage.light.surfels import STRETCH
+from arcolor.ar.stage.light.surroundings import Light, Surroundings
+from arcolor.ar.stage.mesh import Model
+from arcolor.ar.stage.models.simplification import simplified
+from arcolor.ar.stage.programs import Programs, set_uniforms
+from arcolor.ar.stage.shadows import ShadowMap
+from arcolor.ar.stage.subdivision import evenly_meshed, refined
+from arcolor.arrays import Array
+
+Progress = Callable[[int], AbstractContextManager[Callable[[], None]]]
+"""Takes a number of steps, and yields what to call after each."""
+
+# These are sizes in texels. Larger maps give crisper shadows, and cost time whenever the object moves.
+_SHADOW_MAP, _VISIBILITY_MAP, _LIGHT_MAP = 768, 384, (256, 256)
+# A point takes this many samples of the shadow map: the first for a still object, and the second in every frame of an
+# animation. With fewer, the penumbra is grainy.
+_TAPS, _MOVING_TAPS = 128, 40
+_MOVING_VERTEX_TAPS = 20  # Fewer will do at vertices, as their noise is smoothed across the triangles.
+_BROAD = 0.2  # Radians. The shadows of a light of this radius have no edges that would fall between vertices.
+# A shadow fades out at this many object radii, since the ground is unlikely to go on much further.
+_SHADOW_REACH = 12.0
+_OCCLUDER_TRIANGLES = 30_000  # For the transfer, which draws the object from hundreds of directions.
+_NEW_ROOM = 0.04  # The mean change of radiance for which reflections are made again. A passing hand makes less.
+_UNSEEN = 0.0053  # A change of the light by this share is half a step of the light map.
+
+
+class Lighting:
+    def __init__(
+        self, ctx: moderngl.Context, programs: Programs, surroundings: Surroundings, progress: Progress
+    ) -> None:
+        self._ctx, self._programs, self._surroundings, self._progress = ctx, programs, surroundings, progress
+        self._shadows, self._visibility = ShadowMap(ctx, _SHADOW_MAP), ShadowMap(ctx, _VISIBILITY_MAP)
+        self.light_map = ctx.texture(_LIGHT_MAP, 4)
+        """The ratio of the ground's light with the object to that without."""
+        self._target, self._quad = (
+            ctx.framebuffer([self.light_map]),
+            ctx.vertex_array(programs.get("stage/light_map"), []),
+        )
+        self._sky = ctx.texture((reflections.SIDE,) * 2, 4, dtype="f2")
+        self._sky.build_mipmaps(0, reflections.LEVELS - 1)
+        self._sky.filter = moderngl.LINEAR_MIPMAP_LINEAR, moderngl.LINEAR
+        for texture in (self.light_map, self._sky):
+            texture.repeat_x = texture.repeat_y = False
+        self._changes: dict[int, moderngl.Texture] = {}
+        self._solvers: dict[GpuModel, Approximation | transfer.Transfer] = {}
+        self._light: tuple[Light, float] | None = None
+        self._shape: object = None
+        self.revision = 0
+        """Rises whenever the light or the object's shape has changed."""
+        self.outline = np.zeros((0, 2))
+        """Points of the ground, around all of it that the object affects."""
+        self.uniforms: dict[str, Any] = {}
+        """For shaders/stage/object.frag, as are the next."""
+        self.switches: tuple[str, ...] = ()
+        self._room: Array | None = None
+
+    def prepared(self, model: Model) -> GpuModel:
+        """Only a still object in an environment or a room is worth the seconds that its transfer takes."""
+        if model.animation or self._surroundings.is_plain:
+            gpu_model = GpuModel(self._ctx, self._programs, model if model.animation else evenly_meshed(model))
+            self._solvers[gpu_model] = Approximation(gpu_model.model)
+            return gpu_model
+        gpu_model = GpuModel(self._ctx, self._programs, refined(model))
+        with self._progress(transfer.STEPS) as advance:
+            occluder = GpuModel(self._ctx, self._programs, simplified(model, _OCCLUDER_TRIANGLES))
+            self._solvers[gpu_model] = transfer.Transfer(
+                gpu_model.model, partial(self._visibility.visible, occluder), advance
+            )
+        return gpu_model
+
+    def update(self, gpu_model: GpuModel, light: Light, turn: float) -> None:
+        """`turn` is the object's. The light is turned the other way instead."""
+        if self._light != (light, turn):
+            self._light, self._shape = (light, turn), None
+            self._incident = self._surroundings.incident(light).turned(turn)
+            self._write_reflections()
+        if self._shape is gpu_model.shape:
+            return
+        self._shape, incident = gpu_model.shape, self._incident
+        self.revision += 1
+        ambient, sun = self._solvers[gpu_model].ambient(incident, gpu_model.shape), incident.sun
+        gpu_model.light(ambient.vertices)
+        self.uniforms = self._shadows.draw(gpu_model, sun.direction) | {
+            "sun": sun.irradiance,
+            "sun_radius": sun.radius,
+            "shadow_map": self._shadows.texture,
+            "taps": _MOVING_TAPS if gpu_model.model.animation else _TAPS,
+            "sky": self._sky,
+            "light_map": self.light_map,
+        }
+        self.switches = ("SHARP_SHADOWS",) if sun.radius < _BROAD and sun.irradiance.any() else ()
+        if not self.switches:
+            gpu_model.shade_vertices(
+                **self.uniforms | {"taps": _MOVING_VERTEX_TAPS if gpu_model.model.animation else _TAPS}
+            )
+        self._draw_light_map(ambient.ground, incident.on_ground())
+        self.outline = _affected(gpu_model.outline, incident, ambient.ground)
+
+    def reflect(self, frame: Array, camera_gains: tuple[float, ...]) -> None:
+        """With no environment, let glossy things reflect surroundings that look like the camera's frame."""
+        if not self._surroundings.is_plain:
+            return
+        room = reflections.room_in(frame, camera_gains)
+        if self._room is None or np.abs(room - self._room).mean() > _NEW_ROOM:
+            self._room = room if self._room is None else (room + self._room) / 2
+            self._write_reflections()
+            self.revision += 1
+
+    def _write_reflections(self) -> None:
+        assert self._light
+        incident = (
+            self._incident if self._room is None else reflections.within(self._incident, self._room, self._light[1])
+        )
+        for level, texels in enumerate(reflections.reflection_levels(incident)):
+            self._sky.write(np.minimum(texels, 6e4).astype("f2"), level=level)
+
+    def _draw_light_map(self, change: Array, bare: Array) -> None:
+        if (side := len(change)) not in self._changes:
+            self._changes[side] = self._ctx.texture((side, side), 4, dtype="f4")
+        self._changes[side].write(cv2.cvtColor(change, cv2.COLOR_RGB2RGBA))
+        set_uniforms(
+            self._quad.program, **self.uniforms, ambient_change=self._changes[side], bare=bare, reach=_SHADOW_REACH
+        )
+        self._target.use()
+        self._quad.render(moderngl.TRIANGLE_STRIP, vertices=4)
+
+
+def _affected(outline: Array, incident: Environment, change: Array) -> Array:
+    seen = (np.abs(change) > _UNSEEN * incident.on_ground().min()).any(axis=2)
+    places = (np.argwhere(cv2.dilate(seen.view(np.uint8), np.ones((3, 3))))[:, ::-1] + 0.5) / len(change) * 2 - 1
+    points = [STRETCH * places / np.sqrt(np.maximum(1 - np.square(places).sum(axis=1, keepdims=True), 1e-2))]
+    if incident.sun.irradiance.any():
+        *sideways, rise = incident.sun.direction
+        lengths = np.minimum(outline[:, 2:].clip(0) / max(rise, 1e-3), _SHADOW_REACH + 2)
+        penumbra = (incident.sun.radius / max(rise, 0.1) + 0.03) * lengths + 0.05
+        shadow = outline[:, :2] - lengths * sideways
+        points += [shadow + penumbra * corner for corner in ((1, 1), (1, -1), (-1, 1), (-1, -1))]
+    every = np.concatenate(points).astype(np.float32)
+    return cv2.convexHull(every).reshape(-1, 2) if len(every) else every

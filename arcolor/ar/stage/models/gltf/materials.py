@@ -1,0 +1,91 @@
+"""A glTF file's materials and textures."""
+
+import functools
+import io
+import math
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from arcolor.ar.stage.material import Map, Material
+from arcolor.ar.stage.models.gltf.extensions import BASIS, IMAGE_FORMATS, ktx2_error
+from arcolor.ar.stage.models.gltf.file import GltfFile, Json
+from arcolor.ar.stage.models.textures import texels
+from arcolor.arrays import Array
+
+_CLAMP, _MIRROR, _NEAREST = 33071, 33648, 9728
+_KTX2_MAGIC = b"\xabKTX 20"
+_GLASS_KEEPS = 0.2  # Transmission is shown as blended alpha, with this much left for the reflections.
+
+
+class Materials:
+    def __init__(self, file: GltfFile) -> None:
+        self._file = file
+        self.get, self._image = functools.cache(self._read), functools.cache(self._read_image)
+
+    def _read(self, index: int | None) -> Material:
+        given: Json = {} if index is None else self._file.json["materials"][index]
+        more = {name.removeprefix("KHR_materials_"): each for name, each in given.get("extensions", {}).items()}
+        metal, glossy = given.get("pbrMetallicRoughness", {}), more.get("pbrSpecularGlossiness")
+        if glossy is None:
+            base, factor, finish = metal, "baseColor", metal.get("metallicRoughnessTexture")
+        else:
+            base, factor, finish = glossy, "diffuse", glossy.get("specularGlossinessTexture")
+        uses = {"colour": base.get(f"{factor}Texture"), "finish": finish}
+        uses |= {name: given.get(f"{name}Texture") for name in ("normal", "occlusion", "emissive")}
+        red, green, blue, alpha = map(float, base.get(f"{factor}Factor", (1, 1, 1, 1)))
+        mode: Any = {"MASK": "MASK", "BLEND": "BLEND"}.get(given.get("alphaMode", ""), "OPAQUE")
+        clear = more.get("transmission", {})
+        passed = 0 if "transmissionTexture" in clear else clear.get("transmissionFactor", 0)
+        if passed and mode == "OPAQUE":
+            mode, alpha = "BLEND", 1 - passed * (1 - _GLASS_KEEPS)
+        strength = float(more.get("emissive_strength", {}).get("emissiveStrength", 1))
+        return Material(
+            colour=(red, green, blue, alpha),
+            # With no material glTF asks for rough white metal, but exporters mean plain paint.
+            metallic=float(metal.get("metallicFactor", index is not None)),
+            roughness=float(metal.get("roughnessFactor", 1)),
+            specular=float(more.get("specular", {}).get("specularFactor", 1)),
+            glossy=None if glossy is None else (*_rgb(glossy, "specular", 1), float(glossy.get("glossinessFactor", 1))),
+            emissive=tuple(strength * each for each in _rgb(given, "emissive", 0)),
+            normal_scale=float((uses["normal"] or {}).get("scale", 1)),
+            occlusion_strength=float((uses["occlusion"] or {}).get("strength", 1)),
+            maps={name: self._map(use) for name, use in uses.items() if use},
+            alpha=mode,
+            cutoff=float(given.get("alphaCutoff", 0.5)),
+            unlit="unlit" in more,
+            two_sided=bool(given.get("doubleSided")),
+        )
+
+    def _map(self, use: Json) -> Map:
+        texture = self._file.json["textures"][use["index"]]
+        extensions = texture.get("extensions", {})
+        choices = [extensions[name] for name in IMAGE_FORMATS if name in extensions] + [texture]
+        if BASIS in extensions and "source" not in choices[0]:
+            raise ktx2_error(self._file.path)
+        pixels = self._image(choices[0]["source"])
+        sampler = self._file.json["samplers"][texture["sampler"]] if "sampler" in texture else {}
+        moved = use.get("extensions", {}).get("KHR_texture_transform", {})
+        cos, sin = math.cos(moved.get("rotation", 0)), math.sin(moved.get("rotation", 0))
+        transform, first = np.zeros((2, 5)), 2 * min(moved.get("texCoord", use.get("texCoord", 0)), 1)
+        transform[:, first : first + 2] = np.array([[cos, sin], [-sin, cos]]) * moved.get("scale", (1, 1))
+        transform[:, 4] = moved.get("offset", (0, 0))
+        across, down = sampler.get("wrapS"), sampler.get("wrapT")
+        for axis, wrap in enumerate((across, down)):
+            if wrap == _MIRROR:  # Which is to repeat the picture beside its mirror image.
+                pixels = np.concatenate([pixels, np.flip(pixels, 1 - axis)], 1 - axis)
+                transform[axis] /= 2
+        return Map(pixels, transform, (across != _CLAMP, down != _CLAMP), sampler.get("magFilter") != _NEAREST)
+
+    def _read_image(self, index: int) -> Array:
+        file, image = self._file, self._file.json["images"][index]
+        data = file.bytes_at(image["uri"]) if "uri" in image else file.view(image["bufferView"])
+        if bytes(data[: len(_KTX2_MAGIC)]) == _KTX2_MAGIC:
+            raise ktx2_error(file.path)
+        return texels(file.path, Image.open(io.BytesIO(data), formats=["PNG", "JPEG", "WEBP", "AVIF"]))
+
+
+def _rgb(given: Json, name: str, usual: float) -> tuple[float, float, float]:
+    red, green, blue = map(float, given.get(f"{name}Factor", [usual] * 3))
+    return red, green, blue

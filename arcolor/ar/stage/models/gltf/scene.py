@@ -1,0 +1,172 @@
+"""A glTF file's scene, as a model."""
+
+import re
+import struct
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from arcolor.ar.stage.material import PLAIN
+from arcolor.ar.stage.mesh import Y_UP_TO_Z_UP, Model, Part, Shape
+from arcolor.ar.stage.models.gltf.animation import Binding, Channel, KeyframeAnimation, NodePoses, Skeleton, Skin
+from arcolor.ar.stage.models.gltf.extensions import ANIMATION_POINTER, INSTANCING, VISIBILITY
+from arcolor.ar.stage.models.gltf.file import AT_REST, GltfFile, Json
+from arcolor.ar.stage.models.gltf.geometry import Geometry, instanced, is_surface, read_geometry, triangle_count
+from arcolor.ar.stage.models.gltf.materials import Materials
+from arcolor.ar.stage.models.limits import check_triangles
+from arcolor.arrays import Array
+from arcolor.errors import ArgumentError, MediaError
+
+_CHECKED_POSES = 9
+
+
+def read_gltf(path: Path, animation: str | None, *, still: bool) -> Model:
+    """With the first animation, unless another is named."""
+    try:
+        file = GltfFile(path)
+        model = _model(file, [] if still else list(_channels(file, _chosen(file, animation))))
+        return replace(model, files=file.references.found, warnings=file.warnings)
+    except ArgumentError:
+        raise
+    except (
+        LookupError,
+        ValueError,
+        TypeError,
+        AttributeError,
+        OSError,
+        RecursionError,
+        OverflowError,
+        struct.error,
+    ) as error:
+        raise MediaError(f"{path} is damaged, or is not valid glTF ({type(error).__name__}: {error}).") from error
+
+
+def _model(file: GltfFile, channels: list[Channel]) -> Model:
+    skeleton, materials = _skeleton(file.json), Materials(file)
+    primitives = list(_primitives(file.json, skeleton))
+    check_triangles(file.path, sum(_drawn_triangles(file.json, *each) for each in primitives))
+    if not primitives:
+        return Model([])
+    duration = max((float(channel.times[-1]) for channel in channels), default=0)
+    moments = np.linspace(0, duration, _CHECKED_POSES) if duration > 0 else [0]
+    poses = [skeleton.posed(channels, seconds) for seconds in moments]
+    if channels and not all(np.isfinite(each).all() for pose in poses for each in (pose[0], *pose[1].values())):
+        raise ValueError("its animation has keys that are not numbers")
+    parts, bindings = [], []
+    for node, primitive in primitives:
+        geometry = read_geometry(file, primitive)
+        if instancing := _instancing(file.json, node):
+            geometry = instanced(file, geometry, instancing)
+        if not len(geometry.triangles):
+            continue
+        binding, material = _binding(file, node, geometry), materials.get(primitive.get("material"))
+        for pose in poses[1:2]:  # Weights that do not fit the morph targets fail now, and not while it plays.
+            binding.shape(pose)
+        triangles = _facing_outwards(geometry.triangles, binding, poses)
+        parts.append(Part(*binding.shape(poses[0]), triangles, *_colours_and_uvs(primitive, geometry), material))
+        bindings.append(binding)
+    return Model(parts, KeyframeAnimation(skeleton, channels, bindings, duration) if duration > 0 else None)
+
+
+def _primitives(document: Json, skeleton: Skeleton) -> Iterator[tuple[int, Json]]:
+    """Those that are drawn, each with its node."""
+    hidden = set()
+    for index, parent in skeleton.parents.items():
+        node = document["nodes"][index]
+        if parent in hidden or not node.get("extensions", {}).get(VISIBILITY, {}).get("visible", True):
+            hidden.add(index)
+        elif "mesh" in node:
+            yield from ((index, each) for each in document["meshes"][node["mesh"]]["primitives"] if is_surface(each))
+
+
+def _instancing(document: Json, node: int) -> Json | None:
+    instancing: Json | None = document["nodes"][node].get("extensions", {}).get(INSTANCING)
+    return instancing if instancing and instancing.get("attributes") else None
+
+
+def _drawn_triangles(document: Json, node: int, primitive: Json) -> int:
+    copies = 1
+    if instancing := _instancing(document, node):
+        copies = max(document["accessors"][index]["count"] for index in instancing["attributes"].values())
+    return copies * triangle_count(document, primitive)
+
+
+def _facing_outwards(triangles: Array, binding: Binding, poses: list[NodePoses]) -> Array:
+    """A mirroring transform turns triangles over. One pose cannot tell, since a node may start from a scale of 0."""
+    handedness = np.sum([binding.handedness(pose) for pose in poses], axis=0)
+    return np.where(handedness[triangles].sum(axis=1, keepdims=True) < 0, triangles[:, ::-1], triangles)
+
+
+def _colours_and_uvs(primitive: Json, geometry: Geometry) -> tuple[Array, Array]:
+    attributes, count = geometry.attributes, len(geometry.attributes["POSITION"])
+    colours = np.full((count, 4), 1.0 if "material" in primitive else PLAIN)
+    if "COLOR_0" in attributes:
+        colours[:, : attributes["COLOR_0"].shape[1]] = attributes["COLOR_0"]
+    return colours, np.hstack([attributes.get(f"TEXCOORD_{index}", np.zeros((count, 2))) for index in (0, 1)])
+
+
+def _skeleton(document: Json) -> Skeleton:
+    nodes: list[Json] = document.get("nodes", [])
+    children = {child for node in nodes for child in node.get("children", ())}
+    roots = [index for index in range(len(nodes)) if index not in children]
+    if document.get("scenes"):
+        roots = document["scenes"][document.get("scene", 0)].get("nodes", [])
+    parents: dict[int, int | None] = {}
+    waiting: list[tuple[int, int | None]] = [(root, None) for root in roots]
+    for node, parent in waiting:
+        if node in parents:
+            raise ValueError("a node is in the scene twice")
+        parents[node] = parent
+        waiting += [(child, node) for child in nodes[node].get("children", ())]
+    transforms = {path: np.array([node.get(path, rest) for node in nodes], float) for path, rest in AT_REST.items()}
+    matrices = np.array([node.get("matrix", np.eye(4).ravel()) for node in nodes], float).reshape(-1, 4, 4)
+    return Skeleton(parents, transforms, matrices.transpose(0, 2, 1), Y_UP_TO_Z_UP)
+
+
+def _binding(file: GltfFile, index: int, geometry: Geometry) -> Binding:
+    node, attributes = file.json["nodes"][index], geometry.attributes
+    rest = Shape(attributes["POSITION"].astype(np.float32), attributes["NORMAL"].astype(np.float32))
+    weights = node.get("weights") or file.json["meshes"][node["mesh"]].get("weights") or [0] * len(geometry.targets)
+    skin = _skin(file, file.json["skins"][node["skin"]], attributes) if "skin" in node else None
+    return Binding(index, rest, geometry.targets, np.array(weights, float), skin)
+
+
+def _skin(file: GltfFile, given: Json, attributes: dict[str, Array]) -> Skin | None:
+    if "JOINTS_0" not in attributes:
+        return None
+    binds = file.array(given["inverseBindMatrices"]) if "inverseBindMatrices" in given else np.eye(4)
+    binds = binds.reshape(-1, 4, 4).transpose(0, 2, 1)[: len(given["joints"])]
+    joints, weights = (
+        np.hstack([attributes[name] for name in sorted(attributes) if name.startswith(kind)])
+        for kind in ("JOINTS", "WEIGHTS")
+    )
+    weights = (weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-9)).astype(np.float32)
+    joints = np.where(weights > 0, joints.astype(int), 0)  # Exporters leave any number where the weight is 0.
+    return Skin(np.array(given["joints"]), binds, joints, weights)
+
+
+def _chosen(file: GltfFile, name: str | None) -> Json:
+    """One with no name goes by its number."""
+    animations = {each.get("name") or str(index): each for index, each in enumerate(file.json.get("animations", ()))}
+    if name is None:
+        return next(iter(file.json.get("animations", ())), {})
+    found: Json | None = animations.get(name) or {key.lower(): each for key, each in animations.items()}.get(
+        name.lower()
+    )
+    if found is None:
+        raise ArgumentError(f"{file.path} has no animation {name}. It has {', '.join(animations) or 'none'}.")
+    return found
+
+
+def _channels(file: GltfFile, animation: Json) -> Iterator[Channel]:
+    for channel in animation.get("channels", ()):
+        target, sampler = channel["target"], animation["samplers"][channel["sampler"]]
+        pointer = target.get("extensions", {}).get(ANIMATION_POINTER, {}).get("pointer", "")
+        if found := re.fullmatch(r"/nodes/(\d+)/(\w+)", pointer):
+            target = {"node": int(found[1]), "path": found[2]}
+        if "node" in target and target["path"] in (*AT_REST, "weights"):
+            times, kind = file.array(sampler["input"])[:, 0].astype(float), sampler.get("interpolation", "LINEAR")
+            values = file.array(sampler["output"]).reshape(len(times) * (3 if kind == "CUBICSPLINE" else 1), -1)
+            yield Channel(target["node"], target["path"], times, values.astype(float), kind)

@@ -1,0 +1,155 @@
+"""Draws a frame's buffers. Their rows run downwards, as the camera's do."""
+
+from typing import Any, NamedTuple
+
+import cv2
+import moderngl
+import numpy as np
+
+from arcolor.ar.lens import Lens, Pose
+from arcolor.ar.stage.gpu_material import SRGB8_ALPHA8
+from arcolor.ar.stage.gpu_model import GpuModel
+from arcolor.ar.stage.grid import Grid
+from arcolor.ar.stage.ground import NOTHING, Ground
+from arcolor.ar.stage.lighting import Lighting
+from arcolor.ar.stage.programs import Programs, set_uniforms
+from arcolor.arrays import Array
+
+# The object is multisampled, with the most samples that OpenGL 3.3 guarantees.
+_SAMPLES = 4
+_MIRRORED = 256, 128  # The size of the camera's frame, for metal to reflect.
+
+
+class Buffers(NamedTuple):
+    camera: moderngl.Texture
+    """Where the ground's colour is unknown, it is already relit by the ratio of the two solutions."""
+    rendered: moderngl.Texture
+    real: moderngl.Texture
+    mask: moderngl.Texture
+
+
+class Instance(NamedTuple):
+    gpu_model: GpuModel
+    pose: Pose
+    """Of the object."""
+    glass: tuple[float, ...] = 1, 1, 1
+    """Multiplies all of its light."""
+    camera_gains: tuple[float, ...] = 1, 1, 1
+    """Those that the match will give it."""
+    flare: tuple[float, ...] = 0, 0, 0
+    """The least radiance that any of it has, for a camera whose black the match knows nothing of."""
+
+
+class Renderer:
+    def __init__(self, ctx: moderngl.Context, programs: Programs, lens: Lens, lighting: Lighting) -> None:
+        self._ctx, self._programs, self._lighting = ctx, programs, lighting
+        size, self._samples = lens.size, min(_SAMPLES, ctx.max_samples)
+        self._object = ctx.texture(size, 4, samples=self._samples, dtype="f2")
+        self._object_target = ctx.framebuffer([self._object], ctx.depth_renderbuffer(size, samples=self._samples))
+        self.camera = ctx.texture(size, 4)
+        """As it came."""
+        self._mirrored = ctx.texture(_MIRRORED, 4, internal_format=SRGB8_ALPHA8)
+        self._mirrored.repeat_x = self._mirrored.repeat_y = False
+        solutions = (ctx.texture(size, 4, dtype="f2") for _ in range(2))
+        self.buffers = Buffers(ctx.texture(size, 4), *solutions, ctx.texture(size, 1))  # type: ignore[call-arg]
+        self._relit, self._solutions = ctx.framebuffer(self.buffers[:1]), ctx.framebuffer(self.buffers[1:])
+        self._covered = 0, 0, *size
+        """The box in which the solutions may not be empty."""
+        self._drawn: tuple[object, ...] = ()
+        """What the buffers show."""
+        self._ground, self._ground_texture = NOTHING, self._upload(NOTHING)
+        self._grid = Grid(ctx, lens)
+        self._shaded_cells = ~self._grid.everywhere
+        to_clip_space = np.array([[2 / size[0], 0, 1 / size[0] - 1], [0, 2 / size[1], 1 / size[1] - 1], [0, 0, 1]])
+        self._optics: dict[str, Any] = {
+            "projection": to_clip_space @ lens.matrix,
+            "distortion": lens.distortion.tolist(),
+            "widest": self._grid.widest,
+        }
+
+    def load(self, frame: Array) -> None:
+        """RGB bytes."""
+        self._frame = cv2.cvtColor(frame, cv2.COLOR_RGB2RGBA)
+        self.camera.write(self._frame)
+        self.buffers.camera.write(self._frame)
+
+    def render(self, instance: Instance | None, ground: Ground, ground_pose: Pose) -> None:
+        """The two solutions. The lighting must be up to date. With no instance, they are empty."""
+        wanted = self._inputs(instance, ground, ground_pose)
+        if wanted != self._drawn or (instance and instance.gpu_model.has_metal):  # Metal mirrors the frame.
+            self._drawn = wanted
+            self._solutions.use()  # Or the last target's scissor would apply.
+            self._solutions.clear(viewport=self._covered)
+            self._shaded_cells = ~self._grid.everywhere
+            if instance:
+                self._draw(instance, ground, ground_pose)
+
+    def relight(self, occlusion: moderngl.Texture) -> None:
+        """Put the object's shadow and bounced light on the loaded frame, wherever nothing real is in front."""
+        if self._shaded_cells.any():
+            program = self._programs.get("stage/relight", *(["EXACT_MODEL"] if self._ground.is_subtracted else []))
+            set_uniforms(program, camera=self.camera, occlusion=occlusion, **self._on_ground)
+            self._relit.use()
+            self._grid.draw(program, self._shaded_cells)
+
+    def _draw(self, instance: Instance, ground: Ground, ground_pose: Pose) -> None:
+        if ground is not self._ground:
+            self._ground_texture.release()
+            self._ground, self._ground_texture = ground, self._upload(ground)
+        if instance.gpu_model.has_metal:
+            self._mirrored.write(cv2.resize(self._frame, _MIRRORED))
+            self._mirrored.build_mipmaps()
+        self._on_ground: dict[str, Any] = {
+            "model": self._ground_texture,
+            "light_map": self._lighting.light_map,
+            "ray_to_ground": np.linalg.pinv(instance.pose.homography),
+            "ray_to_model": ground.mapping @ np.linalg.pinv(ground_pose.homography),
+            "exact": ground.exact,
+        }
+        self._shaded_cells = self._grid.under(instance.pose, self._lighting.outline)
+        shows_object = self._grid.under(instance.pose, instance.gpu_model.outline)
+        self._draw_object(instance, self._grid.box(shows_object))
+        self._draw_solutions(shows_object, self._grid.under(ground_pose, ground.outline))
+
+    def _inputs(self, instance: Instance | None, ground: Ground, ground_pose: Pose) -> tuple[object, ...]:
+        """All that the buffers depend on. Before a still camera, a still object is drawn once."""
+        if not instance:
+            return (None,)
+        poses = np.concatenate([*instance.pose, *ground_pose], axis=None).tobytes()
+        return instance.gpu_model, self._lighting.revision, instance.glass, instance.flare, id(ground), poses
+
+    def _draw_object(self, instance: Instance, box: tuple[int, int, int, int]) -> None:
+        self._object_target.scissor = box
+        self._object_target.use()
+        self._object_target.clear(viewport=box)
+        pose, to_uv = instance.pose, np.array([[0.5, 0, 0.5], [0, 0.5, 0.5], [0, 0, 1]]) @ self._optics["projection"]
+        instance.gpu_model.draw(
+            eye=-pose.rotation.T @ pose.position,
+            switches=self._lighting.switches,
+            rotation=pose.rotation,
+            origin=pose.position,
+            glass=instance.glass,
+            flare=instance.flare,
+            camera=self._mirrored,
+            ground_to_camera=to_uv @ pose.homography,
+            neutralising=1 / np.clip(instance.camera_gains, 0.1, 10),
+            **self._optics,
+            **self._lighting.uniforms,
+        )
+
+    def _draw_solutions(self, shows_object: Array, shows_model: Array) -> None:
+        """In those cells. The others stay empty."""
+        self._covered = self._grid.box(shows_object | shows_model)
+        self._solutions.use()
+        passes: list[tuple[tuple[str, ...], Array]] = [(("NO_MODEL",), shows_object)]
+        if self._ground is not NOTHING:
+            passes = [((), shows_object), (("BARE",), shows_model & ~shows_object)]
+        for switches, cells in passes:
+            program = self._programs.get("stage/solutions", *switches)
+            set_uniforms(program, object=self._object, samples=self._samples, **self._on_ground)
+            self._grid.draw(program, cells)
+
+    def _upload(self, ground: Ground) -> moderngl.Texture:
+        texture = self._ctx.texture(ground.texels.shape[1::-1], 4, ground.texels)
+        texture.repeat_x = texture.repeat_y = False
+        return texture

@@ -1,0 +1,21 @@
+// What the object does to the light on the ground that a pixel shows, and what is known of that ground's colour.
+#include "stage/light.glsl"
+#include "stage/ratio.glsl"
+
+uniform sampler2D model, light_map;
+
+noperspective in vec3 on_ground;
+noperspective in vec3 in_model;
+
+// The ratio of the light with the object to that without, gamma-encoded.
+vec3 encoded_ratio() {
+    vec3 change = textureLod(light_map, in_ground_map(on_ground), 0.0).rgb / UNCHANGED - 1.0;
+    bool shows = on_ground.z > 0.0 && any(greaterThan(abs(change), vec3(0.002)));
+    return 1.0 + (shows ? change : vec3(0.0));
+}
+
+// The square root of the reflectance, and how far that is known.
+vec4 modelled_ground() {
+    vec4 known = textureLod(model, in_model.xy / in_model.z, 0.0);
+    return vec4(known.rgb, in_model.z > 0.0 ? known.a : 0.0);
+}

@@ -1,0 +1,16 @@
+// Where the ground's colour is unknown, the ratio of the two solutions relights the camera's frame (Debevec 1998).
+// A real thing in front of the object is not on that ground, and keeps its own light.
+#include "stage/ground_light.glsl"
+
+uniform sampler2D camera, occlusion;
+
+out vec4 relit_camera;
+
+void main() {
+    ivec2 pixel = ivec2(gl_FragCoord.xy);
+    float spared = texelFetch(occlusion, pixel, 0).r;
+#ifdef EXACT_MODEL  // There, the compositor adds the solutions' difference instead.
+    spared = max(spared, modelled_ground().a);
+#endif
+    relit_camera = vec4(texelFetch(camera, pixel, 0).rgb * mix(encoded_ratio(), vec3(1.0), spared), 1.0);
+}
