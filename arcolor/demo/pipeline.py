@@ -22,11 +22,11 @@ from arcolor.ar.stage.lighting import Lighting, Progress
 from arcolor.ar.stage.matte import Matte
 from arcolor.ar.stage.mesh import Model
 from arcolor.ar.stage.objects import OBJECTS
-from arcolor.ar.stage.programs import Programs
 from arcolor.ar.stage.renderer import Instance, Renderer
 from arcolor.arrays import Array
 from arcolor.demo.match_basis import MatchBasis
 from arcolor.demo.settings import TONE_MAPS, Settings
+from arcolor.gl.programs import Programs
 
 _REFLECT_EVERY = 8  # Frames between looks at whether the room has changed.
 _VISIBLE_FLARE = 0.002  # A smaller change of it is not worth drawing the object again.

@@ -41,7 +41,7 @@ class Commands:
         self._bind_target(target)
         if area:
             self.call(lambda: self._gl.Viewport(*area.values.tolist()))
-        self._use(self.device.program(vertex_shader, shader, defines), uniforms)
+        self._use(self.device.programs.get(vertex_shader, shader, defines), uniforms)
         self._draw_arrays(raw.TRIANGLES, 6 * quads)
 
     def clear(self, target: Target) -> None:
@@ -58,7 +58,7 @@ class Commands:
         self._bind_target(self._nowhere())  # Nothing is drawn, but it must have a place.
         # To write to a buffer that is bound as a uniform block is undefined, and an earlier pass may have left it so.
         self.call(gl.BindBufferBase, raw.UNIFORM_BUFFER, 0, 0)
-        self._use(self.device.program(shader, None, defines), uniforms)
+        self._use(self.device.programs.get(shader, None, defines), uniforms)
         self.call(gl.BindBufferRange, raw.TRANSFORM_FEEDBACK_BUFFER, 0, buffer, *map(ctypes.c_ssize_t, span))
         self.call(gl.Enable, raw.RASTERIZER_DISCARD)
         self.call(gl.BeginTransformFeedback, raw.POINTS)

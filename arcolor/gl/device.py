@@ -8,12 +8,10 @@ import moderngl
 import numpy as np
 
 from arcolor.arrays import Array, Size
-from arcolor.errors import ContextError
 from arcolor.gl import raw
 from arcolor.gl.context import Context
 from arcolor.gl.objects import Name, Target, Texture
-from arcolor.gl.program import Program
-from arcolor.gl.source import Defines
+from arcolor.gl.programs import Programs
 from arcolor.gl.tuning import tuning_for
 
 # moderngl's name for a texture of each type, and OpenGL's for the type.
@@ -34,7 +32,7 @@ class Device:
         self._mgl.default_texture_unit = 0
         self.tuning = tuning_for(self._mgl.info["GL_RENDERER"])
         self.max_size = self.gl.integer(raw.MAX_TEXTURE_SIZE)
-        self._programs: dict[Hashable, Program] = {}
+        self.programs = Programs(self._mgl)
         self._textures: dict[Hashable, tuple[Hashable, moderngl.Texture]] = {}
         self._framebuffers: dict[str, tuple[Hashable, int]] = {}
         self.targets: dict[str, Target] = {}
@@ -45,16 +43,6 @@ class Device:
         self._buffers["vertices"] = self.gl.generate(self.gl.GenBuffers)
         # Samplers of our own leave the filters of the host's textures alone, and make a texture with no mipmaps whole.
         self.nearest, self.linear = self._sampler(raw.NEAREST), self._sampler(raw.LINEAR)
-
-    def program(self, vertex_shader: str, fragment_shader: str | None, defines: Defines) -> Program:
-        key = vertex_shader, fragment_shader, *sorted(defines.items())
-        if key not in self._programs:
-            try:
-                self._programs[key] = Program(self._mgl, vertex_shader, fragment_shader, defines)
-            except moderngl.Error as failure:
-                shader = fragment_shader or vertex_shader
-                raise ContextError(f"This driver cannot build {shader}. Run arcolor doctor. {failure}") from failure
-        return self._programs[key]
 
     def texture(self, key: Hashable, size: Size, channels: int, dtype: str) -> Texture:
         """The texture kept under `key`. It is made anew when another argument changes."""
@@ -140,8 +128,7 @@ class Device:
         gl.delete(gl.DeleteVertexArrays, self._vertex_array)
         for sampler in (self.nearest, self.linear):
             gl.delete(gl.DeleteSamplers, sampler)
-        for program in self._programs.values():
-            program.release()
+        self.programs.release()
         for _, texture in self._textures.values():
             texture.release()
 

@@ -33,19 +33,19 @@ class Program:
     def __init__(
         self, mgl: moderngl.Context, vertex_shader: str, fragment_shader: str | None, defines: Defines
     ) -> None:
-        self._program = mgl.program(
+        self.linked = mgl.program(
             assemble(vertex_shader, defines),
             assemble(fragment_shader, defines) if fragment_shader else None,
             varyings=() if fragment_shader else ("captured",),
         )
-        self.name = self._program.glo
+        self.name = self.linked.glo
         self.uniforms: dict[str, Uniform] = {}
         self.samplers: dict[str, bool] = {}
         """In the order of their texture units: whether each reads integers."""
         self.block = ""
         """A pass has one uniform block at most."""
-        for name in self._program:
-            member: Any = self._program[name]
+        for name in self.linked:
+            member: Any = self.linked[name]
             if isinstance(member, moderngl.UniformBlock):
                 self.block, member.binding = name, 0
             elif getattr(member, "gl_type", None) in (_SAMPLER, _UNSIGNED_SAMPLER):
@@ -56,5 +56,14 @@ class Program:
                 setter = f"Uniform{member.dimension}{suffix}"
                 self.uniforms[name] = Uniform(setter, member.location, member.array_length, dtype)
 
-    def release(self) -> None:
-        self._program.release()
+
+def set_uniforms(program: moderngl.Program, **uniforms: Any) -> None:
+    """Those of them that it has. Textures take the units in turn."""
+    unit = 0
+    for name, value in uniforms.items():
+        if program.get(name, None) is None:
+            continue
+        if isinstance(value, moderngl.Texture):
+            value.use(unit)
+            value, unit = unit, unit + 1
+        program[name] = tuple(value.T.ravel().tolist()) if isinstance(value, np.ndarray) else value

@@ -6,8 +6,8 @@ uniform int taps;
 in vec3 position;
 in vec3 normal;
 
-out float visibility;
+out float captured;
 
 void main() {
-    visibility = 1.0 - sun_hidden_from_object(position, normal, taps);
+    captured = 1.0 - sun_hidden_from_object(position, normal, taps);
 }

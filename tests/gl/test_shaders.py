@@ -12,7 +12,6 @@ from oracle import SPACES
 from scenes import differential, overlay
 
 import arcolor
-from arcolor.ar.stage import programs
 from arcolor.compositor.tone_map import CORRECTIONS, CURVES
 from arcolor.gl import program
 from arcolor.resources import SHADERS
@@ -64,7 +63,7 @@ def test_the_passes(ctx, monkeypatch, tmp_path):
     exercise(ctx)
     monkeypatch.undo()
 
-    assert {path for path in SHADERS.rglob("*.*") if path.parent.name not in ("demo", "occlusion", "scene")} <= files
+    assert {path for path in SHADERS.rglob("*.*") if path.parent.name not in ("demo", "stage")} <= files
     for *stages, defines in linked:
         stages = {tmp_path / name.replace("/", "-"): program.assemble(name, defines) for name in stages if name}
         for path, text in stages.items():
@@ -74,11 +73,7 @@ def test_the_passes(ctx, monkeypatch, tmp_path):
 
 @pytest.mark.parametrize(
     "name",
-    [
-        f"{each}/{path.stem}"
-        for each in ("demo", "occlusion", "scene")
-        for path in sorted((SHADERS / each).glob("*.vert"))
-    ],
+    [f"{each}/{path.stem}" for each in ("demo", "stage") for path in sorted((SHADERS / each).glob("*.vert"))],
 )
 def test_the_demos(tmp_path, name):
     files = [tmp_path / f"shader.{stage}" for stage in ("vert", "frag") if (SHADERS / f"{name}.{stage}").exists()]
@@ -89,7 +84,10 @@ def test_the_demos(tmp_path, name):
         [*maps, "BLEND", "GLOSSY", "UNLIT", "NO_MODEL", "EXACT_MODEL", "SHARP_SHADOWS"],
     ):
         for file in files:
-            file.write_text(programs.source(name + file.suffix, *switches * name.startswith("scene")), encoding="utf-8")
+            file.write_text(
+                program.assemble(name + file.suffix, dict.fromkeys(switches * name.startswith("stage"), 1)),
+                encoding="utf-8",
+            )
         validate(*files)
 
 

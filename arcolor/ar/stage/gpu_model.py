@@ -9,8 +9,9 @@ import numpy as np
 from arcolor.ar.stage.gpu_material import GpuMaterial
 from arcolor.ar.stage.material import Material
 from arcolor.ar.stage.mesh import Model, Shape, outline
-from arcolor.ar.stage.programs import Programs, set_uniforms
 from arcolor.arrays import Array
+from arcolor.gl.program import set_uniforms
+from arcolor.gl.programs import Programs
 
 _MOST_SORTED = 100_000  # Blended triangles. More are drawn in the file's order.
 
@@ -48,9 +49,9 @@ class GpuModel:
             triangles = [np.concatenate([span[each] for each in numbers]).astype("i4", order="C") for span in spans]
             indices = ctx.buffer(reserve=max(each.nbytes for each in triangles))
             indices.write(triangles[0])
-            depth = self._vertex_array(programs.get("stage/depth", *gpu_material.depth_switches), indices)
+            depth = self._vertex_array(programs.pair("stage/depth", *gpu_material.depth_switches), indices)
             self._batches.append(_Batch(material, gpu_material, triangles, indices, depth))
-        shading = programs.capturing("stage/shade_vertices", "visibility")
+        shading = programs.get("stage/shade_vertices.vert", None, {}).linked
         self._shading = ctx.vertex_array(shading, [(self._vertices, "3f 3f", "position", "normal")])
         self.has_metal = any(batch.gpu_material.is_metal for batch in self._batches)
         self._take(model.shape())
@@ -79,7 +80,7 @@ class GpuModel:
         self._ctx.blend_func = moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
         for batch in sorted(self._batches, key=lambda each: self._sort(each, eye)):
             blended, target = batch.material.alpha == "BLEND", self._ctx.fbo
-            program = self._programs.get("stage/object", *batch.gpu_material.switches, *switches)
+            program = self._programs.pair("stage/object", *batch.gpu_material.switches, *switches)
             set_uniforms(program, eye=eye, **uniforms, **batch.gpu_material.uniforms)
             self._ctx.enable_only(moderngl.DEPTH_TEST)
             if not batch.material.two_sided:

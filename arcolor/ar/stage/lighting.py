@@ -21,10 +21,11 @@ from arcolor.ar.stage.light.surfels import STRETCH
 from arcolor.ar.stage.light.surroundings import Light, Surroundings
 from arcolor.ar.stage.mesh import Model
 from arcolor.ar.stage.models.simplification import simplified
-from arcolor.ar.stage.programs import Programs, set_uniforms
 from arcolor.ar.stage.shadows import ShadowMap
 from arcolor.ar.stage.subdivision import evenly_meshed, refined
 from arcolor.arrays import Array
+from arcolor.gl.program import set_uniforms
+from arcolor.gl.programs import Programs
 
 Progress = Callable[[int], AbstractContextManager[Callable[[], None]]]
 """Takes a number of steps, and yields what to call after each."""
@@ -53,7 +54,7 @@ class Lighting:
         """The ratio of the ground's light with the object to that without."""
         self._target, self._quad = (
             ctx.framebuffer([self.light_map]),
-            ctx.vertex_array(programs.get("stage/light_map"), []),
+            ctx.vertex_array(programs.pair("stage/light_map"), []),
         )
         self._sky = ctx.texture((reflections.SIDE,) * 2, 4, dtype="f2")
         self._sky.build_mipmaps(0, reflections.LEVELS - 1)

@@ -5,8 +5,9 @@ import moderngl
 import numpy as np
 
 from arcolor.ar.analysis.occlusion.occluders import Occluders
-from arcolor.ar.stage.programs import Programs, set_uniforms
 from arcolor.arrays import Array, Size
+from arcolor.gl.program import set_uniforms
+from arcolor.gl.programs import Programs
 
 _REACH = 4  # Pixels of the small frame, over which the colours on either side of the edge are gathered.
 # The small mask's edge deviates from the true one by this many of its pixels.
@@ -18,7 +19,7 @@ class Matte:
         self.texture = ctx.texture(size, 1, bytes(size[0] * size[1]))
         """How much of each pixel is covered by real things in front of the object."""
         self._target, self._is_clear = ctx.framebuffer([self.texture]), True
-        self._quad = ctx.vertex_array(programs.get("stage/refine_edge"), [])
+        self._quad = ctx.vertex_array(programs.pair("stage/refine_edge"), [])
         self._inside, self._outside = (ctx.texture(small_size, 4, bytes(4 * np.prod(small_size))) for _ in range(2))
         for each in (self._inside, self._outside):
             each.repeat_x = each.repeat_y = False

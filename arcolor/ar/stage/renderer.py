@@ -12,8 +12,9 @@ from arcolor.ar.stage.gpu_model import GpuModel
 from arcolor.ar.stage.grid import Grid
 from arcolor.ar.stage.ground import NOTHING, Ground
 from arcolor.ar.stage.lighting import Lighting
-from arcolor.ar.stage.programs import Programs, set_uniforms
 from arcolor.arrays import Array
+from arcolor.gl.program import set_uniforms
+from arcolor.gl.programs import Programs
 
 # The object is multisampled, with the most samples that OpenGL 3.3 guarantees.
 _SAMPLES = 4
@@ -87,7 +88,7 @@ class Renderer:
     def relight(self, occlusion: moderngl.Texture) -> None:
         """Put the object's shadow and bounced light on the loaded frame, wherever nothing real is in front."""
         if self._shaded_cells.any():
-            program = self._programs.get("stage/relight", *(["EXACT_MODEL"] if self._ground.is_subtracted else []))
+            program = self._programs.pair("stage/relight", *(["EXACT_MODEL"] if self._ground.is_subtracted else []))
             set_uniforms(program, camera=self.camera, occlusion=occlusion, **self._on_ground)
             self._relit.use()
             self._grid.draw(program, self._shaded_cells)
@@ -145,7 +146,7 @@ class Renderer:
         if self._ground is not NOTHING:
             passes = [((), shows_object), (("BARE",), shows_model & ~shows_object)]
         for switches, cells in passes:
-            program = self._programs.get("stage/solutions", *switches)
+            program = self._programs.pair("stage/solutions", *switches)
             set_uniforms(program, object=self._object, samples=self._samples, **self._on_ground)
             self._grid.draw(program, cells)
 

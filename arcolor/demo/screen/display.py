@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import moderngl
 
-from arcolor.ar.stage.programs import set_uniforms
 from arcolor.demo.pipeline import Pipeline
 from arcolor.demo.screen import text
 from arcolor.demo.screen.window import Window, fitted
 from arcolor.demo.settings import VIEWS, Settings
+from arcolor.gl.program import set_uniforms
 
 # Panels are this many pixels from the window's edge, before the screen's scale.
 _MARGIN = 8
@@ -24,7 +24,7 @@ class Display:
     def __init__(self, window: Window, pipeline: Pipeline) -> None:
         self._window, self._ctx, self._pipeline = window, window.ctx, pipeline
         self._quads = {
-            name: self._ctx.vertex_array(pipeline.programs.get(f"demo/{name}"), []) for name in ("show", "buffer")
+            name: self._ctx.vertex_array(pipeline.programs.pair(f"demo/{name}"), []) for name in ("show", "buffer")
         }
         self._drawn: dict[tuple[Panel, float], moderngl.Texture] = {}
 
