@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from filming import NEUTRAL, SIZE, between, film
 from oracle import delta_e
+from scenes import photo
 from shots import error, panorama, shown
 
 import arcolor
@@ -92,3 +93,21 @@ def test_black_is_no_darker_than_the_cameras():
 def test_a_wrong_white(white, message):
     with pytest.raises(arcolor.ArcolorError, match=message):
         arcolor.composite(film(SCENE, 330), WHITE_RENDER, white=white)
+
+
+@pytest.mark.parametrize(
+    "shot",
+    [[None] * 60 + [320] * 20, [320] * 20 + [480] * 20, [320] * 20 + [160] * 20],
+    ids=["covered", "larger", "smaller"],
+)
+def test_white_is_a_thing_in_the_first_frame_that_shows_any(make, shot):
+    """The card is bluish in a brown scene, so an estimate of the light would be far off."""
+    card, random, compositor = (170, 190, 220), np.random.default_rng(0), make(white=(260, 180))
+    for width in shot:
+        frame = random.integers(0, 5, (240, 320, 3), np.uint8)
+        if width:
+            frame = photo("coffee", (width, width * 3 // 4))
+            frame[width // 2 : width * 5 // 8, width * 3 // 4 : width * 7 // 8] = card
+        made = compositor.composite(frame, np.full((*frame.shape[:2], 3), 237, np.uint8))
+    assert compositor.match.basis == "reference"
+    np.testing.assert_allclose(made[5, 5], card, atol=4)

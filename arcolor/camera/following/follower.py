@@ -17,6 +17,7 @@ from arcolor.camera.following.view import View
 from arcolor.camera.illuminant import estimate_light, from_white, settling_frames
 from arcolor.camera.response import NEUTRAL, mapped
 
+_LONGEST_START = 150  # Frames. A camera wakes within these, and after that what changes is its settings.
 _NOISE = 0.005  # In sRGB. A change of a grey by less may be the fit's own noise.
 # A camera counts as steady while a grey changes by less than this in each frame, in sRGB. One on the move is never
 # quite steady, but one that wakes is quicker.
@@ -44,15 +45,17 @@ class Settling:
     """The light has been estimated, but the camera may still be finding its exposure and white."""
 
     keyframe: Keyframe
-    steady_frames: int = 1
+    steady_frames: float = 1
     is_in_place: bool = True
     """Whether the view is still the first one, in which a given pixel shows white."""
+    frames: float = 0
+    """Since the first estimate."""
 
 
 @dataclass(frozen=True)
 class Tracking:
     keyframe: Keyframe
-    frames_since_revisit: int = 0
+    frames_since_revisit: float = 0
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,7 @@ class Lost:
     keyframe: Keyframe
     is_whip_pan: bool = False
     """Whether the view was turning too fast to hold, so that whatever comes next is the same shot."""
-    bare_frames: int = 0
+    bare_frames: float = 0
     busy_frames: int = 0
     is_continuous: bool = True
     """Whether each view has looked much like the one before."""
@@ -88,7 +91,8 @@ class Result(NamedTuple):
 class _Step(NamedTuple):
     view: View
     white: Array | None
-    frames: int
+    frames: float
+    motion: Array | None
 
 
 class Follower:
@@ -111,9 +115,12 @@ class Follower:
         """Carry on from a view whose response is known."""
         self.state, self._last_view = self._begin(Keyframe(view, belief)), view
 
-    def follow(self, view: View, frames: int = 1, white: Array | None = None) -> Result:
-        """Take a view that is so many `frames` after the last. `white` is the colour of the pixel that was named."""
-        step, self._change = _Step(view, white, frames), Change.FOLLOWED
+    def follow(self, view: View, frames: float = 1, white: Array | None = None, motion: Array | None = None) -> Result:
+        """Take a view that is so many `frames` after the last. `white` is the colour of the pixel that was named.
+
+        `motion` is the homography from the last view, if the caller has measured it.
+        """
+        step, self._change = _Step(view, white, frames, motion), Change.FOLLOWED
         match self.state:
             case Searching():
                 self.state = self._relocalise(step, None) or self._estimate(step)
@@ -129,17 +136,17 @@ class Follower:
 
     def _estimate(self, step: _Step) -> Searching | Settling:
         self._change, self._belief = Change.CUT, None
-        pixels, is_first = step.view.colour.pixels, self._last_view is None or isinstance(self.state, Searching)
-        if is_first and step.white is not None:
-            return self._begin_settling(step.view, Belief(from_white(pixels, step.white), "reference"))
-        if self._estimates and (light := estimate_light(pixels)) is not None:
-            return replace(self._begin_settling(step.view, Belief(light, "estimate")), is_in_place=False)
-        return Searching()
+        is_first = self._last_view is None or isinstance(self.state, Searching)
+        belief = self._first_belief(step.view, step.white if is_first else None)
+        return replace(self._begin_settling(step.view, belief), is_in_place=is_first) if belief else Searching()
 
     def _settle(self, state: Settling, step: _Step) -> State:
         """While the camera's settings move, the estimate is made again, and not followed."""
         keyframe, view = state.keyframe, step.view
-        alignment = self._odometry.track(keyframe, view, step.frames)
+        if step.white is not None and state.is_in_place and keyframe.view.is_blank:
+            return self._revise(replace(state, frames=0), step)  # The first frame is the first that shows anything.
+        state = replace(state, frames=state.frames + step.frames)
+        alignment = self._odometry.track(keyframe, view, step.frames, step.motion)
         if sighting := self._map.revisit(view, keyframe):
             return self._measure(sighting, step) or state
         if alignment is None:
@@ -147,14 +154,14 @@ class Follower:
                 return found
             if not (view.is_bare or keyframe.view.is_bare or self._is_continuous(view)):
                 return self._estimate(step)
-            return self._revise(state, step)
+            return self._revise(state, step) if _may_revise(state, step) else self._begin(keyframe)
 
         keyframe.homography = alignment.homography
         state = replace(state, is_in_place=state.is_in_place and alignment.is_unmoved)
         belief = keyframe.meter.measure(view, alignment, self._falloff)
         creep = 0 if alignment.is_unmoved else _CREEP * state.steady_frames
         is_steady = belief is not None and _change_of_grey(keyframe, belief) < _NOISE + creep
-        if not is_steady and (state.is_in_place or keyframe.belief.origin == "estimate"):
+        if not is_steady and _may_revise(state, step) and state.frames < _LONGEST_START:
             return self._revise(state, step)
         steady_frames = state.steady_frames + step.frames
         if is_steady and steady_frames < settling_frames(view.level) and alignment.in_frame > OVERLAP:
@@ -163,15 +170,19 @@ class Follower:
         return self._measure(Sighting(keyframe, alignment), step) or Tracking(keyframe)
 
     def _revise(self, state: Settling, step: _Step) -> Settling:
-        self._change, pixels = Change.REVISED, step.view.colour.pixels
-        if state.is_in_place and step.white is not None:
-            return self._begin_settling(step.view, Belief(from_white(pixels, step.white), "reference"))
-        if (light := estimate_light(pixels)) is None:
+        self._change = Change.REVISED
+        if not (belief := self._first_belief(step.view, step.white if state.is_in_place else None)):
             return state
-        return replace(self._begin_settling(step.view, Belief(light, "estimate")), is_in_place=False)
+        return replace(self._begin_settling(step.view, belief), is_in_place=state.is_in_place, frames=state.frames)
+
+    def _first_belief(self, view: View, white: Array | None) -> Belief | None:
+        if white is not None:
+            return Belief(from_white(view.colour.pixels, white), "reference")
+        light = estimate_light(view.colour.pixels) if self._estimates else None
+        return None if light is None else Belief(light, "estimate")
 
     def _track(self, state: Tracking, step: _Step) -> State | None:
-        alignment = self._odometry.track(state.keyframe, step.view, step.frames)
+        alignment = self._odometry.track(state.keyframe, step.view, step.frames, step.motion)
         if alignment is None:
             return None
         self._map.move_with(sighting := Sighting(state.keyframe, alignment))
@@ -260,6 +271,11 @@ class Follower:
 
     def _is_continuous(self, view: View) -> bool:
         return self._last_view is not None and view.difference(self._last_view) < _SAME_SCENE
+
+
+def _may_revise(state: Settling, step: _Step) -> bool:
+    """A belief that rests on a white thing is never given up for a mere estimate."""
+    return state.keyframe.belief.origin == "estimate" or (state.is_in_place and step.white is not None)
 
 
 def _change_of_grey(keyframe: Keyframe, belief: Belief) -> float:

@@ -33,9 +33,12 @@ class Odometry:
         """With another keyframe. The camera keeps its speed."""
         self.agreement = self.earlier_agreement = agreement
 
-    def track(self, keyframe: Keyframe, view: View, frames: int) -> Alignment | None:
-        """`frames` have passed since the last view."""
-        predicted = self._from_prediction(keyframe, view, self._velocity * frames)
+    def track(self, keyframe: Keyframe, view: View, frames: float, motion: Array | None = None) -> Alignment | None:
+        """`frames` have passed since the last view. Unless its `motion` since then is given, it keeps its speed."""
+        if motion is None:
+            motion = np.eye(3)
+            motion[:2, 2] = self._velocity * frames
+        predicted = self._from_prediction(keyframe, view, motion)
         self._views += 1
         is_due = self._views % _SEARCH_EVERY == 0 and not predicted.is_unmoved
         alignment = second_opinion(keyframe, view, predicted) if is_due else predicted
@@ -45,21 +48,19 @@ class Odometry:
         if alignment.agreement < LEAST_AGREEMENT:
             return None
         if alignment.is_sure and alignment is predicted:  # A correction is no movement.
-            motion = alignment.homography @ np.linalg.pinv(keyframe.homography)
-            self._velocity = motion[:2, 2] / motion[2, 2] / frames
+            found = alignment.homography @ np.linalg.pinv(keyframe.homography)
+            self._velocity = found[:2, 2] / found[2, 2] / frames
         self.earlier_agreement, self.agreement = self.agreement, alignment.agreement
         return alignment
 
-    def _from_prediction(self, keyframe: Keyframe, view: View, shift: Array) -> Alignment:
+    def _from_prediction(self, keyframe: Keyframe, view: View, motion: Array) -> Alignment:
         template, last, expected = keyframe.template, keyframe.homography, max(0.8 * self.agreement, LEAST_AGREEMENT)
-        distance = np.abs(shift).max()
+        distance = np.abs(motion / motion[2, 2] - np.eye(3)).max()
         if distance < _AT_REST:
             unmoved = template.refine(view, last)
             if unmoved.is_sure and unmoved.agreement > max(0.9 * self.agreement, 0.5):
                 return unmoved
-        guess = np.eye(3)
-        guess[:2, 2] = shift
-        alignment = template.align(view, guess @ last, near=True)
+        alignment = template.align(view, motion @ last, near=True)
         if alignment.agreement < expected or distance > _FAST:
             other = template.align(view, template.search(view, last[None]), near=False)
             if other.is_sure and other.found.sum() > alignment.found.sum():

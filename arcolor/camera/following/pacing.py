@@ -35,14 +35,16 @@ class Pacer:
         self._followed: Array | None = None
         self._last: Array | None = None
         self._followed_mean: Array = np.zeros(3)
-        self._frames = 0
+        self._frames = 0.0
 
-    def judge(self, thumbnail: Array, most_skipped: int, frames_to_spare: int, *, is_changing: bool) -> Urgency:
+    def judge(
+        self, thumbnail: Array, most_skipped: int, frames_to_spare: int, frames: float = 1, *, is_changing: bool
+    ) -> Urgency:
         """Call for every frame. Settings that were changing a moment ago most likely still are.
 
         `frames_to_spare` is how many the view's speed allows to go by.
         """
-        self._frames += 1
+        self._frames += frames
         last, cells = self._last, _cells(thumbnail)
         self._last = cells
         if self._followed is None or last is None:
@@ -60,11 +62,11 @@ class Pacer:
             allowed = 0
         return Urgency.SKIP if self._frames <= min(allowed, most_skipped) else Urgency.SOON
 
-    def take(self, thumbnail: Array) -> int:
+    def take(self, thumbnail: Array) -> float:
         """Note that this frame is being followed. Returns how many have passed since the last."""
         frames, self._frames, self._followed = self._frames, 0, _cells(thumbnail)
         self._followed_mean = _mean(thumbnail)
-        return max(frames, 1)
+        return frames or 1.0
 
 
 def gains_between(earlier: Array, now: Array) -> Array | None:

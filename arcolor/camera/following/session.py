@@ -3,6 +3,8 @@
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from arcolor.arrays import Array
 from arcolor.camera.following.belief import Basis, Belief
 from arcolor.camera.following.deferred import Deferred
@@ -15,12 +17,17 @@ from arcolor.camera.response import without_colour
 
 # Frames that deferred work is given. Its result is taken then and never sooner, so that runs repeat exactly.
 _LATENCY = 2
+_SAME_SHAPE = 0.06  # Thumbnails of frames with one aspect differ in theirs by up to this share, by rounding.
 
 
 class Sample(NamedTuple):
     thumbnail: Array
     white: Array | None = None
     """The colour of the pixel that was named as white."""
+    motion: Array | None = None
+    """The homography from the last sample, in a `View`'s coordinates, if the caller has measured it."""
+    frames: float = 1
+    """The time since the last sample, in thirtieths of a second, if the caller knows it."""
 
 
 class Reading(NamedTuple):
@@ -39,6 +46,8 @@ class Session:
         self._reference, self._estimates = reference, estimates
         self._follower: Follower
         self._shape: tuple[int, ...] | None = None
+        self._motion: Array | None = None
+        """Since the last thumbnail that was followed."""
         self._pacer, self._smoother = Pacer(), Smoother()
         self._job: _Job | None = None
         self._job_age = self._frames_to_spare = 0
@@ -53,15 +62,21 @@ class Session:
         self._job_age += 1
         urgency = Urgency.SKIP
         if sample:
-            self._prepare(sample.thumbnail)
+            sample = sample._replace(thumbnail=self._fitted(sample.thumbnail))
+            self._motion = None if sample.motion is None or self._motion is None else sample.motion @ self._motion
             most_skipped = int(smoothing) if self._is_tracking else 0
             urgency = self._pacer.judge(
-                sample.thumbnail, most_skipped, self._frames_to_spare, is_changing=self._smoother.is_changing
+                sample.thumbnail,
+                most_skipped,
+                self._frames_to_spare,
+                sample.frames,
+                is_changing=self._smoother.is_changing,
             )
         is_immediate = wait or urgency is Urgency.AT_ONCE
         is_cut = (is_immediate or self._job_age >= _LATENCY) and self._collect()
         if sample and urgency is not Urgency.SKIP and not self._job:
-            work = partial(_follow, self._follower, sample, self._pacer.take(sample.thumbnail))
+            due = sample._replace(motion=self._motion, frames=self._pacer.take(sample.thumbnail))
+            work, self._motion = partial(_follow, self._follower, due), np.eye(3)
             self._job, self._job_age = _Job(sample.thumbnail, Deferred(work)), 0
             is_cut |= is_immediate and self._collect()
         if sample:
@@ -73,11 +88,11 @@ class Session:
         if self._job:
             self._job.result.start()
 
-    def anchor(self, thumbnail: Array, response: Array) -> None:
-        """Carry on from a frame whose response the model has shown."""
-        self._prepare(thumbnail)
+    def anchor(self, thumbnail: Array, response: Array, basis: Basis = "model") -> None:
+        """Carry on from a frame whose response is known."""
+        thumbnail = self._fitted(thumbnail)
         self.finish()
-        belief = Belief(response, "model")
+        belief = Belief(response, basis)
         self._follower.anchor(View(thumbnail), belief)
         self._smoother.aim(response, Change.CUT)
         self._followed, self._pacer = (thumbnail, belief), Pacer()
@@ -86,14 +101,17 @@ class Session:
         """Leave no work running."""
         self._collect()
 
-    def _prepare(self, thumbnail: Array) -> None:
-        """Thumbnails of different sizes cannot be compared, so a new size keeps the reference alone."""
+    def _fitted(self, thumbnail: Array) -> Array:
+        """At the size of those before it, so that they can be compared. One of another shape starts afresh."""
         if thumbnail.shape == self._shape:
-            return
+            return thumbnail
+        if self._shape and abs(np.log(np.divide(thumbnail.shape[:2], self._shape[:2])) @ (1, -1)) < _SAME_SHAPE:
+            return View(thumbnail, (self._shape[1], self._shape[0])).colour.pixels
         self.finish()
         self._shape, self._pacer, self._followed, reference = thumbnail.shape, Pacer(), None, self._reference
         view = reference and View(reference.thumbnail, (thumbnail.shape[1], thumbnail.shape[0]))
         self._follower = Follower(view, white=reference and reference.white, estimates=self._estimates)
+        return thumbnail
 
     def _collect(self) -> bool:
         """Returns whether there was a cut."""
@@ -119,8 +137,8 @@ class Session:
             self._smoother.aim(response, Change.FOLLOWED)
 
 
-def _follow(follower: Follower, sample: Sample, frames: int) -> Result:
-    belief, change = follower.follow(View(sample.thumbnail), frames, sample.white)
+def _follow(follower: Follower, sample: Sample) -> Result:
+    belief, change = follower.follow(View(sample.thumbnail), sample.frames, sample.white, sample.motion)
     if belief and belief.origin == "estimate" and is_monochrome(sample.thumbnail):
         belief = belief._replace(response=without_colour(belief.response))
     return Result(belief, change)

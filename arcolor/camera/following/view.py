@@ -15,6 +15,7 @@ LEAST_TEXTURE, _RELATIVE_TEXTURE = 0.002, 0.004  # A patch with less deviation i
 _BARE = 0.1  # A view with texture in less of it shows nothing.
 # A pixel whose green is above this, in sRGB, counts as blown out.
 _CLIPPED = 0.96
+_BLANK = 0.04  # In sRGB. A view whose mean is this near to black or to white shows only noise.
 _LUMA_ALONE = np.append(LUMA, np.float32(0))
 
 
@@ -77,6 +78,11 @@ class View:
     @property
     def is_bare(self) -> bool:
         return self.textured <= _BARE
+
+    @property
+    def is_blank(self) -> bool:
+        """As when the lens is covered."""
+        return not _BLANK < self.level < 1 - _BLANK
 
     @functools.cached_property
     def clipped(self) -> float:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcolor.arrays import Array
+from arcolor.arrays import Array, Size
 from arcolor.camera.fitting import fit_response
 from arcolor.camera.following.session import Sample, Session
 from arcolor.camera.handover import Handover, model_size
@@ -69,6 +69,7 @@ class ResponseMatcher(Matcher):
         self._spots = Readback[Array | None](device, "spot")
         self._uniforms = ResponseUniforms()
         self._session = Session(given.reference)
+        self._first_size: Size | None = None
         self._reset()
 
     def _reset(self) -> None:
@@ -83,7 +84,7 @@ class ResponseMatcher(Matcher):
     def _record(self, commands: Commands, frame: Frame, timing: Timing) -> Solver:
         blocks = average_blocks(frame) if frame.differential else None
         thumbnail, (reference, white) = reduce_camera(frame), self._given
-        spot = measure_spot(frame, white) if white and not reference else None
+        spot = measure_spot(frame, self._white_in(frame.size, white)) if white and not reference else None
         if not timing.wait:
             self._thumbnails.prepare(thumbnail.target)
             if blocks:
@@ -91,6 +92,12 @@ class ResponseMatcher(Matcher):
         commands.call(self._match, _Measurements(blocks, thumbnail, spot), timing)
         # What is followed is already steady. The model's fit is smoothed as every method's map is.
         return self._uniforms.solver(local=self._local, smooths=frame.differential)
+
+    def _white_in(self, size: Size, white: tuple[int, int]) -> tuple[int, int]:
+        """The pixel is one of the first frame. In a frame of another size, it keeps its place in the view."""
+        first = self._first_size = self._first_size if self._has_started and self._first_size else size
+        x, y = (int((at + 0.5) * now / then) for at, now, then in zip(white, size, first, strict=True))
+        return x, y
 
     def _match(self, measurements: _Measurements, timing: Timing) -> None:
         """The model's fit, as far as there is enough of the model, and for the rest what is followed."""
