@@ -9,7 +9,7 @@ import numpy as np
 from filming import NEUTRAL, SIZE, between, film
 
 import arcolor
-from arcolor.ar.analysis.geometry.markers.printed_sheet import CHART
+from arcolor.ar.chart import CHART
 from arcolor.arrays import Array
 from arcolor.demo.simulation import CameraSettings
 from arcolor.media.opening import open_clip

@@ -98,7 +98,8 @@ class Checker:
             )
         pixels: Array | host.HostTexture
         if not isinstance(image, moderngl.Texture | GLTexture):
-            pixels = self._check_array(role, image, bounded=not radiance and role not in _DEPTHS)
+            bounded = not radiance and role not in _DEPTHS
+            pixels = check_array(role, image, self._device.max_size, self.settled, bounded=bounded)
             size, channels, dtype = pixels.shape[1::-1], pixels.shape[2], pixels.dtype.type
             floating, decoded = pixels.dtype.kind == "f", False
         elif self._accept_textures:
@@ -114,30 +115,29 @@ class Checker:
             size, channels, dtype, floating, decoded, bgr and channels > 1, premultiplied, flipped, radiance
         )
 
-    def _check_array(self, role: str, image: object, bounded: bool) -> Array:
-        (channels, accepted), largest = _ACCEPTED[role], self._device.max_size
-        given = arrays.as_array(role, image, colour=channels != (1,))
-        array = given[..., None] if given.ndim == 2 else given
-        if array.ndim != 3 or array.shape[2] not in channels:
-            advice = arrays.shape_advice(given.shape, channels)
-            raise ArgumentError(f"{role} must be {accepted}, not of shape {given.shape}.{advice}")
-        if not array.size or max(array.shape) > largest:
-            raise ArgumentError(
-                f"{role} is {_x(array.shape[1::-1])}, but each side must be from 1 to {largest} pixels."
-            )
-        if role in _DEPTHS and array.dtype.kind in "iu":
-            array = array.astype(np.float32)  # Millimetres, say, and not a share of the largest value.
-        if array.dtype.type is np.bool_ and channels == (1,):
-            array = array * np.uint8(255)
-        if array.dtype.type not in arrays.DTYPES:
-            raise ArgumentError(f"{role} must be uint8, uint16, or float in 0..1, not {array.dtype}.")
-        array = arrays.unmasked(array)
-        if bounded:
-            arrays.check_range(role, array, self.settled)
-        if array.dtype.type is not np.float64:
-            return np.ascontiguousarray(array, array.dtype.type)
-        with np.errstate(over="ignore"):
-            return np.ascontiguousarray(array, np.float32)
+
+def check_array(role: str, image: object, largest: int, settled: set[str], *, bounded: bool = True) -> Array:
+    channels, accepted = _ACCEPTED[role]
+    given = arrays.as_array(role, image, colour=channels != (1,))
+    array = given[..., None] if given.ndim == 2 else given
+    if array.ndim != 3 or array.shape[2] not in channels:
+        advice = arrays.shape_advice(given.shape, channels)
+        raise ArgumentError(f"{role} must be {accepted}, not of shape {given.shape}.{advice}")
+    if not array.size or max(array.shape) > largest:
+        raise ArgumentError(f"{role} is {_x(array.shape[1::-1])}, but each side must be from 1 to {largest} pixels.")
+    if role in _DEPTHS and array.dtype.kind in "iu":
+        array = array.astype(np.float32)  # Millimetres, say, and not a share of the largest value.
+    if array.dtype.type is np.bool_ and channels == (1,):
+        array = array * np.uint8(255)
+    if array.dtype.type not in arrays.DTYPES:
+        raise ArgumentError(f"{role} must be uint8, uint16, or float in 0..1, not {array.dtype}.")
+    array = arrays.unmasked(array)
+    if bounded:
+        arrays.check_range(role, array, settled)
+    if array.dtype.type is not np.float64:
+        return np.ascontiguousarray(array, array.dtype.type)
+    with np.errstate(over="ignore"):
+        return np.ascontiguousarray(array, np.float32)
 
 
 def check_sizes(buffers: Buffers) -> None:

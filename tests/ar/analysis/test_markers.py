@@ -10,7 +10,7 @@ from footage import BENT, LENS, SIZE, film, looking, markers, spot
 from media_files import read_video, run
 from PIL import Image
 
-from arcolor.ar.analysis.geometry.locator import Tracker
+from arcolor.ar.analysis.geometry.locator import Locator
 from arcolor.ar.analysis.geometry.markers import printed_sheet
 from arcolor.ar.analysis.geometry.markers.detection import FAMILIES, Detector, marker_cells
 from arcolor.ar.calibration import Calibration
@@ -36,7 +36,7 @@ def test_the_printed_sheet_is_found_where_it_lies(elsewhere, paper, width, point
     run("marker", "-o", "sheet.pdf", "--paper", paper)
     assert re.search(rf"MediaBox \[ 0 0 {points}", Path("sheet.pdf").read_text("latin-1"))
     page, truth = np.asarray(Image.open("sheet.png").reduce(4)), looking(40, 200)
-    tracking = Tracker(BENT).track(film(page, width / printed_sheet.RADIUS, truth, BENT))
+    tracking = Locator(BENT).track(film(page, width / printed_sheet.RADIUS, truth, BENT))
     assert str(tracking) == "arcolor sheet"
     for point in ((0, 0, 0), (1, 1, 0), (0, 0, 1.5)):
         assert np.linalg.norm(spot(BENT, tracking.pose, point) - spot(BENT, truth, point)) < 1
@@ -44,7 +44,7 @@ def test_the_printed_sheet_is_found_where_it_lies(elsewhere, paper, width, point
 
 @pytest.mark.parametrize("name", ["DICT_4X4_50", "DICT_ARUCO_ORIGINAL", "DICT_APRILTAG_36h11"])
 def test_any_markers_of_any_sizes_hold_the_object_still_as_they_come_and_go(name):
-    tracker, trackings = Tracker(LENS), []
+    tracker, trackings = Locator(LENS), []
     for step, truth in enumerate(PATH):
         hidden = (30,) if step < 2 else (3, 7) if 6 <= step < 9 else (12, 21, 3) if step >= 11 else ()
         page = markers({number: place for number, place in SCATTERED.items() if number not in hidden}, name)
@@ -56,7 +56,7 @@ def test_any_markers_of_any_sizes_hold_the_object_still_as_they_come_and_go(name
 
 
 def test_one_small_marker_neither_flips_nor_trembles():
-    page, truth, tracker = markers({5: (340, 240, 120)}), looking(55, 20, 8), Tracker(LENS)
+    page, truth, tracker = markers({5: (340, 240, 120)}), looking(55, 20, 8), Locator(LENS)
     clean = film(page, 5.5, truth)
     noises = np.random.default_rng(0).normal(0, 5, (40, *clean.shape[:2], 1))
     poses = [tracker.track((clean + each).clip(0, 255).astype(np.uint8)).pose for each in noises]
@@ -65,7 +65,7 @@ def test_one_small_marker_neither_flips_nor_trembles():
 
 
 def test_it_rides_out_blur_and_darkness_and_comes_back_to_the_same_place():
-    tracker, page = Tracker(LENS), markers(SCATTERED)
+    tracker, page = Locator(LENS), markers(SCATTERED)
     frames = [film(page, 5.5, truth) for truth in PATH[:8]]
     frames[4:7] = [
         cv2.GaussianBlur(frame, (0, 0), sigma) for frame, sigma in zip(frames[4:7], (4.5, 5, 5), strict=True)
@@ -83,7 +83,7 @@ def test_it_rides_out_blur_and_darkness_and_comes_back_to_the_same_place():
 
 
 def test_a_marker_that_is_moved_does_not_drag_the_object():
-    tracker = Tracker(LENS)
+    tracker = Locator(LENS)
     pages = [markers(SCATTERED)] * 2 + [markers(SCATTERED | {7: (500, 40, 120)})] * 3
     assert slide([tracker.track(film(page, 5.5, PATH[0])) for page in pages], PATH[:1] * 5) < 1
 
@@ -94,13 +94,13 @@ def test_a_sliver_is_not_taken_for_a_marker():
         ..., None
     ]
     assert Detector(["DICT_ARUCO_ORIGINAL"]).detect(frame[..., 0]).corners
-    assert not Tracker(LENS).track(frame).board
+    assert not Locator(LENS).track(frame).board
 
 
 def test_a_named_dictionary_is_the_only_one():
     frame = film(markers(SCATTERED), 5.5, PATH[0])
-    assert str(Tracker(LENS, "DICT_6X6_50").track(frame)) == "5 of DICT_6X6_50"
-    assert not Tracker(LENS, "DICT_7X7_50").track(frame).board
+    assert str(Locator(LENS, "DICT_6X6_50").track(frame)) == "5 of DICT_6X6_50"
+    assert not Locator(LENS, "DICT_7X7_50").track(frame).board
 
 
 @pytest.mark.parametrize("calibrated", [True, False])
@@ -117,7 +117,7 @@ def test_real_hand_held_footage(shared, calibrated):
     }
     detector = cv2.aruco.ArucoDetector(cv2.aruco.getPredefinedDictionary(cv2.aruco.DICT_ARUCO_ORIGINAL))
     used = lens if calibrated else lens.guess(lens.size)
-    tracker, feet, frames = Tracker(used), [], read_video(video / "aruco_chessboard.avi")[0]
+    tracker, feet, frames = Locator(used), [], read_video(video / "aruco_chessboard.avi")[0]
     followed = 0
     for frame in frames:
         tracking, (corners, ids, _) = tracker.track(frame), detector.detectMarkers(frame)
@@ -134,7 +134,7 @@ def test_real_hand_held_footage(shared, calibrated):
 
 def test_a_mirrored_sheet_is_followed_as_its_mirror_image():
     truth, page = looking(45, 30), printed_sheet.artwork(printed_sheet.PAPERS["a4"], 3)
-    tracking = Tracker(LENS).track(film(page, 297 / printed_sheet.RADIUS, truth)[:, ::-1].copy())
+    tracking = Locator(LENS).track(film(page, 297 / printed_sheet.RADIUS, truth)[:, ::-1].copy())
     assert str(tracking) == "arcolor sheet, mirrored"
     for x, y, z in ((0, 0, 0), (1, 1, 0), (0, 0, 1.5)):
         mirrored = spot(LENS, truth, (x, y, z)) * (-1, 1) + (SIZE[0] - 1, 0)
@@ -163,4 +163,4 @@ def framed(*drawings):
 def test_plain_shapes_that_read_as_codes_are_no_markers(drawings):
     frame = film(framed(*drawings), 6.5, looking(70))
     assert len(Detector(FAMILIES).detect(frame[..., 0]).corners) == len(drawings)
-    assert not Tracker(LENS).track(frame).board
+    assert not Locator(LENS).track(frame).board

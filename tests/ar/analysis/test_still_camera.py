@@ -7,11 +7,11 @@ from footage import LENS, film, looking, markers, spot
 from scenes import photo
 from webcam_shots import arm, filmed, room, turned, with_arm, with_person
 
-from arcolor.ar.analysis.geometry.locator import Tracker
+from arcolor.ar.analysis.geometry.locator import Locator
 
 
 def tracked(pictures, pixel=None):
-    (tracker := Tracker(LENS)).place(pixel)
+    (tracker := Locator(LENS)).place(pixel)
     found = [tracker.track(filmed(picture, seed)) for seed, picture in enumerate(pictures)]
     return found, np.array([spot(LENS, each.pose, (0, 0, 0)) for each in found])
 

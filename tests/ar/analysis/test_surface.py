@@ -10,7 +10,7 @@ from media_files import refusal, run, write_video
 from PIL import Image
 from scenes import photo
 
-from arcolor.ar.analysis.geometry.locator import Tracker
+from arcolor.ar.analysis.geometry.locator import Locator
 from arcolor.ar.lens import Lens
 from arcolor.resources import HAND_HELD_FOOTAGE
 
@@ -19,7 +19,7 @@ FOOT = 0, 0, 0
 
 
 def placed(truth, lens=LENS):
-    tracker = Tracker(lens)
+    tracker = Locator(lens)
     tracker.place(spot(lens, truth, SPOT))
     return tracker
 
@@ -48,7 +48,7 @@ def test_it_stays_on_its_spot_and_eases_to_the_true_tilt(lens):
 
 
 def test_a_still_camera_shows_no_jitter():
-    clean, tracker = film(BOOK, WIDTH, looking()), Tracker(LENS)
+    clean, tracker = film(BOOK, WIDTH, looking()), Locator(LENS)
     noises = np.random.default_rng(0).normal(0, 4, (25, *clean.shape[:2], 1))
     found = [tracker.track((clean + each).clip(0, 255).astype(np.uint8)) for each in noises]
     assert {each.state for each in found} == {"still"}
@@ -90,7 +90,7 @@ def test_it_does_not_creep_on_a_trip_out_of_view():
 
 def test_markers_win_unless_a_spot_was_chosen():
     page = markers({1: (60, 60, 160), 2: (560, 380, 160)}) // 4 * 3 + photo("coffee", (800, 600)) // 4
-    tracker = Tracker(LENS)
+    tracker = Locator(LENS)
     assert tracker.track(film(BOOK, 7, looking())).state == "still"
     frame = film(page, 7, looking())
     assert [tracker.track(frame).state for _ in range(24)][-1] == "markers"
@@ -108,7 +108,7 @@ def frames_of(path):
 def strays(frames, truth):
     """The foot's distances from the truth, from the first frame that has one."""
     first, lens = np.isfinite(truth[:, 0]).argmax(), Lens.guess(frames[0].shape[1::-1])
-    (tracker := Tracker(lens)).place(truth[first])
+    (tracker := Locator(lens)).place(truth[first])
     feet = [spot(lens, tracker.track(frame).pose, FOOT) for frame in frames[first:]]
     distances = np.linalg.norm(feet - truth[first:], axis=1)
     assert np.isfinite(distances).mean() > 0.9
@@ -118,7 +118,7 @@ def strays(frames, truth):
 def test_the_bundled_footage_whose_framed_pictures_are_no_markers():
     frames = frames_of(HAND_HELD_FOOTAGE)[105:]  # From where the camera is furthest.
     assert np.less(strays(frames, patterns.square_middles(frames, (372, 297))), (6, 20)).all()
-    tracker = Tracker(Lens.guess((600, 450)))
+    tracker = Locator(Lens.guess((600, 450)))
     assert {tracker.track(frame).state for frame in frames} == {"still", "following"}
 
 

@@ -48,7 +48,7 @@ class Tracking(NamedTuple):
         return f"{name}, mirrored" if self.board.mirrored else name
 
 
-class Tracker:
+class Locator:
     def __init__(self, lens: Lens, dictionary: str | None = None) -> None:
         self._lens, self._markers, self._reducer = lens, Markers(lens, dictionary), Reducer(lens)
         self._camera: CameraMonitor | None = None

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from arcolor.ar.analysis.geometry.surface.features import reduced
 from arcolor.ar.analysis.occlusion.empty_scene import EmptyScene
 from arcolor.ar.analysis.occlusion.foreground import find_foreground
+from arcolor.ar.frames import reduced
 from arcolor.ar.lens import Lens, Pose
 from arcolor.arrays import Array, Size
 

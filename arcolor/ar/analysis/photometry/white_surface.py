@@ -7,10 +7,9 @@ the brightest large surface that could be white under some usual light.
 import cv2
 import numpy as np
 
-from arcolor.ar.analysis.geometry.surface.features import reduced
+from arcolor.ar.frames import reduced
 from arcolor.ar.lens import Lens, Pose
 from arcolor.arrays import Array
-from arcolor.media.colour.curves import decoded
 
 # The frame is searched at this many pixels along its shorter side, and the lengths below are in those pixels.
 _SHORTER_SIDE = 180
@@ -23,8 +22,6 @@ _DIMMEST, _CLIPPED = 140, 250  # Levels. A surface that is darker is grey, and o
 _BLUEST, _WARMEST, _WARMEST_ON_WOOD, _MOST_TINT = -0.55, 0.17, 0.45, 0.07
 # A step of this much warmth, within three pixels, parts two surfaces. Lower, and a lamp's gradient would part one.
 _EDGE = 0.12
-# A camera's black is at this level or below. A frame with nothing darker has nothing black in it.
-_PALEST_BLACK = 30
 # A surface must cover this share of the frame. A smaller one may be a highlight, and a larger share would miss a note.
 _LEAST_AREA = 0.004
 _SAME_SURFACE = 0.86  # Of the brightest one's level, down to which shading may take it.
@@ -51,12 +48,6 @@ def find_white(frame: Array, lens: Lens, pose: Pose) -> tuple[int, int] | None:
     order = np.argsort(levels[white])
     middle = order[np.searchsorted(np.cumsum(nearness[order]), nearness.sum() / 2)]
     return _pixel_showing(surfaces[white][middle] - 1, frame, white, distances)
-
-
-def black_radiance(frame: Array) -> float:
-    """That of the frame's darkest things, as far as they can be taken for black."""
-    darkest = np.quantile(frame[::8, ::8, 1], 0.002)
-    return float(decoded(np.array([min(darkest, _PALEST_BLACK)]).astype(np.uint8))[0])
 
 
 def _could_be_white(surfaces: Array, on_ground: Array) -> Array:

@@ -5,6 +5,7 @@ import numpy as np
 
 from arcolor.ar.analysis.geometry.markers.board import SQUARE, Board
 from arcolor.ar.analysis.geometry.markers.detection import MIRRORED_ORDER, Sighting, marker_cells
+from arcolor.ar.chart import CHART
 from arcolor.arrays import Array
 
 PAPERS = {"a4": (297.0, 210.0), "letter": (279.4, 215.9)}
@@ -12,16 +13,6 @@ PAPERS = {"a4": (297.0, 210.0), "letter": (279.4, 215.9)}
 AREA = 256.0, 186.0
 # The object that stands on the sheet has this radius, in millimetres.
 RADIUS = 52.0
-# The sRGB values of the chart of McCamy, Marcus and Davidson 1976, by rows. They are within a printer's gamut.
-CHART = np.array(
-    [
-        [(115, 82, 68), (194, 150, 130), (98, 122, 157), (87, 108, 67), (133, 128, 177), (103, 189, 170)],
-        [(214, 126, 44), (80, 91, 166), (193, 90, 99), (94, 60, 108), (157, 188, 64), (224, 163, 46)],
-        [(56, 61, 150), (70, 148, 73), (175, 54, 60), (231, 199, 31), (187, 86, 149), (8, 133, 161)],
-        [(243, 243, 242), (200, 200, 200), (160, 160, 160), (122, 122, 121), (85, 85, 85), (52, 52, 52)],
-    ],
-    np.uint8,
-)
 
 _DICTIONARY, _FIRST_ID, _MARKER = "DICT_5X5_1000", 940, 35.0
 _MARKERS = [(x, y) for y in (70.0, 0.0, -70.0) for x in (-105.0, 0.0, 105.0) if x or y]

@@ -5,8 +5,9 @@ from functools import cached_property
 import cv2
 import numpy as np
 
+from arcolor.ar.frames import reduced
 from arcolor.ar.lens import Lens
-from arcolor.arrays import Array, Size
+from arcolor.arrays import Array
 
 # The view has at most this many pixels along its longer side. More is slower, and fewer would blur fine texture away.
 _LONGEST = 480
@@ -18,13 +19,6 @@ _FAINTEST = 4e-4  # A corner's smaller eigenvalue. A camera's noise stays under 
 # would lose it.
 _ALIKE = 0.55
 _FLOW = {"winSize": (13, 13), "criteria": (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 12, 0.03)}
-
-
-def reduced(picture: Array, size: Size) -> Array:
-    """Halving is several times faster than any other averaging in OpenCV."""
-    while picture.shape[1] >= 2 * size[0] and len(picture) > 1:
-        picture = cv2.resize(picture, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
-    return cv2.resize(picture, size, interpolation=cv2.INTER_LINEAR)
 
 
 class Reducer:

@@ -1,13 +1,12 @@
 """What is known of the real ground's colours: the sheet, or some markers."""
 
-from typing import NamedTuple
-
 import cv2
 import numpy as np
 
 from arcolor.ar.analysis.geometry.markers import printed_sheet
 from arcolor.ar.analysis.geometry.markers.board import SQUARE, Board
 from arcolor.ar.analysis.geometry.markers.detection import marker_cells
+from arcolor.ar.estimate import NOTHING, Ground
 from arcolor.ar.lens import Lens, Pose
 from arcolor.arrays import Array
 from arcolor.media.picture import Picture
@@ -20,22 +19,19 @@ _RIMS = np.linspace(1.15, 2.35, 9)  # Sizes of squares around a marker, with its
 _CORNERS = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], np.float32)
 
 
-class Ground(NamedTuple):
-    texels: Array
-    """RGBA bytes: the square root of the reflectance, and whether it is known. The rim is unknown."""
-    mapping: Array
-    """A homography from the ground to (u, v)."""
-    outline: Array
-    """Points of the ground, around all that is known."""
-    exact: bool = True
-    """Whether it lies on the real thing closely enough to be subtracted from it."""
+class GroundModeller:
+    """Makes the model again only when the board has changed."""
 
-    @property
-    def is_subtracted(self) -> bool:
-        return self.exact and len(self.outline) > 0
+    def __init__(self) -> None:
+        self._ground, self._modelled = NOTHING, object()
 
-
-NOTHING = Ground(np.zeros((1, 1, 4), np.uint8), np.eye(3), np.zeros((0, 2)))
+    def model(self, frame: Array, lens: Lens, board: Board | None, pose: Pose) -> Ground:
+        if not board:
+            return NOTHING
+        if (board, board.revision) != self._modelled:
+            self._modelled = board, board.revision
+            self._ground = of_sheet(board.mirrored) if board.is_sheet else of_markers(frame, lens, board, pose)
+        return self._ground
 
 
 def of_sheet(mirrored: bool = False) -> Ground:

@@ -1,0 +1,111 @@
+"""The one owner of white and of the match.
+
+It only says what is white. The follower decides when the camera has settled, and follows its changes from there.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from arcolor.ar.analysis.photometry.meters import black_radiance, colour_at, for_follower, room_of, thumbnail_of
+from arcolor.ar.analysis.photometry.white_surface import find_white
+from arcolor.ar.estimate import Spot
+from arcolor.ar.lens import Lens
+from arcolor.arrays import Array, Size
+from arcolor.camera.following.session import Sample, Session
+from arcolor.match import Match
+
+Pixel = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class PhotometryParameters:
+    smoothing_seconds: float = 8 / 30
+    """The time constant with which the noise of the match is averaged."""
+    white_search_seconds: float = 1 / 6
+    """Between searches for white, while the camera is still finding its exposure."""
+    room_seconds: float = 8 / 30
+    """Between looks at the room and at the camera's black."""
+
+
+class Reading(NamedTuple):
+    match: Match | None
+    basis: str
+    black: float
+    room: Array
+
+
+class Photometer:
+    def __init__(
+        self,
+        white: Pixel | None = None,
+        reference: Array | None = None,
+        parameters: PhotometryParameters = PhotometryParameters(),
+    ) -> None:
+        """`white` is a pixel of the `reference`, or else of the first frame."""
+        self._parameters, self._named, self._has_reference = parameters, white, reference is not None
+        sample = None
+        if reference is not None:
+            sample = Sample(for_follower(thumbnail_of(reference)), white and colour_at(reference, white))
+        self._session = Session(sample)
+        self._white = None if self._has_reference else white
+        self._is_in_first_view, self._has_rested_on_white = True, False
+        self._since_search = self._since_room = np.inf
+        self._black, self._room = 0.0, np.zeros(0)
+
+    @property
+    def is_directed(self) -> bool:
+        """Whether the user has said what the match rests on."""
+        return self._has_reference or self._named is not None
+
+    def look_again(self) -> None:
+        """For white, as when the object stands somewhere else. What the user has chosen stays."""
+        if not self.is_directed:
+            self._session, self._white, self._since_search = Session(None), None, np.inf
+            self._is_in_first_view, self._has_rested_on_white = True, False
+
+    def follow(self, frame: Array, elapsed: float, step: Array | None, lens: Lens, spot: Spot | None) -> Reading:
+        """`step` is the homography from the last frame's pixels, if it is known."""
+        thumbnail, white = thumbnail_of(frame), self._white_in(frame, elapsed, step, lens, spot)
+        sample = Sample(for_follower(thumbnail), white, in_view_units(step, lens.size), 30 * elapsed)
+        followed = self._session.update(sample, self._parameters.smoothing_seconds / max(elapsed, 1 / 240), wait=True)
+        match = Match(followed.basis, followed.response) if followed.basis and followed.response is not None else None
+        is_estimated = followed.basis == "estimate"
+
+        self._since_room += elapsed
+        if self._since_room >= self._parameters.room_seconds or self._session.is_starting:
+            self._since_room, self._black, self._room = 0, black_radiance(frame), room_of(thumbnail)
+        if is_estimated and self._has_rested_on_white and followed.is_cut:
+            self.look_again()
+        self._has_rested_on_white |= not is_estimated and not self._session.is_starting
+        return Reading(match, self._basis(is_estimated), self._black * is_estimated, self._room)
+
+    def _white_in(
+        self, frame: Array, elapsed: float, step: Array | None, lens: Lens, spot: Spot | None
+    ) -> Array | None:
+        """Its colour, for as long as the follower may still start again from it."""
+        if self._has_reference or not self._session.is_starting:
+            return None
+        if step is not None and not np.array_equal(step, np.eye(3)):
+            self._is_in_first_view = False
+        if not self._is_in_first_view:
+            return None
+        self._since_search += elapsed
+        if self._named is None and spot and self._since_search >= self._parameters.white_search_seconds:
+            self._since_search, self._white = 0, find_white(frame, lens, spot.pose) or self._white
+        return self._white and colour_at(frame, self._white)
+
+    def _basis(self, is_estimated: bool) -> str:
+        if is_estimated:
+            return "an estimate"
+        if self._named is not None:
+            return "the white that you chose"
+        return "the reference" if self._has_reference else "a white surface"
+
+
+def in_view_units(step: Array | None, size: Size) -> Array | None:
+    """The follower's coordinates run from -1 to 1 along the longer side."""
+    half, (x, y) = max(size) / 2, np.subtract(size, 1) / 2
+    to_pixels = np.array([[half, 0, x], [0, half, y], [0, 0, 1]])
+    return None if step is None else np.linalg.inv(to_pixels) @ step @ to_pixels

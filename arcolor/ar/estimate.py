@@ -1,0 +1,126 @@
+"""All that drawing knows about a frame. It is plain data, which analysis makes and nothing changes."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import cv2
+import numpy as np
+
+from arcolor.ar.lens import Lens, Pose
+from arcolor.arrays import Array, Size
+from arcolor.errors import ArgumentError, check_number
+from arcolor.match import Match
+
+State = Literal["markers", "still", "following", "lost", "no texture"]
+
+# Inside arcolor the object has z up, and the camera is OpenCV's. Hosts get OpenGL's axes for both.
+_FROM_Y_UP = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
+_TO_OPENGL = np.diag([1.0, -1, -1])
+
+
+class Spot(NamedTuple):
+    """Where the object stands."""
+
+    pose: Pose
+    """Of the ground there. Its unit is the object's radius at a scale of 1."""
+    metres: float = 0.075
+    """In that unit."""
+    scale: float = 1.0
+    """The one that suits the spot."""
+    measured_by: Literal["ruler", "sheet"] | None = None
+    """With neither, the metres are a guess."""
+    opacity: float = 1.0
+    """Below 1 while the object fades over to another spot."""
+
+
+class Ground(NamedTuple):
+    texels: Array
+    """RGBA bytes: the square root of the reflectance, and whether it is known. The rim is unknown."""
+    mapping: Array
+    """A homography from the ground to (u, v)."""
+    outline: Array
+    """Points of the ground, around all that is known."""
+    exact: bool = True
+    """Whether it lies on the real thing closely enough to be subtracted from it."""
+
+    @property
+    def is_subtracted(self) -> bool:
+        return self.exact and len(self.outline) > 0
+
+
+NOTHING = Ground(np.zeros((1, 1, 4), np.uint8), np.eye(3), np.zeros((0, 2)))
+
+
+class Matte(NamedTuple):
+    """What is in front of the object, in a box of a small frame."""
+
+    size: Size
+    """Of that frame."""
+    corner: tuple[int, int]
+    coverage: Array
+    """Bytes, which are blurred by the doubt about its edge."""
+    edge_colours: Array
+    """(pixels, 6) bytes for those that are `near_edge`: the thing's colour nearby, and that of the scene behind it."""
+
+    @staticmethod
+    def near_edge(coverage: Array) -> Array:
+        is_partial = cv2.inRange(coverage, np.array([1]), np.array([254]))
+        return cv2.dilate(is_partial, np.ones((3, 3), np.uint8)) > 0
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """What `Tracker` or `solve` found in one frame. Give it to a `Stage`, or draw with it yourself."""
+
+    lens: Lens
+    spot: Spot | None
+    state: State = "following"
+    seconds: float = 0.0
+    match: Match | None = None
+    """For `Compositor`, as `match`."""
+    matte: Matte | None = None
+    ground: Ground = NOTHING
+    black: float = 0.0
+    """The least radiance that the camera shows, where the match does not already allow for it."""
+    room: Array | None = None
+    """A small picture of the surroundings, for glossy things to reflect."""
+    description: str = ""
+    """Of the state, for people to read."""
+    basis: str = ""
+    """What the match rests on, for people to read."""
+    sees_surface: bool = True
+    """If not, no level surface is in view, and the spot is merely out of the way."""
+
+    @property
+    def pose(self) -> Array | None:
+        """4x4, from the object to the camera, in metres and with OpenGL's axes. None when the spot is lost."""
+        if not self.spot:
+            return None
+        matrix, (rotation, position) = np.eye(4), self.spot.pose
+        matrix[:3, :3], matrix[:3, 3] = _TO_OPENGL @ rotation @ _FROM_Y_UP, _TO_OPENGL @ position * self.spot.metres
+        return matrix
+
+    def projection(self, near: float, far: float) -> Array:
+        """The 4x4 OpenGL projection. It leaves out the lens's distortion, which a matrix cannot hold."""
+        if not 0 < check_number("near", near, 0) < check_number("far", far, 0):
+            raise ArgumentError(f"near must be above 0 and below far, but they are {near!r} and {far!r}.")
+        (width, height), ((across, _, x), (_, down, y), _) = self.lens.size, self.lens.matrix
+        return np.array(
+            [
+                [2 * across / width, 0, 1 - (2 * x + 1) / width, 0],
+                [0, 2 * down / height, (2 * y + 1) / height - 1, 0],
+                [0, 0, (far + near) / (near - far), 2 * far * near / (near - far)],
+                [0, 0, -1, 0],
+            ]
+        )
+
+    @property
+    def occlusion(self) -> Array | None:
+        """For `Compositor`, as `occlusion`: (height, width) bytes, or None when nothing is in front."""
+        if not self.matte:
+            return None
+        (left, top), coverage = self.matte.corner, self.matte.coverage
+        small = np.zeros(self.matte.size[::-1], np.uint8)
+        small[top : top + coverage.shape[0], left : left + coverage.shape[1]] = coverage
+        steeper = np.clip(3 * np.arange(256) - 255, 0, 255).astype(np.uint8)
+        return cv2.LUT(cv2.resize(small, self.lens.size), steeper)
