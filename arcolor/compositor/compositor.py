@@ -13,7 +13,7 @@ from arcolor.compositor.inputs import Depths, Image
 from arcolor.compositor.methods.base import Method
 from arcolor.compositor.passes.statistics import Statistics
 from arcolor.compositor.plan import BLENDINGS, Options, Output
-from arcolor.compositor.runner import CURRENT_CONTEXT, FrameArguments, Runner
+from arcolor.compositor.runner import FrameArguments, Runner
 from arcolor.compositor.tone_map import ADAPTIVE_CURVES, ToneMap
 from arcolor.errors import (
     ArcolorError,
@@ -25,6 +25,7 @@ from arcolor.errors import (
     check_optional,
     check_pixel,
 )
+from arcolor.gl.context import CURRENT_CONTEXT
 from arcolor.match import Match
 
 

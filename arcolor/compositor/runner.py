@@ -3,9 +3,7 @@
 import threading
 import weakref
 from contextlib import AbstractContextManager
-from typing import Any, NamedTuple
-
-import moderngl
+from typing import NamedTuple
 
 from arcolor.compositor.frames.buffers import ROLES, Buffers, Checker, check_sizes
 from arcolor.compositor.frames.render_offset import check_place, place
@@ -14,14 +12,11 @@ from arcolor.compositor.methods.base import Given, Method
 from arcolor.compositor.passes.statistics import Statistics
 from arcolor.compositor.plan import Options, Output, Plan, Steps
 from arcolor.compositor.reference import Reference, copy_reference
-from arcolor.errors import ArcolorError, ArgumentError, ContextError, check_optional, warn
+from arcolor.errors import ArcolorError, ContextError, check_optional, warn
 from arcolor.gl import host
-from arcolor.gl.context import Context, HostContext, OwnContext
+from arcolor.gl.context import HostContext, OwnContext, open_context
 from arcolor.gl.device import Device
 from arcolor.match import Match
-
-CURRENT_CONTEXT: Any = object()
-"""In place of a moderngl context: whichever OpenGL context is current."""
 
 
 class FrameArguments(NamedTuple):
@@ -44,7 +39,7 @@ class Runner:
         """Advances the seed of the grain."""
         self.plan: Plan | None = None
         self._has_run = self._released = False
-        self._thread, self.context = threading.current_thread(), _open_context(ctx)
+        self._thread, self.context = threading.current_thread(), open_context(ctx)
         with self.context.entered():
             self.device = Device(self.context)
         self._checker = Checker(self.device, accept_textures=isinstance(self.context, HostContext))
@@ -173,13 +168,3 @@ class Runner:
             raise ContextError("This compositor has been released. Make a new one.")
         if threading.current_thread() is not self._thread:
             raise ContextError(f"This compositor belongs to the thread that made it, {self._thread.name}.")
-
-
-def _open_context(ctx: object) -> Context:
-    if ctx is None:
-        return OwnContext()
-    if ctx is CURRENT_CONTEXT:
-        return HostContext()
-    if isinstance(ctx, moderngl.Context):
-        return HostContext(ctx)
-    raise ArgumentError(f"ctx must be a moderngl.Context or None, not {ctx!r}. Options are passed by keyword.")

@@ -10,7 +10,7 @@ from typing import Any
 
 import moderngl
 
-from arcolor.errors import ContextError
+from arcolor.errors import ArgumentError, ContextError
 from arcolor.gl import native, raw, state
 
 _REMEDIES = {
@@ -110,6 +110,18 @@ class HostContext:
 
 
 Context = OwnContext | HostContext
+CURRENT_CONTEXT: Any = object()
+"""In place of a moderngl context: whichever OpenGL context is current."""
+
+
+def open_context(ctx: object) -> Context:
+    if ctx is None:
+        return OwnContext()
+    if ctx is CURRENT_CONTEXT:
+        return HostContext()
+    if isinstance(ctx, moderngl.Context):
+        return HostContext(ctx)
+    raise ArgumentError(f"ctx must be a moderngl.Context or None, not {ctx!r}. Options are passed by keyword.")
 
 
 @contextmanager

@@ -24,6 +24,13 @@ _MUST_BE_OFF = (
     *range(raw.CLIP_DISTANCE0, raw.CLIP_DISTANCE0 + 8),
 )
 _LEGACY_MUST_BE_OFF = (raw.ALPHA_TEST, raw.POLYGON_STIPPLE)
+_FOR_MODELS = {raw.MULTISAMPLE: True} | dict.fromkeys(
+    (
+        *(raw.BLEND, raw.CULL_FACE, raw.DEPTH_CLAMP, raw.DEPTH_TEST, raw.POLYGON_OFFSET_FILL),
+        *(raw.PRIMITIVE_RESTART, raw.PROGRAM_POINT_SIZE, raw.SCISSOR_TEST),
+    ),
+    False,
+)
 _PIXEL_STORE = dict.fromkeys(raw.PACK_LAYOUT + raw.UNPACK_LAYOUT, 0) | {raw.PACK_ALIGNMENT: 1, raw.UNPACK_ALIGNMENT: 1}
 
 Undo = list[tuple[Any, ...]]
@@ -38,6 +45,42 @@ def restore(undo: Undo) -> None:
 def borrow(gl: raw.Functions, *, clip_control: bool) -> Undo:
     """Before all our work in a host's context. `clip_control` says whether the context has glClipControl."""
     return [*_bindings(gl), *_buffers(gl), *_rasteriser(gl, clip_control), *_output(gl), *_pixel_transfer(gl)]
+
+
+def borrow_for_models(gl: raw.Functions) -> Undo:
+    """Within `borrow`, before drawing models through moderngl, which uses depth, blending, culling and clears."""
+    colour, depths = (ctypes.c_float * 4)(), (ctypes.c_double * 3)()
+    gl.GetFloatv(raw.COLOR_CLEAR_VALUE, colour)
+    gl.GetDoublev(raw.DEPTH_RANGE, depths)
+    gl.GetDoublev(raw.DEPTH_CLEAR_VALUE, ctypes.byref(depths, 16))
+    near, far, cleared = map(ctypes.c_double, depths)
+    undo: Undo = [
+        (gl.ClearColor, *map(ctypes.c_float, colour)),
+        (gl.ClearDepth, cleared),
+        (gl.DepthRange, near, far),
+        (gl.Scissor, *gl.query(gl.GetIntegerv, raw.SCISSOR_BOX)),
+        (gl.BlendFuncSeparate, *map(gl.integer, raw.BLEND_FACTORS)),
+        (gl.BlendEquationSeparate, *map(gl.integer, raw.BLEND_EQUATIONS)),
+        (gl.DepthFunc, gl.integer(raw.DEPTH_FUNC)),
+        (gl.DepthMask, gl.integer(raw.DEPTH_WRITEMASK)),
+        (gl.CullFace, gl.integer(raw.CULL_FACE_MODE)),
+        (gl.FrontFace, gl.integer(raw.FRONT_FACE)),
+        (gl.BindBuffer, raw.ARRAY_BUFFER, gl.integer(raw.ARRAY_BUFFER_BINDING)),
+        (gl.BindRenderbuffer, raw.RENDERBUFFER, gl.integer(raw.RENDERBUFFER_BINDING)),
+    ]
+    for capability, is_wanted in _FOR_MODELS.items():
+        undo.append((gl.Enable if gl.IsEnabled(capability) else gl.Disable, capability))
+        (gl.Enable if is_wanted else gl.Disable)(capability)
+    for unit in range(TEXTURE_UNITS):
+        gl.ActiveTexture(raw.TEXTURE0 + unit)
+        gl.BindSampler(unit, 0)
+        bound = gl.integer(raw.TEXTURE_BINDING_2D_MULTISAMPLE)
+        undo += (gl.ActiveTexture, raw.TEXTURE0 + unit), (gl.BindTexture, raw.TEXTURE_2D_MULTISAMPLE, bound)
+    gl.BlendEquation(raw.FUNC_ADD)
+    gl.DepthFunc(raw.LESS)
+    gl.DepthRange(ctypes.c_double(0), ctypes.c_double(1))
+    gl.CullFace(raw.BACK)
+    return undo
 
 
 def changed_by_moderngl(gl: raw.Functions) -> Undo:

@@ -55,6 +55,8 @@ class GpuModel:
         self._shading = ctx.vertex_array(shading, [(self._vertices, "3f 3f", "position", "normal")])
         self.has_metal = any(batch.gpu_material.is_metal for batch in self._batches)
         self._take(model.shape())
+        self.height = float(np.ptp(self.shape.positions[self._used, 2]))
+        """In its first pose."""
 
     def pose(self, seconds: float) -> None:
         if self.model.animation and seconds != self._seconds:

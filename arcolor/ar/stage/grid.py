@@ -5,7 +5,7 @@ import moderngl
 import numpy as np
 
 from arcolor.ar.lens import Lens, Pose
-from arcolor.arrays import Array
+from arcolor.arrays import Array, Size
 
 # With more cells, a pass covers less that it need not, and a lens's distortion is followed more closely, but each frame
 # takes longer to choose them.
@@ -14,17 +14,20 @@ _NEAR = 0.2  # As in shaders/stage/object.vert.
 
 
 class Grid:
-    def __init__(self, ctx: moderngl.Context, lens: Lens) -> None:
-        self._ctx, self._size = ctx, lens.size
-        places = np.stack(np.meshgrid(*(np.linspace(0, 1, cells + 1) for cells in _CELLS)), axis=-1)
-        self._rays = lens.rays(places * lens.size - 0.5)[..., :2]
-        self.widest = float((self._rays**2).sum(axis=2).max())
-        """The squared length of the ray that is furthest off the axis."""
-        self._nodes = ctx.buffer(np.dstack([places, self._rays]).astype("f4"))
+    def __init__(self, ctx: moderngl.Context, size: Size) -> None:
+        self._ctx, self._size = ctx, size
+        places = self._places = np.stack(np.meshgrid(*(np.linspace(0, 1, cells + 1) for cells in _CELLS)), axis=-1)
+        self._nodes = ctx.buffer(reserve=8 * places.size, dynamic=True)
         first, row = np.arange(places.size // 2, dtype="i4").reshape(places.shape[:2])[:-1, :-1], _CELLS[0] + 1
         self._triangles = first[..., None] + np.array([0, row, 1, 1, row, row + 1], "i4")
         self._arrays: dict[moderngl.Program, moderngl.VertexArray] = {}
         self.everywhere = np.ones(_CELLS[::-1], bool)
+
+    def look_through(self, lens: Lens) -> None:
+        self._rays = lens.rays(self._places * lens.size - 0.5)[..., :2]
+        self.widest = float((self._rays**2).sum(axis=2).max())
+        """The squared length of the ray that is furthest off the axis."""
+        self._nodes.write(np.dstack([self._places, self._rays]).astype("f4"))
 
     def under(self, pose: Pose, points: Array) -> Array:
         """Which cells may show the convex hull of `points`, of the world or of the ground."""

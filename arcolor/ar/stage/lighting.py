@@ -88,6 +88,9 @@ class Lighting:
             )
         return gpu_model
 
+    def forget(self, gpu_model: GpuModel) -> None:
+        del self._solvers[gpu_model]
+
     def update(self, gpu_model: GpuModel, light: Light, turn: float) -> None:
         """`turn` is the object's. The light is turned the other way instead."""
         if self._light != (light, turn):
@@ -116,11 +119,11 @@ class Lighting:
         self._draw_light_map(ambient.ground, incident.on_ground())
         self.outline = _affected(gpu_model.outline, incident, ambient.ground)
 
-    def reflect(self, frame: Array, camera_gains: tuple[float, ...]) -> None:
-        """With no environment, let glossy things reflect surroundings that look like the camera's frame."""
+    def reflect(self, picture: Array, camera_gains: tuple[float, ...]) -> None:
+        """With no environment, let glossy things reflect surroundings that look like this picture."""
         if not self._surroundings.is_plain:
             return
-        room = reflections.room_in(frame, camera_gains)
+        room = reflections.room_in(picture, camera_gains)
         if self._room is None or np.abs(room - self._room).mean() > _NEW_ROOM:
             self._room = room if self._room is None else (room + self._room) / 2
             self._write_reflections()

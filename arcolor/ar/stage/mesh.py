@@ -81,6 +81,8 @@ class Model:
     """All that it was read from."""
     warnings: Sequence[str] = ()
     """About what of it could not be read."""
+    metres: float | None = None
+    """In one of its units, if its file says."""
 
     def shape(self, seconds: float = 0.0) -> Shape:
         if self.animation:
@@ -167,7 +169,8 @@ def stood_up(model: Model, diagonal: float = 2.8) -> Model:
     matrix = np.diag([scale, scale, scale, 1])
     matrix[:3, 3] = -scale * foot
     parts = [replace(part, positions=(part.positions - foot) * scale) for part in model.parts]
-    return replace(model, parts=parts, animation=model.animation and model.animation.transformed(matrix))
+    animation = model.animation and model.animation.transformed(matrix)
+    return replace(model, parts=parts, animation=animation, metres=model.metres and float(model.metres / scale))
 
 
 def outline(points: Array) -> Array:

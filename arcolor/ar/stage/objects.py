@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from arcolor.ar.analysis.geometry.markers.printed_sheet import CHART
+from arcolor.ar.chart import CHART
 from arcolor.ar.stage.material import Map, Material
 from arcolor.ar.stage.mesh import Model, Part, Shape, smooth_normals, stood_up
 from arcolor.ar.stage.models import load_model
@@ -43,7 +43,7 @@ def cup() -> Model:
         (np.dstack([x, np.broadcast_to(-0.07 * np.sin(ring), x.shape), z])[::-1], np.tile(white, (len(along), 1)))
     )
     china = Material(roughness=0.22)
-    return stood_up(Model([_tube(points, colours, china) for points, colours in sheets]), 2.9)
+    return stood_up(Model([_tube(points, colours, china) for points, colours in sheets], metres=0.07), 2.9)
 
 
 def _tube(points: Array, colours: Array, material: Material) -> Part:

@@ -6,13 +6,14 @@ import cv2
 import moderngl
 import numpy as np
 
+from arcolor.ar.estimate import NOTHING, Ground
+from arcolor.ar.frames import as_bytes
 from arcolor.ar.lens import Lens, Pose
 from arcolor.ar.stage.gpu_material import SRGB8_ALPHA8
 from arcolor.ar.stage.gpu_model import GpuModel
 from arcolor.ar.stage.grid import Grid
-from arcolor.ar.stage.ground import NOTHING, Ground
 from arcolor.ar.stage.lighting import Lighting
-from arcolor.arrays import Array
+from arcolor.arrays import Array, Size
 from arcolor.gl.program import set_uniforms
 from arcolor.gl.programs import Programs
 
@@ -42,25 +43,39 @@ class Instance(NamedTuple):
 
 
 class Renderer:
-    def __init__(self, ctx: moderngl.Context, programs: Programs, lens: Lens, lighting: Lighting) -> None:
+    def __init__(
+        self, ctx: moderngl.Context, programs: Programs, size: Size, depth: type[np.generic], lighting: Lighting
+    ) -> None:
+        """`depth` is the type of the frames' pixels."""
         self._ctx, self._programs, self._lighting = ctx, programs, lighting
-        size, self._samples = lens.size, min(_SAMPLES, ctx.max_samples)
+        self.size, self.depth, self._samples = size, depth, min(_SAMPLES, ctx.max_samples)
+        frames = "f1" if depth is np.uint8 else "nu2"
         self._object = ctx.texture(size, 4, samples=self._samples, dtype="f2")
         self._object_target = ctx.framebuffer([self._object], ctx.depth_renderbuffer(size, samples=self._samples))
-        self.camera = ctx.texture(size, 4)
+        self.camera = ctx.texture(size, 4, dtype=frames)
         """As it came."""
         self._mirrored = ctx.texture(_MIRRORED, 4, internal_format=SRGB8_ALPHA8)
         self._mirrored.repeat_x = self._mirrored.repeat_y = False
         solutions = (ctx.texture(size, 4, dtype="f2") for _ in range(2))
-        self.buffers = Buffers(ctx.texture(size, 4), *solutions, ctx.texture(size, 1))  # type: ignore[call-arg]
+        self.buffers = Buffers(ctx.texture(size, 4, dtype=frames), *solutions, ctx.texture(size, 1))  # type: ignore[call-arg]
         self._relit, self._solutions = ctx.framebuffer(self.buffers[:1]), ctx.framebuffer(self.buffers[1:])
         self._covered = 0, 0, *size
         """The box in which the solutions may not be empty."""
         self._drawn: tuple[object, ...] = ()
         """What the buffers show."""
         self._ground, self._ground_texture = NOTHING, self._upload(NOTHING)
-        self._grid = Grid(ctx, lens)
+        self._grid = Grid(ctx, size)
         self._shaded_cells = ~self._grid.everywhere
+        self._lens: Lens | None = None
+
+    def load(self, frame: Array, lens: Lens) -> None:
+        self._frame = cv2.cvtColor(frame, cv2.COLOR_RGB2RGBA)
+        self.camera.write(self._frame)
+        self.buffers.camera.write(self._frame)
+        if lens is self._lens:
+            return
+        self._lens, self._drawn, size = lens, (), self.size
+        self._grid.look_through(lens)
         to_clip_space = np.array([[2 / size[0], 0, 1 / size[0] - 1], [0, 2 / size[1], 1 / size[1] - 1], [0, 0, 1]])
         self._optics: dict[str, Any] = {
             "projection": to_clip_space @ lens.matrix,
@@ -68,13 +83,7 @@ class Renderer:
             "widest": self._grid.widest,
         }
 
-    def load(self, frame: Array) -> None:
-        """RGB bytes."""
-        self._frame = cv2.cvtColor(frame, cv2.COLOR_RGB2RGBA)
-        self.camera.write(self._frame)
-        self.buffers.camera.write(self._frame)
-
-    def render(self, instance: Instance | None, ground: Ground, ground_pose: Pose) -> None:
+    def render(self, instance: Instance | None, ground: Ground, ground_pose: Pose | None) -> None:
         """The two solutions. The lighting must be up to date. With no instance, they are empty."""
         wanted = self._inputs(instance, ground, ground_pose)
         if wanted != self._drawn or (instance and instance.gpu_model.has_metal):  # Metal mirrors the frame.
@@ -82,7 +91,7 @@ class Renderer:
             self._solutions.use()  # Or the last target's scissor would apply.
             self._solutions.clear(viewport=self._covered)
             self._shaded_cells = ~self._grid.everywhere
-            if instance:
+            if instance and ground_pose:
                 self._draw(instance, ground, ground_pose)
 
     def relight(self, occlusion: moderngl.Texture) -> None:
@@ -98,7 +107,7 @@ class Renderer:
             self._ground_texture.release()
             self._ground, self._ground_texture = ground, self._upload(ground)
         if instance.gpu_model.has_metal:
-            self._mirrored.write(cv2.resize(self._frame, _MIRRORED))
+            self._mirrored.write(as_bytes(cv2.resize(self._frame, _MIRRORED)))
             self._mirrored.build_mipmaps()
         self._on_ground: dict[str, Any] = {
             "model": self._ground_texture,
@@ -112,9 +121,9 @@ class Renderer:
         self._draw_object(instance, self._grid.box(shows_object))
         self._draw_solutions(shows_object, self._grid.under(ground_pose, ground.outline))
 
-    def _inputs(self, instance: Instance | None, ground: Ground, ground_pose: Pose) -> tuple[object, ...]:
+    def _inputs(self, instance: Instance | None, ground: Ground, ground_pose: Pose | None) -> tuple[object, ...]:
         """All that the buffers depend on. Before a still camera, a still object is drawn once."""
-        if not instance:
+        if not (instance and ground_pose):
             return (None,)
         poses = np.concatenate([*instance.pose, *ground_pose], axis=None).tobytes()
         return instance.gpu_model, self._lighting.revision, instance.glass, instance.flare, id(ground), poses

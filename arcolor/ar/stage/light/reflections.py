@@ -13,22 +13,20 @@ from arcolor.media.colour.curves import decoded
 
 # The sky has this many texels a side, and this many mip levels, the last of which is for the roughest surface.
 SIDE, LEVELS = 256, 6
-# The camera's frame is reduced to this size, and then spread over an equirectangular picture of this many rows.
-_ROOM, _ROOM_ROWS = (48, 32), 64
+# The picture of the room is spread over an equirectangular one of this many rows.
+_ROOM_ROWS = 64
 _EXTENT = 1.25  # The horizon is at 1. As in shaders/stage/reflection.glsl.
 
 
-def room_in(frame: Array, camera_gains: tuple[float, ...]) -> Array:
+def room_in(picture: Array, camera_gains: tuple[float, ...]) -> Array:
     """Rough radiance, without the camera's colours, since the match will give the object those again."""
-    step = max(min(frame.shape[:2]) // (4 * _ROOM[1]), 1)
-    small = cv2.resize(frame[::step, ::step, :3], _ROOM, interpolation=cv2.INTER_AREA)
-    return np.asarray(decoded(small) / np.clip(camera_gains, 0.1, 10), np.float32)
+    return np.asarray(decoded(picture) / np.clip(camera_gains, 0.1, 10), np.float32)
 
 
 def within(incident: Environment, room: Array, turn: float) -> Environment:
     """With walls that show the `room` ahead and its mirror image behind. Overhead, the sky stays."""
     rays = grid(_ROOM_ROWS)[0]
-    places = np.dstack([0.5 + 0.5 * rays[..., 0], 0.7 - 0.9 * rays[..., 2]]) * _ROOM - 0.5
+    places = np.dstack([0.5 + 0.5 * rays[..., 0], 0.7 - 0.9 * rays[..., 2]]) * room.shape[1::-1] - 0.5
     walls = cv2.remap(room, places.astype(np.float32), None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
     overhead = ((rays[..., 2:] - 0.6) / 0.3).clip(0, 1)
     sky = overhead * cv2.resize(incident.sky, walls.shape[1::-1]) + (1 - overhead) * turned(walls, turn)

@@ -1,12 +1,14 @@
 """The light that reaches the object's spot, from what the user has chosen."""
 
+import os
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from arcolor.ar.stage.light.directions import grid, power
-from arcolor.ar.stage.light.environment import Environment, lamp
+from arcolor.ar.stage.light.environment import Environment, lamp, read_environment
 from arcolor.ar.stage.light.portal import Portal, through_glass
 from arcolor.ar.stage.light.room import Room
 from arcolor.luminance import LUMINANCE
@@ -25,14 +27,25 @@ class Light(NamedTuple):
     glass: str = "clear"
     hard: bool = False
     """Whether the lamp is small, as the sun is."""
+    glass_colour: tuple[float, ...] = 1, 1, 1
+    """What the glass in the windows lets through."""
 
 
 OUTSIDE_A_WINDOW = Light(-105.0, 42.0, hard=True)
 
 
 class Surroundings:
-    def __init__(self, environment: Environment | None = None, portals: Sequence[Portal] = ()) -> None:
-        self.environment, self._room = environment, Room(portals) if portals else None
+    """A panorama or a mirror ball, and the windows of a room: each an azimuth, elevation, width and height."""
+
+    def __init__(
+        self, environment: str | os.PathLike[str] | Environment | None = None, windows: Sequence[Sequence[float]] = ()
+    ) -> None:
+        if not isinstance(environment, Environment | None):
+            environment = read_environment(Path(environment))
+        self.environment = environment
+        self._room = (
+            Room([each if isinstance(each, Portal) else Portal(*each) for each in windows]) if windows else None
+        )
 
     @property
     def is_plain(self) -> bool:

@@ -30,7 +30,7 @@ def _read(path: Path, animation: str | None) -> Model:
     if suffix in _GLTF:
         from arcolor.ar.stage.models.gltf.scene import read_gltf
 
-        return read_gltf(path, animation, still=animation == STILL)
+        return replace(read_gltf(path, animation, still=animation == STILL), metres=1.0)
     if animation not in (None, STILL):
         raise ArgumentError(f"{path} has no animations, so there is none named {animation}.")
     if suffix == ".obj":

@@ -1,0 +1,95 @@
+"""One frame of drawing, from top to bottom. It owns all of the stage's OpenGL objects but the compositor's."""
+
+from typing import NamedTuple
+
+import moderngl
+import numpy as np
+
+from arcolor.ar.estimate import Estimate
+from arcolor.ar.frames import size_of
+from arcolor.ar.stage.gpu_model import GpuModel
+from arcolor.ar.stage.light.surroundings import Light, Surroundings
+from arcolor.ar.stage.lighting import Lighting, Progress
+from arcolor.ar.stage.matte import MattePass
+from arcolor.ar.stage.mesh import Model
+from arcolor.ar.stage.placement import Placement
+from arcolor.ar.stage.renderer import Instance, Renderer
+from arcolor.arrays import Array
+from arcolor.errors import ArgumentError
+from arcolor.gl.programs import Programs
+
+_VISIBLE_FLARE = 0.002  # A smaller change of it is not worth drawing the object again.
+_KEPT_MODELS = 8  # Preparing one can take seconds, so going back to an earlier one must not.
+
+
+class Layers(NamedTuple):
+    """The textures that the compositor is given. Their rows run downwards."""
+
+    plate: moderngl.Texture
+    """The frame as it came."""
+    camera: moderngl.Texture
+    """With the object's shadow, wherever the ground's colour is unknown."""
+    rendered: moderngl.Texture
+    real: moderngl.Texture
+    mask: moderngl.Texture
+    occlusion: moderngl.Texture
+
+
+class Scene:
+    def __init__(self, ctx: moderngl.Context, surroundings: Surroundings, progress: Progress) -> None:
+        self._ctx, self._programs = ctx, Programs(ctx)
+        self._lighting = Lighting(ctx, self._programs, surroundings, progress)
+        self._renderer: Renderer | None = None
+        self._gpu_models: dict[Model, GpuModel] = {}
+        self._room: Array | None = None
+        self._flare: tuple[float, ...] = 0, 0, 0
+
+    def draw(
+        self, frame: Array, estimate: Estimate, model: Model, placement: Placement, light: Light, strength: float
+    ) -> Layers:
+        """`strength` is that of the match."""
+        renderer = self._renderer_for(frame)
+        renderer.load(frame, estimate.lens)
+        instance = self._instance(estimate, model, placement, light, strength)
+        renderer.render(instance, estimate.ground, estimate.spot and estimate.spot.pose)
+        self._matte.update(estimate.matte, renderer.camera)
+        renderer.relight(self._matte.texture)
+        return Layers(renderer.camera, *renderer.buffers, self._matte.texture)
+
+    def _renderer_for(self, frame: Array) -> Renderer:
+        size, depth = size_of(frame), frame.dtype.type
+        if not self._renderer or (self._renderer.size, self._renderer.depth) != (size, depth):
+            if max(size) > (largest := self._ctx.info["GL_MAX_TEXTURE_SIZE"]):
+                raise ArgumentError(
+                    "camera is {}x{}, but each side must be from 1 to {} pixels.".format(*size, largest)
+                )
+            self._renderer = Renderer(self._ctx, self._programs, size, depth, self._lighting)
+            self._matte = MattePass(self._ctx, self._programs, size)
+        return self._renderer
+
+    def _instance(
+        self, estimate: Estimate, model: Model, placement: Placement, light: Light, strength: float
+    ) -> Instance | None:
+        if not estimate.spot:
+            return None
+        gpu_model, match = self._prepared(model), estimate.match
+        if placement.height is not None and gpu_model.height < 1e-6:
+            raise ArgumentError("The model is flat, so a height cannot size it. Give it a scale.")
+        gpu_model.pose(estimate.seconds)
+        self._lighting.update(gpu_model, light, placement.turn)
+        gains = tuple((2**match.exposure * np.array(match.gains)) ** strength) if match else (1.0, 1.0, 1.0)
+        if estimate.room is not None and estimate.room is not self._room:
+            self._room = estimate.room
+            self._lighting.reflect(estimate.room, gains)
+        flare = estimate.black / np.array(gains)
+        if np.abs(flare - self._flare).max() > _VISIBLE_FLARE:
+            self._flare = tuple(flare)
+        pose = placement.of(estimate.spot, model, gpu_model.height)
+        return Instance(gpu_model, pose, light.glass_colour, gains, self._flare)
+
+    def _prepared(self, model: Model) -> GpuModel:
+        if model not in self._gpu_models:
+            if len(self._gpu_models) == _KEPT_MODELS:
+                self._lighting.forget(self._gpu_models.pop(next(iter(self._gpu_models))))
+            self._gpu_models[model] = self._lighting.prepared(model)
+        return self._gpu_models[model]
