@@ -19,7 +19,6 @@ def frame_times(pipelines: Sequence[Pipeline], source: Playback, count: int) -> 
         for row, frame in zip(times, frames, strict=False):
             for column, pipeline in enumerate(pipelines):
                 start = time.perf_counter()
-                pipeline.track(frame.pixels)
                 pipeline.process(frame.pixels, frame.seconds, settings)
                 pipeline.picture()
                 row[column] = time.perf_counter() - start

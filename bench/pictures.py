@@ -8,7 +8,6 @@ import numpy as np
 from PIL import Image
 
 import arcolor
-from arcolor.ar.lens import Lens
 from arcolor.arrays import Array
 from arcolor.compositor.methods import METHODS
 from arcolor.demo.pipeline import Choices, Pipeline
@@ -28,14 +27,13 @@ FLAWS = arcolor.Artefacts(grain=0.03, softness=1, vignette=0.5, aberration=8)
 
 
 def shown(pipeline: Pipeline, frame: Array, settings: Settings, seconds: float = 0) -> Array:
-    pipeline.track(frame)
     pipeline.process(frame, seconds, settings)
     return pipeline.picture()[CROP]
 
 
 def pipeline(artefacts: arcolor.Artefacts | None = None) -> Pipeline:
     choices = Choices(METHODS, artefacts=artefacts or arcolor.Artefacts())
-    return Pipeline(CONTEXT, Lens.guess(SIZE), choices)
+    return Pipeline(CONTEXT, SIZE, choices)
 
 
 def methods() -> None:
@@ -57,13 +55,12 @@ def methods() -> None:
 def before_and_after() -> None:
     """The demo on its bundled footage, under its drifting simulated camera, with and without the match."""
     source = bundled_footage(None)
-    lens, methods = Lens.guess(source.size), {"as rendered": "none", "matched by arcolor": "auto"}
+    lens, methods = source.size, {"as rendered": "none", "matched by arcolor": "auto"}
     players = {label: Pipeline(CONTEXT, lens, Choices(METHODS)) for label in methods}
     sheets = []
     for number, frame in zip(range(SHOWN.stop), source.frames(), strict=False):
         pair = {}
         for label, player in players.items():
-            player.track(frame.pixels)
             player.process(frame.pixels, 2 * frame.seconds, Settings(methods[label], grain=False, drifting=True))
             pair[label] = cv2.resize(player.picture()[DESK], None, fx=0.66, fy=0.66, interpolation=cv2.INTER_AREA)
         if number in SHOWN:

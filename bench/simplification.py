@@ -14,7 +14,6 @@ import numpy as np
 from frame_times import frame_times
 from surface_error import worst_rms
 
-from arcolor.ar.lens import Lens
 from arcolor.ar.stage.mesh import Model, unique_rows
 from arcolor.ar.stage.models import STILL, load_model
 from arcolor.ar.stage.models.simplification import default_budget, simplified
@@ -44,16 +43,16 @@ def by_meshoptimizer(model: Model, at_rest: Model, budget: int) -> Model:
 
 
 def pipeline_of(ctx: moderngl.Context, model: Model) -> Pipeline:
-    return Pipeline(ctx, Lens.guess(SIZE), Choices(METHODS, subjects={Settings.subject: lambda: model}))
+    return Pipeline(ctx, SIZE, Choices(METHODS, subjects={Settings.subject: model}))
 
 
 def outlines(ctx: moderngl.Context, model: Model, moments: Array) -> Array:
     """Its coverage of the demo's frame."""
     pipeline, plate, masks = pipeline_of(ctx, model), np.full((SIZE[1], SIZE[0], 3), 170, np.uint8), []
     for seconds in moments:
-        pipeline.track(plate)
         pipeline.process(plate, seconds, Settings())
-        masks.append(np.frombuffer(pipeline.renderer.buffers.mask.read(), np.uint8).astype(float))
+        assert pipeline.stage.layers
+        masks.append(np.frombuffer(pipeline.stage.layers.mask.read(), np.uint8).astype(float))
     return np.array(masks)
 
 

@@ -5,13 +5,12 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import arcolor
+from arcolor import ar
 from arcolor.ar.analysis.geometry.markers.detection import check_dictionary
 from arcolor.ar.calibration import Calibration
-from arcolor.ar.lens import Lens
 from arcolor.ar.stage.light.environment import read_environment
 from arcolor.ar.stage.light.portal import Portal
 from arcolor.ar.stage.light.surroundings import OUTSIDE_A_WINDOW, Light, Surroundings
@@ -66,15 +65,17 @@ def run(arguments: Namespace) -> None:
             pipes.check_output()
         elif output:
             others = [each for each in (arguments.calibration, arguments.environment) if each]
-            model_files = choices.subjects["model"]().files if arguments.model else ()
+            model_files = choices.subjects["model"].files if arguments.model else ()
             check_writable(output, recording.SUFFIXES, [*files, *others, *model_files])
         for flag, pixel in (("--place", arguments.place), ("--white", arguments.white)):
             if pixel and not all(0 <= at < side for at, side in zip(pixel, source.size, strict=True)):
                 raise ArgumentError("{} {:g},{:g} is outside the {}x{} frame.".format(flag, *pixel, *source.size))
-        lens = calibration.lens(source.size) if calibration else Lens.guess(source.size)
+        if calibration:
+            calibration.lens(source.size)
         if arguments.model or arguments.triangles:  # Only now, so that a wrong argument is not reported after the wait.
-            model = _within_budget(choices.subjects[settings.subject](), arguments.triangles)
-            choices = replace(choices, subjects={**choices.subjects, settings.subject: lambda: model})
+            model = choices.subjects[settings.subject]
+            model = _within_budget(OBJECTS[model]() if isinstance(model, str) else model, arguments.triangles)
+            choices = replace(choices, subjects={**choices.subjects, settings.subject: model})
         bundled = not (arguments.source or source.live)
         settings.drifting = bundled if arguments.drift is None else arguments.drift
         window = None if arguments.headless else _open_window(source.size)
@@ -88,10 +89,8 @@ def run(arguments: Namespace) -> None:
             else:
                 frames = frames or source.length or round(_UNATTENDED_SECONDS * source.rate)
 
-        pipeline = stack.enter_context(closing(Pipeline(ctx, lens, choices, dictionary, _transfer_progress)))
-        pipeline.tracker.place(arguments.place)
-        if arguments.white:
-            pipeline.basis.name_white((int(arguments.white[0]), int(arguments.white[1])))
+        tracker = ar.Tracker(arguments.place, arguments.white, calibration=calibration, dictionary=dictionary)
+        pipeline = stack.enter_context(closing(Pipeline(ctx, source.size, choices, tracker, _transfer_progress)))
         player = Player(source, pipeline, settings, window, tell)
         stack.enter_context(_stopping_between_frames(player))
         if output:
@@ -113,7 +112,7 @@ def _choose(arguments: Namespace) -> tuple[Choices, Settings]:
         raise ArgumentError(f"--white works with fit and auto, not with {arguments.method}.")
     settings = Settings(arguments.method, arguments.strength, subject=arguments.object, grain=arguments.grain != 0)
     settings.occlusion = not arguments.no_occlusion
-    tone_maps, subjects = dict(TONE_MAPS), dict(OBJECTS)
+    tone_maps, subjects = dict(TONE_MAPS), dict(Choices({}).subjects)
     if arguments.tone_map:
         settings.tone_map = arguments.tone_map if isinstance(arguments.tone_map, str) else "points"
     tone_maps[settings.tone_map] = options.tone_map(arguments, tone_maps.get(settings.tone_map)) or arcolor.ToneMap()
@@ -121,15 +120,18 @@ def _choose(arguments: Namespace) -> tuple[Choices, Settings]:
         model = load_model(arguments.model, arguments.animation)
         for warning in dict.fromkeys(model.warnings):
             tell(f"warning: {warning}")
-        settings.subject, subjects["model"] = "model", lambda: model
+        settings.subject, subjects["model"] = "model", model
     elif arguments.animation:
         if arguments.object != "fox":
             raise ArgumentError("--animation needs --model, or --object fox.")
-        subjects["fox"] = partial(fox, arguments.animation)
-        subjects["fox"]()
-    settings.placement, settings.glass_colour = Placement(scale=arguments.scale), arguments.glass_colour or (1, 1, 1)
+        subjects["fox"] = fox(arguments.animation)
+    settings.placement = Placement(scale=arguments.scale)
     light = OUTSIDE_A_WINDOW if arguments.window else Light()
-    settings.light = light._replace(turn=arguments.environment_turn or 0, glass=arguments.glass or light.glass)
+    settings.light = light._replace(
+        turn=arguments.environment_turn or 0,
+        glass=arguments.glass or light.glass,
+        glass_colour=arguments.glass_colour or (1, 1, 1),
+    )
     artefacts = options.artefacts(arguments) or arcolor.Artefacts()
     return Choices(options.methods(arguments), tone_maps, subjects, artefacts, _surroundings(arguments)), settings
 

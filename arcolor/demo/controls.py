@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from arcolor.ar.stage.light.portal import GLASSES
-from arcolor.ar.stage.placement import LARGEST, SMALLEST
 from arcolor.demo.pipeline import Choices
 from arcolor.demo.settings import VIEWS, Settings
 from arcolor.demo.simulation import CameraSettings
@@ -53,6 +51,7 @@ _TILTS = {"i": (-3, 0), "k": (3, 0), "j": (0, -3), "l": (0, 3)}
 _LOWEST, _HIGHEST = 15, 90
 # The ground can be tilted by this many degrees, and each step of the wheel scales the object by this factor.
 _STEEPEST, _GROWTH = 75, 1.1
+_SMALLEST, _LARGEST = 0.01, 50.0
 
 
 def press(key: str, settings: Settings, choices: Choices, actions: dict[str, Callable[[], None]]) -> None:
@@ -81,14 +80,13 @@ def press(key: str, settings: Settings, choices: Choices, actions: dict[str, Cal
     elif key in _TILTS:
         pitch, roll = (
             _within(now + step, -_STEEPEST, _STEEPEST)
-            for now, step in zip(settings.placement[2:], _TILTS[key], strict=True)
+            for now, step in zip((settings.placement.pitch, settings.placement.roll), _TILTS[key], strict=True)
         )
         settings.placement = settings.placement._replace(pitch=pitch, roll=roll)
     elif key in ("-", "+", "="):
         resize(settings, -1 if key == "-" else 1)
     elif key == "b":
-        following = (GLASSES.index(settings.light.glass) + 1) % len(GLASSES)
-        settings.light = settings.light._replace(glass=GLASSES[following])
+        settings.light = settings.light._replace(glass="frosted" if settings.light.glass == "clear" else "clear")
     elif key == "/":
         settings.light = settings.light._replace(hard=not settings.light.hard)
     elif key == "s":
@@ -109,8 +107,8 @@ def move_light(settings: Settings, around: float, upwards: float) -> None:
 
 def resize(settings: Settings, steps: float) -> None:
     if steps:
-        scale = _within(settings.placement.scale * _GROWTH**steps, SMALLEST, LARGEST)
-        settings.placement = settings.placement._replace(scale=scale)
+        zoom = _within(settings.placement.zoom * _GROWTH**steps, _SMALLEST, _LARGEST)
+        settings.placement = settings.placement._replace(zoom=zoom)
 
 
 def _within(value: float, least: float, most: float) -> float:

@@ -76,9 +76,7 @@ class Player:
     def _play(self, frame: Frame) -> None:
         period = frame.seconds - self._frame.seconds if self._frame and not self._source.live else 0
         self._frame, self._stall = frame, None
-        self._pipeline.track(frame.pixels)
-        self._pipeline.process(frame.pixels, frame.seconds, self._settings)
-        self.states[self._pipeline.tracking.state] += 1
+        self.states[self._pipeline.process(frame.pixels, frame.seconds, self._settings).state] += 1
         if self._recording:
             self._recording.add(self._pipeline.picture(), frame.seconds - self._paused_seconds)
         self._show(period)
@@ -100,8 +98,7 @@ class Player:
             if stall.seconds > _GIVING_UP:
                 raise _silence(stall)
             return
-        if self._frame:
-            self._pipeline.process(self._frame.pixels, self._frame.seconds, self._settings)
+        self._repeat_frame()
         self._show(0)
 
     def _show(self, period: float) -> None:
@@ -111,9 +108,8 @@ class Player:
         notice = self._notice[0] if time.perf_counter() < self._notice[1] else ""
         if self._stall and not notice:
             notice = f"{self._stall.camera} is sending no frames. Tab tries the next camera, and Esc quits."
-        tracking = self._pipeline.tracking if self._frame else None
         fps = 0 if self._stall else self._clock.fps
-        status = Status(tracking, str(self._pipeline.basis), fps, bool(self._recording), notice)
+        status = Status(self._pipeline.estimate, fps, bool(self._recording), notice)
         self._display.show(self._settings, panels(self._settings, status), has_picture=bool(self._frame))
         self._answer(self._window.present(f"arcolor: {self._settings.method}", mirrored=self._settings.mirrored))
         self.stopped |= self._window.closed
@@ -123,7 +119,7 @@ class Player:
         if events.dragged_to is not None:
             settings.divider = events.dragged_to
         if events.clicked:
-            x, y = np.multiply(events.clicked, self._source.size) - 0.5
+            x, y = np.clip(np.multiply(events.clicked, self._source.size) - 0.5, 0, np.subtract(self._source.size, 1))
             self._name_white(x, y) if events.with_modifier else self._place((x, y))
         controls.resize(settings, events.wheel)
         controls.move_light(settings, 360 * events.right_drag[0], -120 * events.right_drag[1])
@@ -142,18 +138,24 @@ class Player:
     def _place(self, pixel: tuple[float, float] | None) -> None:
         """In the frame that the user is looking at."""
         self._settings.placement = self._settings.placement._replace(pitch=0, roll=0)
-        self._pipeline.place(pixel, self._frame.pixels if self._frame else None)
+        self._pipeline.tracker.place(pixel)
+        self._repeat_frame()
+
+    def _repeat_frame(self) -> None:
+        if self._frame:
+            self._pipeline.process(self._frame.pixels, self._frame.seconds, self._settings)
 
     def _name_white(self, x: float, y: float) -> None:
-        width, height = self._source.size
         self._settings.referenced = False
-        self._pipeline.basis.name_white((min(max(round(x), 0), width - 1), min(max(round(y), 0), height - 1)))
+        self._pipeline.name_white((x, y))
+        self._repeat_frame()
 
     def _switch_camera(self) -> None:
         if not isinstance(self._source, Webcam):
             raise MediaError("This is a file, so there is no next camera.")
         self._source.switch()
-        self._pipeline.start_anew()
+        self._pipeline.tracker.reset()
+        self._settings.referenced = False
         self._announce(f"showing {self._source.name}.")
 
     def _screenshot(self) -> None:

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 
 import arcolor
-from arcolor.ar.stage.light.surroundings import Light
-from arcolor.ar.stage.placement import Placement
+from arcolor.ar import Light, Placement
 from arcolor.demo.simulation import CameraSettings
 
+OBJECTS = {name: name for name in ("cup", "fox", "sphereflake", "chart")}
 VIEWS = (
     "composite",
     "camera",
@@ -36,7 +36,6 @@ class Settings:
     subject: str = "cup"
     placement: Placement = field(default_factory=Placement)
     light: Light = field(default_factory=Light)
-    glass_colour: tuple[float, ...] = 1, 1, 1
     camera: CameraSettings = field(default_factory=CameraSettings)
     drifting: bool = False
     """Whether the simulated camera wanders by itself."""

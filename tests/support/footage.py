@@ -1,10 +1,12 @@
 """Films a flat picture from known poses, by ray casting that shares no code with the demo's."""
 
 import functools
+from pathlib import Path
 
 import cv2
 import numpy as np
 
+from arcolor.ar.calibration import Calibration
 from arcolor.ar.lens import Lens, Pose
 
 SIZE = 480, 360
@@ -12,6 +14,7 @@ LENS = Lens.guess(SIZE)
 BENT = Lens(
     SIZE, np.array([[450.0, 0, 250], [0, 450, 170], [0, 0, 1]]), np.array([-0.35, 0.15, 0.002, -0.001, 0, 0, 0, 0])
 )
+CALIBRATED = Calibration(Path("bent.yml"), SIZE, BENT.matrix, BENT.distortion)
 
 
 def looking(pitch=50, yaw=0, distance=7, at=(0, 0)):

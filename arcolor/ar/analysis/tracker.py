@@ -69,6 +69,12 @@ class Tracker:
         with self._threads.limit(limits=1, user_api="blas"):
             return self._estimate(pixels, now, elapsed)
 
+    def reset(self) -> None:
+        """Forget earlier frames, and what was named in them, as for another camera."""
+        self._lens = None
+        self.place(None)
+        self.refer_to()
+
     def release(self) -> None:
         self._is_released = True
 

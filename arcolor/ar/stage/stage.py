@@ -114,8 +114,8 @@ class Stage:
             for texture in self.layers or ():
                 texture.release()
             del self._scene
-            gc.collect()  # moderngl frees what has been collected.
-            self._context.mgl.gc()
+            gc.collect()
+            _free_collected(self._mgl)
         self._context.release()
         self._is_released, self.layers = True, None
 
@@ -159,7 +159,7 @@ class Stage:
             self.layers = self._scene.draw(
                 frame, estimate, self._model, self.placement, self.light, self.compositor.strength
             )
-            self._mgl.gc()
+            _free_collected(self._mgl)
 
     def _arguments(self, estimate: Estimate) -> dict[str, Any]:
         """Markers are a model, which the compositor fits. With none, the statistical methods measure the object."""
@@ -188,6 +188,13 @@ class Stage:
             raise ContextError("This stage has been released. Make a new one.")
         if threading.current_thread() is not self._thread:
             raise ContextError(f"This stage belongs to the thread that made it, {self._thread.name}.")
+
+
+def _free_collected(mgl: moderngl.Context) -> None:
+    """moderngl's own `gc` fails on what was released before it was collected."""
+    while mgl.objects:
+        if not isinstance(thing := mgl.objects.popleft(), moderngl.InvalidObject):
+            thing.release()
 
 
 def _load(source: str | os.PathLike[str]) -> Model:

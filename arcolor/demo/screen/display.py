@@ -8,7 +8,7 @@ from arcolor.demo.pipeline import Pipeline
 from arcolor.demo.screen import text
 from arcolor.demo.screen.window import Window, fitted
 from arcolor.demo.settings import VIEWS, Settings
-from arcolor.gl.program import set_uniforms
+from arcolor.resources import shader_text
 
 # Panels are this many pixels from the window's edge, before the screen's scale.
 _MARGIN = 8
@@ -23,9 +23,7 @@ class Panel(NamedTuple):
 class Display:
     def __init__(self, window: Window, pipeline: Pipeline) -> None:
         self._window, self._ctx, self._pipeline = window, window.ctx, pipeline
-        self._quads = {
-            name: self._ctx.vertex_array(pipeline.programs.pair(f"demo/{name}"), []) for name in ("show", "buffer")
-        }
+        self._quads = {name: self._quad(name) for name in ("show", "buffer")}
         self._drawn: dict[tuple[Panel, float], moderngl.Texture] = {}
 
     def show(self, settings: Settings, panels: list[Panel], *, has_picture: bool) -> None:
@@ -49,26 +47,34 @@ class Display:
             screen.clear(1, 1, 1, 1, viewport=(left + split - line, bottom, 2 * line, height))
         self._draw_panels(panels, space)
 
+    def _quad(self, name: str) -> moderngl.VertexArray:
+        sources = (f"#version 330 core\n{shader_text(f'demo/{name}.{stage}', {})}" for stage in ("vert", "frag"))
+        return self._ctx.vertex_array(self._ctx.program(*sources), [])  # type: ignore[arg-type]
+
+    def _draw_quad(self, name: str, textures: dict[str, moderngl.Texture], **values: int) -> None:
+        quad = self._quads[name]
+        for unit, (uniform, texture) in enumerate(textures.items()):
+            texture.use(unit)
+            values[uniform] = unit
+        for uniform, value in values.items():
+            quad.program[uniform] = value
+        quad.render(moderngl.TRIANGLE_STRIP, vertices=4)
+
     def _draw_view(self, settings: Settings) -> None:
-        renderer = self._pipeline.renderer
+        layers, after = self._pipeline.stage.layers, self._pipeline.after
+        assert layers
         if settings.view in ("composite", "camera"):
-            self._draw_picture(
-                renderer.camera if settings.view == "camera" else self._pipeline.after, settings.mirrored
-            )
+            self._draw_picture(layers.plate if settings.view == "camera" else after, settings.mirrored)
             return
-        textures = {**renderer.buffers._asdict(), "composite": self._pipeline.after, "camera": renderer.camera}
-        textures["occlusion"] = self._pipeline.matte.texture
-        set_uniforms(
-            self._quads["buffer"].program, view=VIEWS.index(settings.view), mirrored=settings.mirrored, **textures
-        )
-        self._quads["buffer"].render(moderngl.TRIANGLE_STRIP, vertices=4)
+        textures = layers._asdict() | {"composite": after}
+        textures["camera"] = textures.pop("plate")
+        self._draw_quad("buffer", textures, view=VIEWS.index(settings.view), mirrored=settings.mirrored)
 
     def _draw_picture(self, picture: moderngl.Texture, mirrored: bool = False) -> None:
         exact = self._ctx.screen.viewport[2:] == picture.size
         picture.filter = (moderngl.NEAREST,) * 2 if exact else (moderngl.LINEAR,) * 2
         picture.repeat_x = picture.repeat_y = False
-        set_uniforms(self._quads["show"].program, picture=picture, mirrored=mirrored)
-        self._quads["show"].render(moderngl.TRIANGLE_STRIP, vertices=4)
+        self._draw_quad("show", {"picture": picture}, mirrored=mirrored)
 
     def _draw_panels(self, panels: list[Panel], space: tuple[int, int]) -> None:
         scale, stale, self._drawn = self._window.scale, self._drawn, {}

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import NamedTuple
 
-from arcolor.ar.analysis.geometry.locator import Tracking
+from arcolor.ar import Estimate
 from arcolor.demo.controls import HELP
 from arcolor.demo.screen.display import Panel
 from arcolor.demo.settings import Settings
@@ -11,9 +11,8 @@ from arcolor.demo.simulation import CameraSettings
 
 
 class Status(NamedTuple):
-    tracking: Tracking | None
+    estimate: Estimate | None
     """None until the first frame has come."""
-    basis: str
     fps: int
     recording: bool
     notice: str
@@ -23,7 +22,7 @@ def panels(settings: Settings, status: Status) -> list[Panel]:
     shown = [Panel(tuple(_rows(settings, status).items()), (0, 0))]
     if settings.helping:
         shown.append(Panel(tuple(HELP), (0.5, 0.75)))
-    if notice := status.notice or _hint(status.tracking):
+    if notice := status.notice or _hint(status.estimate):
         shown.append(Panel((("", notice),), (0.5, 1)))
     return shown
 
@@ -37,10 +36,10 @@ def _rows(settings: Settings, status: Status) -> dict[str, str]:
         rows["fps"] += ", recording"
     if settings.strength < 1:
         rows["method"] += f", strength {settings.strength:.0%}"
-    if status.tracking:
-        rows["tracking"] = str(status.tracking)
-    if status.basis:
-        rows["rests on"] = status.basis
+    if status.estimate:
+        rows["tracking"] = status.estimate.description
+    if status.estimate and settings.method in ("auto", "fit"):
+        rows["rests on"] = "the model" if len(status.estimate.ground.outline) else status.estimate.basis
     if settings.tone_map != Settings.tone_map:
         rows["tone map"] = settings.tone_map
     if settings.light.glass != "clear":
@@ -66,11 +65,11 @@ def _simulation(settings: Settings) -> str:
     return ", ".join(["drifting", *changes] if settings.drifting else changes)
 
 
-def _hint(tracking: Tracking | None) -> str:
-    if not tracking:
+def _hint(estimate: Estimate | None) -> str:
+    if not estimate:
         return ""
-    if tracking.state == "lost":
+    if estimate.state == "lost":
         return "The spot is lost. Point the camera back at it, or click another."
-    if tracking.state == "no texture":
+    if estimate.state == "no texture":
         return "There is no texture to follow, so keep the camera still."
-    return "" if tracking.sees_desk else "No desk is in view. Tilt the camera down, or click a spot."
+    return "" if estimate.sees_surface else "No desk is in view. Tilt the camera down, or click a spot."

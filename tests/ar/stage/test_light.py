@@ -15,7 +15,8 @@ from PIL import Image
 from scenes import levels_apart
 from tone_oracle import encode
 
-from arcolor.ar.analysis.geometry.locator import Tracking
+from arcolor.ar import Estimate, Stage
+from arcolor.ar.estimate import Spot
 from arcolor.ar.lens import Lens, Pose
 from arcolor.ar.stage.light import directions, transfer
 from arcolor.ar.stage.light.environment import read_environment
@@ -24,9 +25,6 @@ from arcolor.ar.stage.light.surroundings import Light, Surroundings
 from arcolor.ar.stage.material import Material
 from arcolor.ar.stage.mesh import Model, Part, Shape
 from arcolor.ar.stage.placement import Placement
-from arcolor.compositor.methods import METHODS
-from arcolor.demo.pipeline import Choices, Pipeline
-from arcolor.demo.settings import Settings
 
 GROUND = 0.65
 DIFFUSE = Material((*cases.ALBEDO, 1), specular=0)
@@ -47,19 +45,15 @@ def stage(ctx, surroundings, material=DIFFUSE, *, animated=False):
         SimpleNamespace(duration=1, shape=lambda _: shape) if animated else None,
     )
     matrix = np.array([[cases.FOCAL, 0, cases.SIZE[0] / 2 - 0.5], [0, cases.FOCAL, cases.SIZE[1] / 2 - 0.5], [0, 0, 1]])
-    choices = Choices(METHODS, subjects={"cup": lambda: model}, surroundings=surroundings)
-    pipeline = Pipeline(ctx, Lens(cases.SIZE, matrix, np.zeros(8)), choices)
-    pipeline.tracking = Tracking(Pose(cases.camera(), -cases.camera() @ cases.EYE), "following")
+    lens, spot = Lens(cases.SIZE, matrix, np.zeros(8)), Spot(Pose(cases.camera(), -cases.camera() @ cases.EYE))
+    made = Stage(model, ctx, method="none", surroundings=surroundings)
+    made.compositor.artefacts = None
 
-    def frame(plate=None, **options):
-        settings = Settings("none", grain=False, **options)
-        plate = (
-            np.rint(255 * encode(GROUND * surroundings.incident(settings.light).on_ground()))
-            if plate is None
-            else plate
-        )
-        pipeline.process(np.full((*cases.SIZE[::-1], 3), plate, np.uint8), 0, settings)
-        return pipeline.picture()
+    def frame(plate=None, light=Light(), placement=Placement()):
+        made.light, made.placement = light, placement
+        plate = np.rint(255 * encode(GROUND * surroundings.incident(light).on_ground())) if plate is None else plate
+        pixels = np.full((*cases.SIZE[::-1], 3), plate, np.uint8)
+        return made.composite(pixels, Estimate(lens, spot, room=pixels))
 
     return frame
 

@@ -20,7 +20,8 @@ from scipy.interpolate import CubicHermiteSpline
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation, Slerp
 
-from arcolor.ar.analysis.geometry.locator import Tracking
+from arcolor.ar import Estimate, Stage
+from arcolor.ar.estimate import Spot
 from arcolor.ar.lens import Lens, Pose
 from arcolor.ar.stage.light.surroundings import OUTSIDE_A_WINDOW
 from arcolor.ar.stage.material import Material
@@ -30,9 +31,6 @@ from arcolor.ar.stage.models.gltf.animation import Channel
 from arcolor.ar.stage.models.gltf.scene import read_gltf
 from arcolor.ar.stage.objects import OBJECTS
 from arcolor.ar.stage.subdivision import subdivided
-from arcolor.compositor.methods import METHODS
-from arcolor.demo.pipeline import Choices, Pipeline
-from arcolor.demo.settings import Settings
 from arcolor.resources import ASSETS
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
@@ -44,15 +42,12 @@ QUARTERS = [[RED, GREEN], [BLUE, WHITE]]
 
 @pytest.fixture
 def show(ctx):
-    subjects = {}
-    pipeline = Pipeline(ctx, LENS, Choices(METHODS, subjects=subjects))
-    pipeline.tracking = Tracking(POSE, "following")
+    stage = Stage(None, ctx, method="none", light=OUTSIDE_A_WINDOW)
+    stage.compositor.artefacts, plate = None, np.full((72, 96, 3), PLATE, np.uint8)
 
     def picture(model, seconds=0):
-        subjects[id(model)] = lambda: model
-        settings = Settings("none", light=OUTSIDE_A_WINDOW, grain=False, subject=id(model))
-        pipeline.process(np.full((72, 96, 3), PLATE, np.uint8), seconds, settings)
-        return pipeline.picture().astype(int)
+        stage.model, estimate = model, Estimate(LENS, Spot(POSE), seconds=seconds, room=plate)
+        return stage.composite(plate, estimate).astype(int)
 
     return picture
 

@@ -5,19 +5,20 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import trimesh
-from footage import BENT, SIZE, film, looking, markers, spot
+from footage import BENT, CALIBRATED, SIZE, film, looking, markers, spot
 from oracle import delta_e
 from PIL import Image
 from scenes import levels_apart
 
+from arcolor.ar import Tracker
 from arcolor.ar.analysis.geometry.markers import printed_sheet
+from arcolor.ar.chart import CHART
 from arcolor.ar.stage.light.surroundings import Light
 from arcolor.ar.stage.mesh import stood_up
 from arcolor.ar.stage.models import load_model
-from arcolor.ar.stage.objects import OBJECTS
 from arcolor.compositor.methods import METHODS
 from arcolor.demo.pipeline import Choices, Pipeline
-from arcolor.demo.settings import Settings
+from arcolor.demo.settings import OBJECTS, Settings
 from arcolor.demo.simulation import CameraSettings
 
 POSE = looking(50, 0, 7, (-0.6, 0.3))
@@ -41,20 +42,19 @@ def two_wide(box):
 
 @pytest.fixture
 def play(ctx, tmp_path):
-    subjects = OBJECTS | {"box": lambda: two_wide(coloured_box(tmp_path / "box.glb"))}
-    pipeline = Pipeline(ctx, BENT, Choices(METHODS, subjects=subjects))
+    subjects = OBJECTS | {"box": two_wide(coloured_box(tmp_path / "box.glb"))}
+    pipeline = Pipeline(ctx, SIZE, Choices(METHODS, subjects=subjects), Tracker(calibration=CALIBRATED))
 
     def frame(pixels, frames=3, **settings):
         settings = Settings(**{"grain": False, "light": FROM_THE_LEFT} | settings)
         for _ in range(frames):  # The fit arrives a frame late.
-            pipeline.track(pixels)
             pipeline.process(pixels, 0, settings)
             picture = pipeline.picture()
         return picture
 
-    frame.mask = lambda: np.frombuffer(pipeline.renderer.buffers.mask.read(), np.uint8).reshape(SIZE[::-1])
+    frame.mask = lambda: np.frombuffer(pipeline.stage.layers.mask.read(), np.uint8).reshape(SIZE[::-1])
     frame.at = lambda picture, *point: picture[
-        tuple(spot(BENT, pipeline.tracking.pose, point).round().astype(int)[::-1])
+        tuple(spot(BENT, pipeline.estimate.spot.pose, point).round().astype(int)[::-1])
     ]
     return frame
 
@@ -127,7 +127,7 @@ def test_the_chart_follows_the_simulated_camera(play, desks, desk, camera, limit
 
 def test_a_reference_shows_what_markers_cannot_while_the_camera_moves(play, desks):
     scene = desks["markers"].copy()
-    scene[-70:] = np.repeat(printed_sheet.CHART.reshape(1, -1, 3), 20, axis=1)
+    scene[-70:] = np.repeat(CHART.reshape(1, -1, 3), 20, axis=1)
     moved, dull, errors = np.roll(scene, 25, axis=1), CameraSettings(saturation=0.2), []
     for referenced in (True, False):
         play(scene, subject="chart", referenced=referenced)
@@ -142,9 +142,8 @@ def test_a_reference_shows_what_markers_cannot_while_the_camera_moves(play, desk
 def test_a_models_texture_is_the_right_way_up(ctx, tmp_path, desks, suffix):
     quarters = np.kron([[(255, 0, 0), (0, 255, 0)], [(0, 0, 255), (255, 255, 255)]], np.ones((8, 8, 1)))
     path = coloured_box(tmp_path / f"böx{suffix}", (255, 255, 255), Image.fromarray(quarters.astype(np.uint8)))
-    pipeline = Pipeline(ctx, BENT, Choices(METHODS, subjects={"box": lambda: two_wide(path)}))
+    pipeline = Pipeline(ctx, SIZE, Choices(METHODS, subjects={"box": two_wide(path)}), Tracker(calibration=CALIBRATED))
     settings = replace(Settings(method="none", subject="box"), light=Light(180, 40))
-    pipeline.track(desks["sheet"])
     pipeline.process(desks["sheet"], 0, settings)
     front = [spot(BENT, POSE, (x, -1, z)).round().astype(int)[::-1] for z in (1.5, 0.5) for x in (-0.5, 0.5)]
     shown = np.array([pipeline.picture()[tuple(each)] for each in front])

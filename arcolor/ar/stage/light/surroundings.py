@@ -38,7 +38,9 @@ class Surroundings:
     """A panorama or a mirror ball, and the windows of a room: each an azimuth, elevation, width and height."""
 
     def __init__(
-        self, environment: str | os.PathLike[str] | Environment | None = None, windows: Sequence[Sequence[float]] = ()
+        self,
+        environment: str | os.PathLike[str] | Environment | None = None,
+        windows: Sequence[Sequence[float] | Portal] = (),
     ) -> None:
         if not isinstance(environment, Environment | None):
             environment = read_environment(Path(environment))

@@ -12,7 +12,6 @@ from media_files import run
 from PIL import Image
 from surface_error import distances, worst_rms
 
-from arcolor.ar.lens import Lens
 from arcolor.ar.stage.material import Map, Material
 from arcolor.ar.stage.mesh import Model, Part, Shape, face_normals, unit
 from arcolor.ar.stage.models import load_model
@@ -159,11 +158,10 @@ def test_a_morph_takes_its_triangles_along_and_does_not_pop(ctx, monkeypatch):
     assert max(len(dynamic.triangles(span)) for span in range(8)) <= 1000
     assert worst_rms(whole, dynamic, [0.02, 0.4], 1500) < 0.8 * worst_rms(whole, fixed, [0.02, 0.4], 1500)
 
-    subjects, plate = {"dynamic": lambda: dynamic, "whole": lambda: whole}, np.full((240, 360, 3), 170, np.uint8)
-    pipeline = Pipeline(ctx, Lens.guess((360, 240)), Choices(METHODS, subjects=subjects))
+    subjects, plate = {"dynamic": dynamic, "whole": whole}, np.full((240, 360, 3), 170, np.uint8)
+    pipeline = Pipeline(ctx, (360, 240), Choices(METHODS, subjects=subjects))
 
     def picture(subject, seconds):
-        pipeline.track(plate)
         pipeline.process(plate, seconds, Settings("none", grain=False, subject=subject))
         return pipeline.picture().astype(int)
 
