@@ -35,9 +35,25 @@ class Pose(NamedTuple):
         """From (x, y, 1) on the ground to a ray."""
         return np.column_stack([self.rotation[:, :2], self.position])
 
+    @property
+    def inverse(self) -> "Pose":
+        return Pose(self.rotation.T, -self.position @ self.rotation)
+
+    def after(self, first: "Pose") -> "Pose":
+        """Rounding errors would triple with each keyframe, so the rotation is made a true one again."""
+        left, _, right = np.linalg.svd(self.rotation @ first.rotation)
+        return Pose(left @ right, self.rotation @ first.position + self.position)
+
+    def distance_on_ground(self, rays: Array) -> float:
+        """Between what two rays show."""
+        return float(np.linalg.norm(np.subtract(*self.on_ground(rays))))
+
     def on_ground(self, rays: Array) -> Array:
         points: Array = rays @ np.linalg.inv(self.homography).T
         return points[..., :2] / points[..., 2:]
+
+
+IDENTITY = Pose(np.eye(3), np.zeros(3))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +64,10 @@ class Lens:
     """k1, k2, p1, p2, k3, k4, k5 and k6."""
 
     @classmethod
-    def guess(cls, size: Size) -> "Lens":
+    def guess(cls, size: Size, degrees_wide: float | None = None) -> "Lens":
         focal = max(size) / 2 / math.tan(_USUAL_VIEW / 2)
+        if degrees_wide:
+            focal = size[0] / 2 / math.tan(math.radians(degrees_wide) / 2)
         matrix = np.array([[focal, 0, (size[0] - 1) / 2], [0, focal, (size[1] - 1) / 2], [0, 0, 1]])
         return cls(size, matrix, np.zeros(8))
 

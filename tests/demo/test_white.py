@@ -3,13 +3,13 @@
 import cv2
 import numpy as np
 import pytest
+from arcolor.ar.analysis.geometry.surface.spot_tracker import guessed_pose
 from footage import LENS
 from media_files import refusal, run, write_video
 from oracle import delta_e
 from PIL import Image
 from webcam_shots import SIZE, filmed, room
 
-from arcolor.ar.analysis.geometry.surface.spot_tracker import guessed_pose
 from arcolor.ar.analysis.photometry.white_surface import find_white
 
 pytestmark = pytest.mark.usefixtures("elsewhere")

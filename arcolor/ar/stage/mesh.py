@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from arcolor.ar.stage.material import Material
-from arcolor.arrays import Array
+from arcolor.arrays import Array, unit
 
 Y_UP_TO_Z_UP = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
 # The outline is made of cubes, this many along the longest side. With fewer it is loose, and passes cover more pixels.
@@ -114,10 +114,6 @@ class Model:
     def firsts(self) -> list[int]:
         """Where each part's vertices start, and where the last one's end."""
         return [0, *np.cumsum([len(part.positions) for part in self.parts]).tolist()]
-
-
-def unit(vectors: Array) -> Array:
-    return np.asarray(vectors / np.maximum(np.sqrt(np.einsum("...k,...k->...", vectors, vectors))[..., None], 1e-30))
 
 
 def unique_rows(table: Array) -> tuple[Array, Array]:

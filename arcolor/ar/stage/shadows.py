@@ -6,8 +6,7 @@ import moderngl
 import numpy as np
 
 from arcolor.ar.stage.gpu_model import GpuModel
-from arcolor.ar.stage.mesh import unit
-from arcolor.arrays import Array
+from arcolor.arrays import Array, unit
 
 
 class ShadowMap:

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from arcolor.ar.stage.mesh import Model, Part, triangle_areas, unit
+from arcolor.ar.stage.mesh import Model, Part, triangle_areas
+from arcolor.arrays import unit
 
 # A model is split into about this many triangles. With fewer, light that is found at vertices shows their facets. More
 # slow the start.

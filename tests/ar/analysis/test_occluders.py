@@ -5,12 +5,12 @@ import itertools
 import cv2
 import numpy as np
 import pytest
+from arcolor.ar.analysis.geometry.surface.spot_tracker import guessed_pose
 from footage import LENS
 from media_files import read_video, run, write_video
 from scenes import photo
 from webcam_shots import SIZE, SKIN, arm, filmed, room, turned, with_arm
 
-from arcolor.ar.analysis.geometry.surface.spot_tracker import guessed_pose
 from arcolor.ar.analysis.occlusion.occluders import OccluderFinder
 
 FOOT = 240, 280

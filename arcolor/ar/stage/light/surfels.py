@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcolor.ar.stage.mesh import Model, Shape, face_normals, unit
-from arcolor.arrays import Array
+from arcolor.ar.stage.mesh import Model, Shape, face_normals
+from arcolor.arrays import Array, unit
 
 # Maps of the ground are stretched to hold all of it, with the most texels near the object. As in light.glsl.
 STRETCH = 2.2

@@ -15,8 +15,8 @@ from arcolor.ar.stage.light.directions import grid, harmonics
 from arcolor.ar.stage.light.environment import Environment
 from arcolor.ar.stage.light.room import GROUND
 from arcolor.ar.stage.light.surfels import Ambient, Sampling, Surfels, form_factors, ground_map, ground_surfels
-from arcolor.ar.stage.mesh import Model, Shape, unit
-from arcolor.arrays import Array
+from arcolor.ar.stage.mesh import Model, Shape
+from arcolor.arrays import Array, unit
 
 Visibility = Callable[[Array, Array, Array], Array]
 """Whether the object leaves a direction in view, from points with these normals."""

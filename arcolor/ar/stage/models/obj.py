@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from arcolor.ar.stage.material import PLAIN
-from arcolor.ar.stage.mesh import Y_UP_TO_Z_UP, Model, Part, Shape, creased, smooth_normals, unique_rows, unit
+from arcolor.ar.stage.mesh import Y_UP_TO_Z_UP, Model, Part, Shape, creased, smooth_normals, unique_rows
 from arcolor.ar.stage.models.limits import check_triangles
 from arcolor.ar.stage.models.mtl import MaterialLibrary, statements, without_comment
 from arcolor.ar.stage.models.polygons import triangulated
 from arcolor.ar.stage.models.references import References
-from arcolor.arrays import Array
+from arcolor.arrays import Array, unit
 from arcolor.errors import MediaError
 from arcolor.media.colour.curves import decoded
 from arcolor.media.files import read_text

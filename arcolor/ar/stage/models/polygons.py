@@ -3,8 +3,8 @@
 import mapbox_earcut
 import numpy as np
 
-from arcolor.ar.stage.mesh import face_normals, unit
-from arcolor.arrays import Array
+from arcolor.ar.stage.mesh import face_normals
+from arcolor.arrays import Array, unit
 
 
 def triangulated(corners: Array, sizes: Array) -> tuple[Array, Array]:

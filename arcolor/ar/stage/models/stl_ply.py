@@ -10,12 +10,12 @@ import numpy as np
 import trimesh
 
 from arcolor.ar.stage.material import UNPAINTED, Map, Material
-from arcolor.ar.stage.mesh import Y_UP_TO_Z_UP, Model, Part, Shape, creased, smooth_normals, unit
+from arcolor.ar.stage.mesh import Y_UP_TO_Z_UP, Model, Part, Shape, creased, smooth_normals
 from arcolor.ar.stage.models.limits import check_triangles
 from arcolor.ar.stage.models.polygons import triangulated
 from arcolor.ar.stage.models.references import References
 from arcolor.ar.stage.models.textures import TextureFiles
-from arcolor.arrays import Array
+from arcolor.arrays import Array, unit
 from arcolor.errors import MediaError
 from arcolor.media.colour.curves import decoded
 from arcolor.media.files import decode_text

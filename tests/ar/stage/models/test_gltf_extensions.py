@@ -5,9 +5,10 @@ import pytest
 from gltf_files import SQUARE, Gltf, uri
 from media_files import refusal
 
-from arcolor.ar.stage.mesh import face_normals, unit
+from arcolor.ar.stage.mesh import face_normals
 from arcolor.ar.stage.models import load_model
 from arcolor.ar.stage.models.gltf.scene import read_gltf
+from arcolor.arrays import unit
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
 FACING = [[0, 0, 1]] * 4

@@ -13,10 +13,11 @@ from PIL import Image
 from surface_error import distances, worst_rms
 
 from arcolor.ar.stage.material import Map, Material
-from arcolor.ar.stage.mesh import Model, Part, Shape, face_normals, unit
+from arcolor.ar.stage.mesh import Model, Part, Shape, face_normals
 from arcolor.ar.stage.models import load_model
 from arcolor.ar.stage.models.simplification import STEPS, connectivity, default_budget, simplified
 from arcolor.ar.stage.objects import fox
+from arcolor.arrays import unit
 from arcolor.compositor.methods import METHODS
 from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.settings import Settings

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcolor.ar.stage.mesh import Shape, unit
-from arcolor.arrays import Array
+from arcolor.ar.stage.mesh import Shape
+from arcolor.arrays import Array, unit
 
 # A squared morph weight. A target that the fitted poses use by less than this is left nearly as it is.
 _MORPH_RIDGE = 0.05

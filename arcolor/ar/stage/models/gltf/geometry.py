@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcolor.ar.stage.mesh import face_normals, smooth_normals, unique_rows, unit
+from arcolor.ar.stage.mesh import face_normals, smooth_normals, unique_rows
 from arcolor.ar.stage.models.gltf.animation import normal_matrix, trs_matrices
 from arcolor.ar.stage.models.gltf.extensions import DRACO
 from arcolor.ar.stage.models.gltf.file import AT_REST, GltfFile, Json
-from arcolor.arrays import Array
+from arcolor.arrays import Array, unit
 
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6  # A primitive's modes. Those below are points and lines.
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcolor.ar.stage.mesh import Model, Part, Shape, face_normals, unique_rows, unit
+from arcolor.ar.stage.mesh import Model, Part, Shape, face_normals, unique_rows
 from arcolor.ar.stage.models.simplification.fitting import Fit
 from arcolor.ar.stage.models.simplification.surface import Mesh, Surface, part_numbers
 from arcolor.ar.stage.models.simplification.validity import turns_from_its_shading
-from arcolor.arrays import Array
+from arcolor.arrays import Array, unit
 
 _LEAST_COSINE = 0.7  # Of the most that fitting may turn a triangle.
 

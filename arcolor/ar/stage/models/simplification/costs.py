@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arcolor.ar.stage.mesh import cross, face_normals, sums_by_index, triangle_areas, unit
+from arcolor.ar.stage.mesh import cross, face_normals, sums_by_index, triangle_areas
 from arcolor.ar.stage.models.simplification.edges import Edges
 from arcolor.ar.stage.models.simplification.surface import Mesh, Surface
-from arcolor.arrays import Array
+from arcolor.arrays import Array, unit
 
 # The paper's w. Higher, and joints take triangles that the rest of the outline needs more. At 0, a flat face that
 # stretches unevenly loses the vertices that carry its texture along.

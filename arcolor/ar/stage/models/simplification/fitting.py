@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcolor.ar.stage.mesh import face_normals, sums_by_index, triangle_areas, unit
+from arcolor.ar.stage.mesh import face_normals, sums_by_index, triangle_areas
 from arcolor.ar.stage.models.simplification.surface import Surface
-from arcolor.arrays import Array
+from arcolor.arrays import Array, unit
 
 _SAMPLES_PER_TRIANGLE, _MOST_SAMPLES = 24, 400_000
 _SEARCH_STEPS, _ITERATIONS = 2, 20

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from arcolor.ar.stage.mesh import cross, face_normals, unit
+from arcolor.ar.stage.mesh import cross, face_normals
 from arcolor.ar.stage.models.simplification.edges import Edges, edge_keys
 from arcolor.ar.stage.models.simplification.surface import Mesh, Surface
-from arcolor.arrays import Array
+from arcolor.arrays import Array, unit
 
 # The cosine of the most that one contraction may turn a triangle. Near 0, two in a row fold it over. Near 1, a
 # wrinkled scan cannot be brought down to its budget.
