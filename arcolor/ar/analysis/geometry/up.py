@@ -1,0 +1,168 @@
+"""Which way is up: the most probable direction, given straight edges, flat surfaces and how cameras are held.
+
+In a room, many edges run along three axes at right angles, of which one is upright (Coughlan and Yuille 1999). Sets of
+axes are proposed from the edges, and the best are refined by sampling. Each kind of evidence adds its log likelihood,
+so a view with no edges, or with edges that agree on nothing, keeps the prior.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from arcolor.ar.analysis.geometry.optics import Optics
+from arcolor.arrays import Array, unit
+
+
+@dataclass(frozen=True)
+class UpParameters:
+    pitches: tuple[tuple[float, float, float], ...] = (0.8, 24, 20), (0.2, 60, 22)
+    """How far cameras look down: the share, the mean and the deviation in degrees of each kind of shot."""
+    roll_degrees: tuple[float, float] = 3.0, 12.0
+    """The usual roll of a camera that looks ahead, and of one that looks straight down."""
+    edge_degrees: float = 0.6
+    """By which a long edge misses its axis."""
+    end_noise: float = 0.0015
+    """Of an edge's ends, as a share of the focal length."""
+    shares: tuple[float, float, float] = 0.25, 0.17, 0.17
+    """Of all edges, those that are upright and those along each level axis."""
+    edge_weight: float = 4.0
+    """The weight of an edge as long as the focal length. Edges come in groups that err alike, so each counts little."""
+    plane_degrees: float = 1.5
+    """By which a flat surface misses being level or upright."""
+
+
+class Edges(NamedTuple):
+    segments: Array
+    rotation: Array
+    """From the world to the camera that saw them."""
+
+
+class Vertical(NamedTuple):
+    up: Array
+    """In the world."""
+    zoom: float
+
+
+def tilted(pitch: Array | float, roll: Array | float) -> Array:
+    """Up, in the frame of a camera that looks down by `pitch` and is rolled clockwise by `roll`, in radians."""
+    level = np.cos(pitch)
+    return np.stack(np.broadcast_arrays(-np.sin(roll) * level, -np.cos(roll) * level, -np.sin(pitch)), axis=-1)
+
+
+def angles_of(up: Array) -> tuple[float, float]:
+    """The pitch and the roll."""
+    return float(np.arcsin(np.clip(-up[2], -1, 1))), float(np.arctan2(-up[0], -up[1]))
+
+
+def find_up(
+    views: Sequence[Edges],
+    optics: Optics,
+    zoom_deviation: float = 0.0,
+    planes: Sequence[tuple[Array, float]] = (),
+    limits: UpParameters = UpParameters(),
+) -> Vertical:
+    """Each of the `planes` is a normal, on the side that was seen, and a weight of up to 1."""
+    posterior, random = _Posterior(views, optics, zoom_deviation, planes, limits), np.random.default_rng(0)
+    axes, zooms = posterior.proposals(random, 900)
+    for kept, radians in ((12, 0.04), (8, 0.025), (5, 0.015), (3, 0.008), (2, 0.004), (1, 0.002)):
+        best = _best_apart(posterior.scores(axes, zooms), axes[:, 0], kept, radians).repeat(160 // kept)
+        steps = random.normal(size=(len(best), 4))
+        steps[:: 160 // kept] = 0
+        axes = axes[best] @ Rotation.from_rotvec(radians * steps[:, :3]).as_matrix()
+        zooms = zooms[best] + 10 * radians * zoom_deviation * steps[:, 3]
+    first = posterior.scores(axes, zooms).argmax()
+    return Vertical(axes[first, 0], optics.zoom + float(zooms[first]))
+
+
+def _best_apart(scores: Array, ups: Array, count: int, radians: float) -> Array:
+    """So that one peak does not take every place."""
+    chosen = []
+    for _ in range(count):
+        chosen.append(scores.argmax())
+        scores = scores - 1e3 * (ups @ ups[chosen[-1]] > np.cos(2 * radians))
+    return np.array(chosen)
+
+
+class _Posterior:
+    """A set of axes is a matrix whose rows are up and the two level ones. A zoom is relative to that of the optics."""
+
+    def __init__(
+        self,
+        views: Sequence[Edges],
+        optics: Optics,
+        zoom_deviation: float,
+        planes: Sequence[tuple[Array, float]],
+        limits: UpParameters,
+    ) -> None:
+        self._zoom_deviation, self._planes, self._limits = zoom_deviation, planes, limits
+        self._cameras = np.array([each.rotation for each in views])
+        kept = [each.segments[: max(len(each.segments) // len(views), 40)] for each in views]
+        self._ends = optics.rays(np.concatenate(kept))
+        self._view_of = np.repeat(np.arange(len(views)), list(map(len, kept)))
+        along = self._ends[:, 1, :2] - self._ends[:, 0, :2]
+        lengths = np.linalg.norm(along, axis=1)
+        # With these, an axis in the camera's frame gives the direction from an edge to its vanishing point.
+        middles, along = self._ends.mean(axis=1)[:, :2], along / lengths[:, None]
+        directions = np.array([along, along[:, ::-1] * (1, -1)])
+        self._to_edge = np.dstack([directions, -(directions * middles).sum(axis=2)]).astype(np.float32)
+        self._variances = (np.radians(limits.edge_degrees) ** 2 + (limits.end_noise / lengths) ** 2).astype(np.float32)
+        self._weights = limits.edge_weight * np.minimum(lengths, 0.3)
+        self._weights *= min(1, 2 * limits.edge_weight * 12 / max(self._weights.sum(), 1e-9))
+
+    def proposals(self, random: np.random.Generator, count: int) -> tuple[Array, Array]:
+        """The first axis is where two edges meet, or a plane's normal, or a guess. A third edge gives the second."""
+        zooms = self._zoom_deviation * random.normal(size=count)
+        guesses = tilted(np.radians(random.uniform(-5, 85, count)), np.radians(random.normal(0, 3, count)))
+        first, others = guesses @ self._cameras[0], random.normal(size=(count, 3))
+        if len(self._ends) > 2:
+            drawn = random.choice(len(self._ends), (3, count), p=self._weights / self._weights.sum())
+            normals = np.cross(self._ends[drawn, 0], self._ends[drawn, 1])
+            normals[..., 2] /= np.exp(zooms)
+            one, two, others = np.einsum("sci,scij->scj", normals, self._cameras[self._view_of[drawn]])
+            first[count // 8 :] = unit(np.cross(one, two) + 1e-12 * first)[count // 8 :]
+        for place, (normal, _) in enumerate(self._planes):
+            first[place :: 4 * len(self._planes)] = normal
+        second = unit(np.cross(first, others + 1e-9))
+        axes = np.stack([first, second, np.cross(first, second)], axis=1)
+        signed = np.concatenate([axes, -axes], axis=1)
+        likeliest = (self._prior(signed) + self._flatness(signed)).argmax(axis=1)
+        return signed[np.arange(count)[:, None], (likeliest[:, None] + np.arange(3)) % 6], zooms
+
+    def scores(self, axes: Array, zooms: Array) -> Array:
+        surprise = (zooms / max(self._zoom_deviation, 1e-9)) ** 2 / 2
+        return np.asarray(self._prior(axes[:, 0]) + self._flatness(axes[:, 0]) + self._edges(axes, zooms) - surprise)
+
+    def _prior(self, ups: Array) -> Array:
+        x, y, z = np.einsum("vij,...j->i...v", self._cameras, ups)
+        pitch, (ahead, down) = np.degrees(np.arctan2(-z, -y)), np.radians(self._limits.roll_degrees)
+        pitches = sum(
+            share / wide * np.exp(-(((pitch - mean) / wide) ** 2) / 2) for share, mean, wide in self._limits.pitches
+        )
+        rolls = -2 * np.log1p((x / (ahead + (down - ahead) * z * z)) ** 2 / 3)  # Student's t, for the odd wild one.
+        return np.asarray((np.log(pitches + 1e-12) + rolls).mean(axis=-1))
+
+    def _flatness(self, ups: Array) -> Array:
+        total, radians = np.zeros(ups.shape[:-1]), np.radians(self._limits.plane_degrees)
+        for normal, weight in self._planes:
+            cosine = ups @ normal
+            level, upright = (
+                np.exp((cosine - 1) / radians**2) / radians**2,
+                np.exp(-((cosine / radians) ** 2) / 2) / radians,
+            )
+            total += 2 * weight * np.log(0.1 + 0.6 * level + 0.12 * upright)
+        return total
+
+    def _edges(self, axes: Array, zooms: Array) -> Array:
+        shares, total = np.array(self._limits.shares, np.float32), np.zeros(len(axes))
+        for view, rotation in enumerate(self._cameras):
+            chosen, seen = self._view_of == view, (axes @ rotation.T).astype(np.float32)
+            seen[..., 2] /= np.exp(zooms)[:, None]
+            along, across = (np.square(seen.reshape(-1, 3) @ each[chosen].T) for each in self._to_edge)
+            variances = self._variances[chosen]
+            misses = np.minimum(across / ((along + across + 1e-12) * variances), 60).reshape(len(axes), 3, -1)
+            densities = (shares @ np.exp(-misses / 2)) * np.sqrt(np.pi / 2 / variances)
+            total += np.log(1 - shares.sum() + densities) @ self._weights[chosen]
+        return total
