@@ -1,0 +1,126 @@
+"""Flat and level surfaces among the map's points."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from arcolor.ar.analysis.geometry.sparse_map import SparseMap, rows
+from arcolor.arrays import Array, unit
+
+THICKNESS = 0.012  # Of its distance from the camera: how far a point may be from a surface that it lies on.
+FEWEST_ON_A_SURFACE = 15
+_MOST_POINTS, _TRIALS, _PLANES = 1200, 200, 3
+_NEAR = 0.13  # Of the focal length. A point this far from a spot in the picture has half of its say.
+_SECTORS = 8
+_ROUGHNESS, _TILT = 0.004, 0.015  # Of a surface: as a share of the camera's height above it, and in radians.
+_WIDE = 0.12  # The deviation of a wide plane's points across it, as a share of its distance.
+_SHALLOWEST = np.radians(5)  # A ray that comes down at less than this meets a level surface nowhere in particular.
+
+
+class Plane(NamedTuple):
+    normal: Array
+    """On the side that the cameras saw."""
+    points: Array
+    extent: float
+    """From 0 for a narrow strip, whose tilt is in doubt, to 1 for a surface that fills much of a view."""
+
+
+def find_planes(world: SparseMap) -> list[Plane]:
+    """The largest few, by random sampling."""
+    points, random, planes = world.well_placed, np.random.default_rng(0), list[Plane]()
+    points = points[:: len(points) // _MOST_POINTS + 1]
+    for _ in range(_PLANES):
+        if len(points) < 2 * FEWEST_ON_A_SURFACE:
+            break
+        tolerances = THICKNESS / 2 * np.linalg.norm(points[:, None] - world.centres, axis=2).min(axis=1)
+        first = random.integers(len(points), size=_TRIALS)
+        # The other two are the nearer of a few, since points that are near one another more often share a surface.
+        others = random.integers(len(points), size=(2, 4, _TRIALS))
+        sides = points[others] - points[first]
+        sides = np.take_along_axis(sides, np.linalg.norm(sides, axis=3).argmin(axis=1)[:, None, :, None], axis=1)[:, 0]
+        normals = unit(np.cross(*sides) + 1e-12 * random.normal(size=(_TRIALS, 3)))
+        heights = (points @ normals.T - (points[first] * normals).sum(axis=1)) / tolerances[:, None]
+        is_on = np.abs(heights[:, np.maximum(1 - heights**2, 0).sum(axis=0).argmax()]) < 1
+        for _ in range(3):
+            if is_on.sum() < 2 * FEWEST_ON_A_SURFACE:
+                return planes
+            middle = points[is_on].mean(axis=0)
+            spreads, directions = np.linalg.svd(points[is_on] - middle, full_matrices=False)[1:]
+            is_on = np.abs((points - middle) @ directions[2]) < tolerances
+        if spreads[1] > 12 * spreads[2]:  # Or it is a row of points, which any plane through it would fit.
+            side = np.sign((world.centres.mean(axis=0) - middle) @ directions[2])
+            width = spreads[1] / np.sqrt(is_on.sum()) / np.linalg.norm(world.centres - middle, axis=1).min()
+            planes.append(Plane(directions[2] * side, points[is_on], min(float(width) / _WIDE, 1)))
+        points = points[np.abs((points - middle) @ directions[2]) > 2 * tolerances]
+    return planes
+
+
+def level_heights(points: Array, up: Array) -> list[float]:
+    """Of the level surfaces below a camera, the one with most points first. Both are in that camera's frame."""
+    heights, tolerances, found = points @ up, THICKNESS * np.linalg.norm(points, axis=1), list[float]()
+    is_left = heights < -np.sin(_SHALLOWEST) * np.linalg.norm(points, axis=1)
+    while is_left.sum() >= FEWEST_ON_A_SURFACE and len(found) < _PLANES:
+        candidates = heights[is_left][:: is_left.sum() // 300 + 1]
+        is_on = (np.abs(heights - candidates[:, None]) < tolerances) & is_left
+        is_on = is_on[is_on.sum(axis=1).argmax()]
+        # A slice through a wall has as many points just above and below it.
+        is_near = np.abs(heights - np.median(heights[is_on])) < 4 * tolerances
+        if is_on.sum() >= max(FEWEST_ON_A_SURFACE, 0.45 * is_near.sum()):
+            found.append(float(np.median(heights[is_on])))
+        is_left &= ~is_near
+    return found
+
+
+def inverse_depth_at(world: SparseMap, index: int, ray: Array, up: Array) -> float:
+    """Of what a ray of that keyframe shows. `up` is the world's."""
+    pose = world.pose(index)
+    points, up = world.well_placed @ pose.rotation.T + pose.position, pose.rotation @ up
+    ahead = np.flatnonzero(points[:, 2] > 0)
+    nearest = ahead[np.linalg.norm(points[ahead, :2] / points[ahead, 2:] - ray[:2], axis=1).argsort()[:400]]
+    points, doubts = (
+        points[nearest],
+        (world.points.deviations / world.points.inverse_depths)[world.is_well_placed][nearest],
+    )
+    if len(points) < FEWEST_ON_A_SURFACE:
+        return _like_its_neighbours(world, index, ray)
+    # Each point proposes that it shares a surface with the spot: a level one, or one that faces the camera.
+    support, inverse_depth = _best_surface(points, doubts, ray, -ray / np.linalg.norm(ray))
+    if unit(ray) @ up < -np.sin(_SHALLOWEST):
+        level_support, level = _best_surface(points, doubts, ray, up)
+        return level if level_support > 0.6 * support else inverse_depth
+    return inverse_depth
+
+
+def _best_surface(points: Array, doubts: Array, ray: Array, normal: Array) -> tuple[float, float]:
+    """Of those with that normal, the one that best surrounds the spot: its support, and its inverse depth there.
+
+    The desk lies all round a bare patch, while the keyboard beside it is on one side, however many points it has.
+    """
+    heights, offsets = points @ normal, points[:, :2] / points[:, 2:] - ray[:2]
+    # A point may be off by the doubt about its depth, and the surface may tilt a little on the way to it.
+    tolerances = np.hypot(
+        np.hypot(doubts, _ROUGHNESS) * heights, _TILT * np.linalg.norm(offsets, axis=1) * points[:, 2]
+    )
+    says = 1 / (1 + (offsets * offsets).sum(axis=1) / _NEAR**2)
+    candidates = heights[heights < 0][:150]
+    if not len(candidates):
+        return 0.0, 1.0
+    weights = np.exp(-(((heights - candidates[:, None]) / tolerances) ** 2)) * says
+    sectors = np.floor(np.arctan2(*offsets.T) * _SECTORS / (2 * np.pi)) % _SECTORS
+    supports = np.sqrt(np.minimum(weights**2 @ (sectors[:, None] == np.arange(_SECTORS)), 2)).sum(axis=1)
+    best, height = supports.argmax(), candidates[supports.argmax()]
+    for _ in range(3):
+        near = np.exp(-(((heights - height) / tolerances) ** 2)) * (says / tolerances) ** 2
+        height = near @ heights / near.sum()
+    return float(supports[best]), float(ray @ normal / height)
+
+
+def _like_its_neighbours(world: SparseMap, index: int, ray: Array) -> float:
+    """While no depth is known well, the spot moves as the tracks around it do."""
+    seen = rows(world.sightings, world.sightings.keyframes == index).points
+    if not len(seen):
+        return 1.0
+    points = world.seen_from(world.pose(index), seen)
+    depths = np.maximum(points[:, 2], 0.1)
+    nearest = np.linalg.norm(points[:, :2] / depths[:, None] - ray[:2], axis=1).argsort()[:9]
+    return float(np.median((world.points.inverse_depths[seen] / depths)[nearest]))
