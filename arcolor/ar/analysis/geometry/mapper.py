@@ -1,0 +1,185 @@
+"""Keeps the map up to date, and finds the camera in it.
+
+Refining the map and the vertical is done on a thread of its own. Its result is taken a fixed number of frames later and
+never sooner, so that a clip gives the same poses on every run.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from arcolor.ar.analysis.geometry import mapping
+from arcolor.ar.analysis.geometry.edges import find_segments
+from arcolor.ar.analysis.geometry.optics import LensPrior, Optics, at_size
+from arcolor.ar.analysis.geometry.resection import resect
+from arcolor.ar.analysis.geometry.revisiting import Found, find_again
+from arcolor.ar.analysis.geometry.sparse_map import Keyframe, SparseMap
+from arcolor.ar.analysis.geometry.surfaces import Plane, find_planes
+from arcolor.ar.analysis.geometry.up import Edges, angles_of, find_up, tilted
+from arcolor.ar.analysis.motion.camera_state import CameraState
+from arcolor.ar.analysis.motion.meter import Motion
+from arcolor.ar.lens import IDENTITY, Lens
+from arcolor.arrays import Array, unit
+from arcolor.camera.following.deferred import Deferred
+
+_LATENCY = 3  # Frames that the other thread is given.
+
+
+@dataclass(frozen=True)
+class SurveyParameters:
+    map: mapping.MapParameters = mapping.MapParameters()
+    most_edge_views: int = 6
+    """Views whose straight edges are kept as evidence of the vertical."""
+    first_look_seconds: float = 0.5
+    """A still camera's edges are looked at again after this long, and then after twice as long each time."""
+    longest_look_seconds: float = 60.0
+    level_degrees: float = 6.0
+    """A flat surface this near to level is taken to be so, since it is what the object must look upright on."""
+
+
+class Given(NamedTuple):
+    """What the user knows of the camera."""
+
+    lens: Lens
+    prior: LensPrior = LensPrior()
+    pitch: float | None = None
+    """Of the first frame, in radians."""
+    roll: float | None = None
+
+
+class _Look(NamedTuple):
+    keyframe: int
+    rotation: Array
+    """From that keyframe's camera to the one that saw the segments."""
+    segments: Array
+
+
+class Survey(NamedTuple):
+    world: SparseMap
+    up: Array
+    looks: tuple[_Look, ...]
+    planes: tuple[Plane, ...] = ()
+
+
+class Mapper:
+    def __init__(
+        self, frame: Array, motion: Motion, given: Given, limits: SurveyParameters = SurveyParameters()
+    ) -> None:
+        self._given, self._limits = given, limits
+        segments, prior = find_segments(frame, given.lens), given.prior
+        up, zoom = find_up([Edges(segments, np.eye(3))], prior.mean, prior.zoom_deviation)
+        world = SparseMap.empty(at_size(given.lens, motion.view.size), prior._replace(mean=Optics(zoom)))
+        up = directed(up, given)
+        world = mapping.extended(world, Keyframe(0, motion.view), IDENTITY, motion.tracks, up)
+        self.survey = Survey(world, up, (_Look(0, np.eye(3), segments),))
+        self.pose = IDENTITY
+        """The last that was known."""
+        self.is_lost = False
+        self.error = 0.0
+        """Of that pose, in pixels of a view."""
+        self.needed = {0}
+        """The numbers of the keyframes that must be kept."""
+        self._job: Deferred[Survey] | None = None
+        self._job_age = self._searches = 0
+        self._since_look, self._look_seconds = 0.0, limits.first_look_seconds
+
+    def locate(self, frame: Array, motion: Motion) -> None:
+        self._job_age += 1
+        if self._job_age >= _LATENCY or motion.is_keyframe:
+            self.finish()
+        is_still, tracks, found = motion.state is CameraState.STILL, motion.tracks, None
+        strays = tracks.ids[:0]
+        if self.is_lost or not is_still:
+            is_known, points = self.survey.world.look_up(tracks.ids)
+            if fix := resect(self.survey.world, points, tracks.points[is_known], self.pose):
+                strays = tracks.ids[is_known][~fix.fits]
+            elif self.is_lost or motion.state is CameraState.MOVING:
+                found = self._search(motion)
+                fix = found.fix if found else None
+                self.is_lost, strays = True, tracks.ids
+            if fix:
+                self.pose, self.error, self.is_lost = fix.pose, fix.error, False
+        if not self.is_lost and (motion.is_keyframe or found):
+            self._add_keyframe(frame, motion, strays, found)
+        elif is_still and not self.is_lost:
+            self._look_again(frame, motion.elapsed)
+
+    def start_deferred(self) -> None:
+        """For when the frame's own work is done, since the two threads would contend for the interpreter."""
+        if self._job:
+            self._job.start()
+
+    def finish(self) -> None:
+        """Take the result of any work that is running."""
+        job, self._job = self._job, None
+        if job:
+            since_keyframe = self.pose.after(self.survey.world.pose(-1).inverse)
+            self.survey = job.wait()
+            self.pose = since_keyframe.after(self.survey.world.pose(-1))
+
+    def _search(self, motion: Motion) -> Found | None:
+        """Each try is dear, so the newest keyframe and the others take turns."""
+        self.finish()
+        world, self._searches = self.survey.world, self._searches + 1 if self.is_lost else 0
+        count = len(world.keyframes)
+        index = (self._searches * 7) % count if count % 7 else self._searches % count
+        return find_again(world, index if self._searches % 3 else count - 1, motion.view, None)
+
+    def _add_keyframe(self, frame: Array, motion: Motion, strays: Array, found: Found | None) -> None:
+        world, up = self.survey.world.detached(strays), self.survey.up
+        keyframe = Keyframe(world.keyframes[-1].number + 1, motion.view)
+        self.survey = self.survey._replace(world=mapping.extended(world, keyframe, self.pose, motion.tracks, up, found))
+        self._since_look, self._look_seconds = 0.0, self._limits.first_look_seconds
+        self._defer(partial(_refined, self.survey, frame.copy(), frozenset(self.needed), self._given, self._limits))
+
+    def _look_again(self, frame: Array, elapsed: float) -> None:
+        self._since_look += elapsed
+        if self._since_look >= self._look_seconds and not self._job:
+            self._since_look, self._look_seconds = 0, min(2 * self._look_seconds, self._limits.longest_look_seconds)
+            turn = self.pose.rotation @ self.survey.world.rotations[-1].T
+            self._defer(partial(_with_look, self.survey, frame.copy(), turn, self._given, self._limits))
+
+    def _defer(self, work: "partial[Survey]") -> None:
+        self._job, self._job_age = Deferred(work), 0
+
+
+def directed(up: Array, given: Given) -> Array:
+    """With the tilt and the roll that the user gave in place of those that were found."""
+    pitch, roll = angles_of(up)
+    return tilted(pitch if given.pitch is None else given.pitch, roll if given.roll is None else given.roll)
+
+
+def levelled(survey: Survey, given: Given, limits: SurveyParameters) -> Survey:
+    """With the vertical found again, from all of its evidence."""
+    world, planes = survey.world, find_planes(survey.world)
+    numbers = [each.number for each in world.keyframes]
+    looks = [each for each in survey.looks if each.keyframe in numbers]
+    views = [Edges(each.segments, each.rotation @ world.rotations[numbers.index(each.keyframe)]) for each in looks]
+    weights = [len(each.points) / max(len(each.points) for each in planes) * each.extent for each in planes]
+    up = find_up(
+        views, world.optics, 0, [(each.normal, weight) for each, weight in zip(planes, weights, strict=True)]
+    ).up
+    return Survey(world, directed(_onto_level_planes(up, planes, limits), given), tuple(looks), tuple(planes))
+
+
+def _onto_level_planes(up: Array, planes: list[Plane], limits: SurveyParameters) -> Array:
+    level = [each for each in planes if each.normal @ up > np.cos(np.radians(limits.level_degrees))]
+    return unit(10 * up + sum(len(each.points) * each.extent * each.normal for each in level))
+
+
+def _refined(survey: Survey, frame: Array, needed: frozenset[int], given: Given, limits: SurveyParameters) -> Survey:
+    needed |= {each.keyframe for each in survey.looks}
+    survey = survey._replace(world=mapping.refined(survey.world, needed, limits.map))
+    number = survey.world.keyframes[-1].number
+    if number % limits.map.whole_every == 0:
+        return _with_look(survey, frame, np.eye(3), given, limits)
+    return levelled(survey, given, limits) if number < 2 * limits.map.whole_every else survey
+
+
+def _with_look(survey: Survey, frame: Array, turn: Array, given: Given, limits: SurveyParameters) -> Survey:
+    looks = [*survey.looks, _Look(survey.world.keyframes[-1].number, turn, find_segments(frame, given.lens))]
+    if len(looks) > limits.most_edge_views:  # The first stays, and the rest stay spread over time.
+        del looks[1 + int(np.diff([each.keyframe for each in looks])[1:].argmin())]
+    return levelled(survey._replace(looks=tuple(looks)), given, limits)
