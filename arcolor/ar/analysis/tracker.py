@@ -1,7 +1,7 @@
 """One frame of analysis, from top to bottom."""
 
 import os
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Self
 
 from threadpoolctl import ThreadpoolController
@@ -9,14 +9,15 @@ from threadpoolctl import ThreadpoolController
 from arcolor.ar.analysis.geometry.locator import Locator
 from arcolor.ar.analysis.geometry.markers.detection import check_dictionary
 from arcolor.ar.analysis.geometry.markers.reflectance import GroundModeller
-from arcolor.ar.analysis.occlusion.edge import matte_of
+from arcolor.ar.analysis.hints import CameraHints
+from arcolor.ar.analysis.motion.meter import MotionMeter
+from arcolor.ar.analysis.motion.view import View
 from arcolor.ar.analysis.occlusion.occluders import OccluderFinder
 from arcolor.ar.analysis.photometry.photometer import Photometer
 from arcolor.ar.calibration import Calibration
-from arcolor.ar.estimate import NOTHING, Estimate, Spot
+from arcolor.ar.estimate import NOTHING, Estimate
 from arcolor.ar.frames import as_bytes, check_inside, checked_frame, size_of
-from arcolor.ar.lens import Lens
-from arcolor.arrays import Array
+from arcolor.arrays import Array, Size
 from arcolor.compositor.inputs import Image
 from arcolor.errors import ArcolorError, check_flag, check_number, check_pixel
 
@@ -30,15 +31,18 @@ class Tracker:
         white: tuple[float, float] | None = None,
         *,
         calibration: str | os.PathLike[str] | Calibration | None = None,
+        fov: float | None = None,
+        tilt: float | None = None,
+        roll: float | None = None,
+        ruler: Sequence[float] | None = None,
         dictionary: str | None = None,
         occlusion: bool = True,
     ) -> None:
-        if not isinstance(calibration, Calibration | None):
-            calibration = Calibration.read(Path(calibration))
-        self._calibration, self._dictionary = calibration, dictionary and check_dictionary(dictionary)
+        self._hints = CameraHints.checked(calibration, fov, tilt, roll, ruler)
+        self._dictionary = dictionary and check_dictionary(dictionary)
         self.occlusion = check_flag("occlusion", occlusion)
         """Whether to look for things that are in front of the object."""
-        self._lens: Lens | None = None
+        self._size: Size | None = None
         self._seconds: float | None = None
         self._is_released, self._threads = False, ThreadpoolController()
         self._photometer, self._grounds = Photometer(), GroundModeller()
@@ -67,15 +71,19 @@ class Tracker:
         elapsed, self._seconds = max(now - (now if self._seconds is None else self._seconds), 0), now
         # After a large product, BLAS's threads spin on the cores that the rest of the frame needs.
         with self._threads.limit(limits=1, user_api="blas"):
-            return self._estimate(pixels, now, elapsed)
+            estimate = self._estimate(pixels, now, elapsed)
+        self._locator.start_deferred()
+        return estimate
 
     def reset(self) -> None:
         """Forget earlier frames, and what was named in them, as for another camera."""
-        self._lens = None
+        self._hints = self._hints.without_first_frame()
+        self._stop()
         self.place(None)
         self.refer_to()
 
     def release(self) -> None:
+        self._stop()
         self._is_released = True
 
     def __enter__(self) -> Self:
@@ -85,23 +93,19 @@ class Tracker:
         self.release()
 
     def _estimate(self, frame: Array, seconds: float, elapsed: float) -> Estimate:
-        assert self._lens
-        lens, tracking = self._lens, self._locator.track(frame)
-        spot = None if tracking.state == "lost" else Spot(tracking.pose)
-        light = self._photometer.follow(frame, elapsed, tracking.step, lens, spot)
-        found = self._occluders.find(frame, seconds, tracking.step if self.occlusion else None, tracking.pose)
-        ground = (
-            NOTHING if self._photometer.is_directed else self._grounds.model(frame, lens, tracking.board, tracking.pose)
-        )
+        motion = self._motion.measure(View.of(frame), elapsed, as_keyframe=self._locator.wants_keyframe)
+        found, step = self._locator.locate(frame, motion), motion.step_in(size_of(frame))
+        light = self._photometer.follow(frame, elapsed, step, found.lens, found.spot)
+        matte = self._occluders.matte(frame, seconds, step, found.spot if self.occlusion else None)
+        board = None if self._photometer.is_directed else found.board
+        ground = self._grounds.model(frame, found.lens, board, found.spot.pose) if found.spot else NOTHING
         return Estimate(
-            lens,
-            spot,
-            tracking.state,
+            *found[:3],
             seconds,
-            matte=found and matte_of(*found),
+            matte=matte,
             ground=ground,
-            description=str(tracking),
-            sees_surface=tracking.sees_desk,
+            description=str(found),
+            sees_surface=found.sees_surface,
             **light._asdict(),
         )
 
@@ -109,10 +113,19 @@ class Tracker:
         size = size_of(frame)
         check_inside("place", self._place if self._is_placing else None, size)
         check_inside("white", self._unchecked_white, size)
-        if not self._lens or self._lens.size != size:
-            self._lens = self._calibration.lens(size) if self._calibration else Lens.guess(size)
-            self._locator, self._occluders = Locator(self._lens, self._dictionary), OccluderFinder(self._lens)
+        if self._size != size:
+            hints = self._hints.without_first_frame() if self._size else self._hints
+            given, ruler = hints.given(size), hints.ruler_in(size)
+            self._stop()
+            self._size, self._motion, self._occluders = size, MotionMeter(), OccluderFinder(given.lens)
+            self._locator = Locator(given, ruler, self._dictionary)
         if self._is_placing:
             self._locator.place(self._place)
             self._photometer.look_again()
         self._is_placing, self._unchecked_white = False, None
+
+    def _stop(self) -> None:
+        """Leave no work running."""
+        if self._size:
+            self._locator.finish()
+        self._size = None

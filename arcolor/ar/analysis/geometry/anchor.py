@@ -25,7 +25,7 @@ class AnchorParameters:
     radius: float = 0.075
     """Metres: that of a saucer."""
     radius_in_frame: tuple[float, float] = 0.08, 0.2
-    """The least and the most, as shares of the shorter side, so that it is large enough to see and small enough to fit."""
+    """The least and the most, as shares of the shorter side: large enough to see, and small enough to fit."""
     easing_seconds: float = 0.15
     fastest_degrees: float = 70.0
     """A second. Any faster, and the object would be seen to tumble."""

@@ -1,19 +1,19 @@
 """Judges from the whole frame whether the camera has moved, however much moves in front of it.
 
-A frame is compared with an earlier one, the anchor. Optical flow proposes a motion, and each cell of a grid then votes
+A frame is compared with an earlier one, the anchor. The tracks propose a motion, and each cell of a grid then votes
 for that motion, for none, or abstains. A camera's motion moves everything, so a few cells that have stayed outvote many
 that have moved: a faint mark on the wall is enough to tell that it is the person who sways.
 """
 
 from enum import Enum, auto
-from functools import cached_property
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from arcolor.ar.analysis.geometry.surface.features import View
-from arcolor.ar.analysis.geometry.surface.homography import mapped
+from arcolor.ar.analysis.motion.flow import Tracks
+from arcolor.ar.analysis.motion.patches import mapped
+from arcolor.ar.analysis.motion.view import View
 from arcolor.arrays import Array
 
 # All lengths here are in pixels of the half-size view. A smaller cell would hold too little detail to vote, and a
@@ -31,9 +31,7 @@ _NOISE_FLOOR = 24  # Levels, added before the logarithm so that it does not magn
 # Cells near a pixel that is below this level of 255 are taken for black, as in a letterbox.
 _BLACK = 6
 _LEAST_SPREAD = 0.35  # Of the frame. What moves within less of it is a thing in front of a bare wall.
-# These bound the number of corners that are followed. Fewer could all lie on one moving thing, and more only cost time.
-_FEWEST_POINTS, _MOST_POINTS = 6, 60
-_FLOW = {"winSize": (11, 11), "maxLevel": 3, "criteria": (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 10, 0.03)}
+_FEWEST_POINTS = 6  # Tracks. Fewer could all lie on one moving thing.
 
 
 class Verdict(Enum):
@@ -56,7 +54,8 @@ class Comparison(NamedTuple):
 class Snapshot:
     """A view at half its size, prepared for comparing."""
 
-    def __init__(self, view: View) -> None:
+    def __init__(self, view: View, tracks: Tracks) -> None:
+        self.tracks = tracks
         self.view, self._grey = view, cv2.pyrDown(view.grey)
         self._cells = max(self._grey.shape[1] // _CELL, 1), max(len(self._grey) // _CELL, 1)
         self._brightness = cv2.log(self._grey.astype(np.float32) + _NOISE_FLOOR)
@@ -70,7 +69,7 @@ class Snapshot:
 
     @property
     def has_texture(self) -> bool:
-        return len(self._corners) >= _FEWEST_POINTS and bool(np.mean(self._energy > _LEAST_DETAIL) > 0.05)
+        return len(self.tracks.ids) >= _FEWEST_POINTS and bool(np.mean(self._energy > _LEAST_DETAIL) > 0.05)
 
     def compare(self, now: "Snapshot", active: Array | None = None) -> Comparison:
         """With this one as the anchor. The `active` cells show things that move by themselves, and have no vote."""
@@ -90,20 +89,19 @@ class Snapshot:
 
     def _proposed_motion(self, now: "Snapshot", passive: Array) -> Array | None:
         """The motion that most corners share, unless so many have stayed that it could not win the vote."""
-        columns, rows = (self._corners * self._cells / self._grey.shape[::-1]).astype(int).T
-        corners = self._corners[passive[rows, columns]]
-        if not self.has_texture or len(corners) < _FEWEST_POINTS:
+        before, after = self.tracks.shared_with(now.tracks)
+        is_passive = passive[self.cells_of(before)]
+        before, after = (np.asarray(each[is_passive] / 2, np.float32) for each in (before, after))
+        if not self.has_texture:
             return None
-        after, found, _ = cv2.calcOpticalFlowPyrLK(self._contrast, now._contrast, corners, None, **_FLOW)  # type: ignore[call-overload]
-        before, after = corners[found.ravel() > 0], after[found.ravel() > 0]
         moved = np.linalg.norm(after - before, axis=1) > _LEAST_SHIFT
         if np.count_nonzero(moved) < max(_FEWEST_POINTS, len(moved) / 2):
             return None
         similarity, following = cv2.estimateAffinePartial2D(before, after, ransacReprojThreshold=2, maxIters=200)
         if similarity is None or np.count_nonzero(following) < _FEWEST_POINTS:
             return None
-        before, after, motion = before[following.ravel() > 0], after[following.ravel() > 0], np.eye(3)
-        motion[:2] = similarity
+        before, after = before[following.ravel() > 0], after[following.ravel() > 0]
+        motion: Array = np.vstack([similarity, (0, 0, 1)])
         if len(before) >= 3 * _FEWEST_POINTS:  # With fewer, a homography is wild away from them.
             homography = cv2.findHomography(before, after, cv2.LMEDS)[0]
             motion = motion if homography is None else homography
@@ -116,8 +114,18 @@ class Snapshot:
         difference, energy = self._by_cell((now._detail - warped) ** 2), self._by_cell(warped**2) + now._energy
         moved = (difference < _ALIKE * energy) & (unmoved_difference > 1.5 * difference + _LEAST_DETAIL / 2)
         stayed = alike & (difference > 1.5 * unmoved_difference + _LEAST_DETAIL / 2) & ~now._touches_black()
+        # What is near and what is far may go different ways, which one homography cannot show but their tracks do.
+        tracked, has_stayed = self._tracked_cells(now)
+        moved, stayed = moved | tracked, stayed & (has_stayed | ~_around(tracked))
         spread = _spread(moved)
         return spread > _LEAST_SPREAD and bool(spread * (moved & passive).sum() > _MOVED_PER_STAYED * stayed.sum())
+
+    def _tracked_cells(self, now: "Snapshot") -> tuple[Array, Array]:
+        """Those with a track that has moved, and those with one that has not."""
+        before, after = self.tracks.shared_with(now.tracks)
+        has_moved, cells = np.linalg.norm(after - before, axis=1) > 2 * _LEAST_SHIFT, np.zeros((2, *self.grid), bool)
+        cells[0][self.cells_of(before[has_moved])] = cells[1][self.cells_of(before[~has_moved])] = True
+        return cells[0], cells[1]
 
     def _touches_black(self) -> Array:
         """The edge of a black bar stays where it is, whatever the camera does."""
@@ -129,19 +137,18 @@ class Snapshot:
         usual = np.median(change)
         return bool(abs(usual) < 0.25 and np.mean(np.abs(change - usual) < 0.04) > 1 / 3)
 
-    @cached_property
-    def _contrast(self) -> Array:
-        return np.asarray(cv2.convertScaleAbs(np.clip(self._detail, -0.4, 0.4), alpha=300, beta=128))
-
-    @cached_property
-    def _corners(self) -> Array:
-        """Spread out, so that a richly printed thing has no more say than its size gives it."""
-        found = cv2.goodFeaturesToTrack(self._contrast, _MOST_POINTS, 0.003, 1.5 * _CELL, blockSize=5)
-        return np.zeros((0, 2), np.float32) if found is None else found.reshape(-1, 2)
+    def cells_of(self, points: Array) -> tuple[Array, Array]:
+        """The row and the column of each pixel of the view."""
+        columns, rows = (points * self._cells / self.view.size).astype(int).T
+        return rows, columns
 
     def _by_cell(self, values: Array) -> Array:
         """Means, over cells that span the frame."""
         return cv2.resize(cv2.blur(values, (_CELL, _CELL)), self._cells, interpolation=cv2.INTER_LINEAR)
+
+
+def _around(cells: Array) -> Array:
+    return cv2.dilate(cells.view(np.uint8), np.ones((3, 3))) > 0
 
 
 def _spread(cells: Array) -> float:

@@ -5,8 +5,10 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from arcolor.ar.analysis.occlusion.edge import matte_of
 from arcolor.ar.analysis.occlusion.empty_scene import EmptyScene
 from arcolor.ar.analysis.occlusion.foreground import find_foreground
+from arcolor.ar.estimate import Matte, Spot
 from arcolor.ar.frames import reduced
 from arcolor.ar.lens import Lens, Pose
 from arcolor.arrays import Array, Size
@@ -76,6 +78,13 @@ class OccluderFinder:
         self._rays = lens.rays(pixels).reshape(-1, 3).astype(np.float32)
         self._history: _History | None = None
         self._skipped_step: Array | None = None
+
+    def matte(self, frame: Array, seconds: float, step: Array | None, spot: Spot | None) -> Matte | None:
+        """With no spot, nothing is in front, and the empty scene is forgotten."""
+        if not spot:
+            self._history = None
+        found = spot and self.find(frame, seconds, step, spot.pose)
+        return matte_of(*found) if found else None
 
     def find(self, frame: Array, seconds: float, step: Array | None, pose: Pose) -> Occluders | None:
         """`step` is the scene's motion since the last frame. If that is unknown, this frame becomes the empty scene.

@@ -9,6 +9,7 @@ from arcolor.ar.analysis.geometry.markers import printed_sheet
 from arcolor.ar.analysis.geometry.markers.board import Board, lay_out
 from arcolor.ar.analysis.geometry.markers.detection import FAMILIES, Detector, Sighting, printed
 from arcolor.ar.analysis.geometry.markers.poses import solve, steadied
+from arcolor.ar.estimate import Spot
 from arcolor.ar.lens import Lens, Pose
 from arcolor.arrays import Array
 
@@ -23,6 +24,11 @@ class Found(NamedTuple):
     pose: Pose
     board: Board
     seen: int
+
+
+def spot_on(found: Found) -> Spot:
+    """The sheet's size is known. Other markers are taken to suit a saucer."""
+    return Spot(found.pose, printed_sheet.RADIUS / 1000, 1, "sheet") if found.board.is_sheet else Spot(found.pose)
 
 
 class Markers:

@@ -1,0 +1,217 @@
+"""Keeps the object on a spot of a level surface: one that was given, or one of its own choosing."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from arcolor.ar.analysis.geometry import anchor as anchors
+from arcolor.ar.analysis.geometry.anchor import Anchor, Ruler
+from arcolor.ar.analysis.geometry.carrier import Carrier
+from arcolor.ar.analysis.geometry.level_space import downness, levelness
+from arcolor.ar.analysis.geometry.mapper import Given, Mapper, Survey
+from arcolor.ar.analysis.geometry.open_space import Choice, choose_spot, grid_size
+from arcolor.ar.analysis.geometry.optics import LensPrior, nominal_rays
+from arcolor.ar.analysis.geometry.up import angles_of
+from arcolor.ar.analysis.motion.camera_state import CameraState
+from arcolor.ar.analysis.motion.meter import Motion
+from arcolor.ar.analysis.motion.patches import mapped
+from arcolor.ar.estimate import Spot, State
+from arcolor.ar.frames import scaling
+from arcolor.ar.lens import IDENTITY, Lens, Pose
+from arcolor.arrays import Array
+
+
+@dataclass(frozen=True)
+class SpotParameters:
+    review_seconds: tuple[float, ...] = 0.17, 0.43, 0.7
+    """Before a still camera, a spot of our own is judged again at these times, by what has been seen to move."""
+    fade_seconds: float = 0.12
+    """For the object to fade out, and as long to fade in elsewhere."""
+    timeout_seconds: float = 3.0
+    """A spot of our own that is lost is sought for this long, before another takes its place."""
+    set_down_seconds: float = 0.5
+    """A camera that rests for this long has been set down, and may be looking at something else."""
+
+
+class Standing(NamedTuple):
+    lens: Lens
+    spot: Spot | None
+    state: State
+    sees_surface: bool
+
+
+class SurfaceTracker:
+    def __init__(self, given: Given, ruler: Ruler | None, limits: SpotParameters = SpotParameters()) -> None:
+        self._given, self._ruler, self._limits, self._lens = given, ruler, limits, given.lens
+        self._mapper: Mapper | None = None
+        self._is_blind, self._seconds_lost = False, 0.0
+        self._wanted: Anchor
+        """Where the object should be. What is shown eases or fades over to it."""
+        self.place(None)
+
+    def place(self, pixel: tuple[float, float] | None) -> None:
+        self._pixel, self.wants_keyframe = None if pixel is None else np.array(pixel, float), True
+        self._shown: Anchor | None = None
+        self._carrier: Carrier | None = None
+        self._choice: Choice | None = None
+        self._reviews, self._age, self._is_confirmed, self._opacity = list(self._limits.review_seconds), 0.0, False, 1.0
+
+    def forget(self) -> None:
+        """The map, and with it what the user said of its first frame."""
+        if self._mapper:
+            self._mapper.finish()
+            self._given, self._ruler = self._given._replace(pitch=None, roll=None), None
+        self._mapper = self._shown = None
+
+    def carry_on(self, frame: Array, motion: Motion, spot: Spot) -> None:
+        """From where markers had the object."""
+        rotation, position = spot.pose
+        up = rotation[:, 2]
+        held = Given(self._given.lens, LensPrior(zoom_deviation=0, stretch_deviation=0), *angles_of(up))
+        self._mapper, self._is_blind, self._ruler = Mapper(frame, motion, held), False, None
+        self._stand_on(self._given.lens.project(spot.pose, np.zeros(3)), motion)
+        found = anchors.spot_of(self._wanted, self._mapper.survey, IDENTITY).pose
+        turn = float(np.arctan2(*(found.rotation.T @ rotation)[1::-1, 0]))
+        kept = {"zoom": found.position[2] / position[2], "turn": turn, "metres": spot.metres, "scale": spot.scale}
+        self._shown = self._wanted = self._wanted._replace(**kept)
+        self._reviews, self._is_confirmed = [], True
+
+    def track(self, frame: Array, motion: Motion) -> Standing:
+        mapper = self._located(frame, motion)
+        if not self._shown:
+            self._stand_on(self._choose(frame, motion) if self._pixel is None else self._pixel, motion)
+        elif self._pixel is None and not mapper.is_lost:
+            self._review(frame, motion)
+        elif self._carrier and motion.state is CameraState.STILL and not mapper.is_lost:
+            self._carry(self._carrier, motion)
+        spot = None if mapper.is_lost else self._spot(mapper, motion)
+        return Standing(self._lens, spot, self._state(motion), not self._choice or self._choice.on_desk)
+
+    def start_deferred(self) -> None:
+        if self._mapper:
+            self._mapper.start_deferred()
+
+    def _located(self, frame: Array, motion: Motion) -> Mapper:
+        """With the camera found in its map. A new map begins where the old one is of no more use."""
+        if mapper := self._mapper:
+            if not self._is_blind:
+                mapper.locate(frame, motion)
+            self._seconds_lost = (self._seconds_lost + motion.elapsed) * mapper.is_lost
+            is_given_up = self._pixel is None and self._seconds_lost > self._limits.timeout_seconds
+            if self._is_blind and motion.has_texture:  # As a webcam's first frames are.
+                self._mapper = None
+                self.place(None if self._pixel is None else tuple(self._pixel))
+            elif (mapper.is_lost and not self._shown) or (is_given_up and motion.has_texture):
+                self.forget()
+                self.place(None if self._pixel is None else tuple(self._pixel))
+        if not self._mapper:
+            self._mapper, self._is_blind = Mapper(frame, motion, self._given), not motion.has_texture
+        return self._mapper
+
+    def _stand_on(self, pixel: Array, motion: Motion) -> None:
+        """The frame's camera must be where the newest keyframe's is."""
+        assert self._mapper
+        mapper, lens = self._mapper, self._given.lens
+        survey = self._survey = mapper.survey
+        self._wanted = anchors.settled(anchors.anchor_at(survey, -1, lens, pixel), survey, lens, self._ruler)
+        self._shown = self._shown or self._wanted
+        self._lens, self.wants_keyframe = survey.world.optics.applied_to(lens), False
+        mapper.needed = {0, self._shown.keyframe, self._wanted.keyframe}
+        self._rests: dict[int, tuple[int, Pose]] = {}
+        if self._pixel is not None:
+            self._carrier = Carrier(motion.view, mapped(scaling(lens.size, motion.view.size), pixel), motion.rest)
+            self._put_down = self._wanted
+
+    def _spot(self, mapper: Mapper, motion: Motion) -> Spot:
+        assert self._shown
+        survey, lens = mapper.survey, self._given.lens
+        if survey is not self._survey:
+            if survey.world.optics != self._survey.world.optics:
+                self._lens = survey.world.optics.applied_to(lens)
+            self._survey, self._wanted = survey, anchors.settled(self._wanted, survey, lens, self._ruler)
+        fading = motion.elapsed / self._limits.fade_seconds
+        if self._shown.nominal is self._wanted.nominal:
+            self._shown, self._opacity = (
+                anchors.eased(self._shown, self._wanted, motion.elapsed),
+                min(self._opacity + fading, 1),
+            )
+        else:
+            self._opacity = max(self._opacity - fading, 0)
+            self._shown = self._shown if self._opacity else self._wanted
+        return anchors.spot_of(self._shown, survey, self._from_keyframe(mapper, motion))._replace(opacity=self._opacity)
+
+    def _from_keyframe(self, mapper: Mapper, motion: Motion) -> Pose:
+        """While the camera rests, that is held to the pixel, and after a knock it is the same again."""
+        assert self._shown
+        world, number = mapper.survey.world, self._shown.keyframe
+        pose = mapper.pose.after(world.pose(world.index_of(number)).inverse)
+        if motion.state is not CameraState.STILL:
+            return pose
+        if self._rests.get(number, (-1, pose))[0] != motion.rest:
+            self._rests[number] = motion.rest, pose
+        return self._rests[number][1]
+
+    def _carry(self, carrier: Carrier, motion: Motion) -> None:
+        """A spot that was clicked on a book goes where the book goes, for as long as the camera has not moved."""
+        assert self._shown
+        if moved := carrier.follow(motion):
+            lens, start = self._given.lens, self._put_down
+            nominal = nominal_rays(lens, mapped(scaling(motion.view.size, lens.size), moved.pixel))
+            change = {"nominal": nominal, "zoom": start.zoom * moved.zoom, "turn": start.turn + moved.turn}
+            self._shown, self._wanted = self._shown._replace(**change), self._wanted._replace(**change)
+
+    def _choose(self, frame: Array, motion: Motion, level: Array | None = None, earlier: Array | None = None) -> Array:
+        assert self._mapper
+        down = downness(self._mapper.survey, self._mapper.pose, grid_size(self._lens.size))
+        self._choice = choose_spot(frame, motion.activity, down, level, earlier)
+        return self._choice.pixel
+
+    def _review(self, frame: Array, motion: Motion) -> None:
+        """Moves a spot of our own that turns out to be a poor one: by what moves there, or once by the map."""
+        assert self._mapper
+        mapper, level, is_still = self._mapper, None, motion.state is CameraState.STILL
+        self._age += motion.elapsed
+        if is_still and not motion.rest and self._reviews and self._age >= self._reviews[0]:
+            del self._reviews[0]
+        elif motion.is_keyframe and (self.wants_keyframe or not self._is_confirmed):
+            level = (
+                levelness(mapper.survey, mapper.pose, grid_size(self._lens.size)) if _is_mature(mapper.survey) else None
+            )
+            if level is None and not self.wants_keyframe:
+                return
+            self._is_confirmed, self.wants_keyframe = level is not None, False
+        else:
+            seconds = motion.seconds_in_state
+            is_set_down = is_still and motion.rest and 0 <= seconds - self._limits.set_down_seconds < motion.elapsed
+            self.wants_keyframe = bool(is_set_down) and self._should_choose_again(motion)
+            return
+        foot = self._foot(motion)
+        if (pixel := self._choose(frame, motion, level, foot)) is not foot:
+            self._stand_on(pixel, motion)
+
+    def _should_choose_again(self, motion: Motion) -> bool:
+        """Whether the camera has been set down to look at something else, or at the desk that it was asked for."""
+        return self._foot(motion) is None or bool(self._choice and not self._choice.on_desk)
+
+    def _foot(self, motion: Motion) -> Array | None:
+        """Its pixel, if it is in view."""
+        assert self._mapper
+        world = self._mapper.survey.world
+        keyframe = world.pose(world.index_of(self._wanted.keyframe))
+        pose = anchors.spot_of(self._wanted, self._mapper.survey, self._mapper.pose.after(keyframe.inverse)).pose
+        foot = self._lens.project(pose, np.zeros(3))
+        return foot if pose.position[2] > 0 and (foot >= 0).all() and (foot < self._lens.size).all() else None
+
+    def _state(self, motion: Motion) -> State:
+        if self._mapper and self._mapper.is_lost:
+            return "lost"
+        if self._is_blind:
+            return "no texture"
+        is_carried = self._carrier and self._carrier.is_moving
+        return "still" if motion.state is CameraState.STILL and not is_carried else "following"
+
+
+def _is_mature(survey: Survey) -> bool:
+    """Whether it knows the depths of most of what it has seen more than once."""
+    return bool(survey.planes and len(survey.world.well_placed) > 0.5 * np.count_nonzero(survey.world.times_seen > 2))
