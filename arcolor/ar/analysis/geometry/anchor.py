@@ -20,11 +20,11 @@ from arcolor.errors import ArgumentError
 class AnchorParameters:
     camera_height: float = 0.45
     """Metres above the surface, for a camera in the hand or on a screen."""
-    camera_distance: float = 0.8
+    camera_distance: float = 0.7
     """Metres. A camera that looks along the surface is seldom as far away as its usual height would put it."""
     radius: float = 0.075
     """Metres: that of a saucer."""
-    radius_in_frame: tuple[float, float] = 0.08, 0.2
+    radius_in_frame: tuple[float, float] = 0.1, 0.17
     """The least and the most, as shares of the shorter side: large enough to see, and small enough to fit."""
     easing_seconds: float = 0.15
     fastest_degrees: float = 70.0
@@ -60,7 +60,7 @@ def anchor_at(
     """`pixel` is one of that keyframe's frame, whose uncorrected lens is `lens`."""
     world, nominal = survey.world, nominal_rays(lens, pixel)
     ray, up = world.optics.rays(nominal), world.rotations[index] @ survey.up
-    by_height = limits.camera_height / max(-unit(ray) @ up, 0.2)
+    by_height = limits.camera_height / max(-unit(ray) @ up, 0.3)
     depth = np.sqrt(by_height * limits.camera_distance) / np.linalg.norm(ray)
     metres = float(depth * _radius_over_depth(survey))
     scale = float(np.clip(limits.radius / metres, *np.divide(limits.radius_in_frame, RADIUS_IN_FRAME)))

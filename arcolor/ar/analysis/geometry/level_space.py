@@ -10,7 +10,7 @@ from arcolor.ar.lens import Pose
 from arcolor.arrays import Array, Size
 
 _REACHES = (0.035, 1.0), (0.12, 0.15)  # Of the shorter side, and weight. The second speaks where no point is near.
-_FAINTEST = 0.02  # Of one point's say. With less than this, a place is far from all that is known.
+_DOUBT = 0.5  # Of one point's say. A bare place has no points, and gets the benefit of that much doubt.
 
 
 def downness(survey: Survey, pose: Pose, size: Size) -> Array:
@@ -36,7 +36,7 @@ def levelness(survey: Survey, pose: Pose, size: Size) -> Array | None:
         on, off = (_density(places[each], size) for each in (misses < 1, misses > 2))
         hull = np.zeros(size[::-1], np.float32)
         cv2.fillConvexPoly(hull, cv2.convexHull(places[misses < 1].astype(np.int32)), 1)
-        grids.append((0.3 + 0.7 * hull) * on / (on + 2 * off + _FAINTEST))
+        grids.append((on + _DOUBT * (0.5 + 0.4 * hull)) / (on + 2 * off + _DOUBT))
     return np.max(grids, axis=0) if grids else None
 
 

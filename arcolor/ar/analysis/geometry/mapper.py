@@ -35,6 +35,8 @@ class SurveyParameters:
     first_look_seconds: float = 0.5
     """A still camera's edges are looked at again after this long, and then after twice as long each time."""
     longest_look_seconds: float = 60.0
+    sure: float = 0.97
+    """The trust at which edges alone may correct the vertical."""
     level_degrees: float = 6.0
     """A flat surface this near to level is taken to be so, since it is what the object must look upright on."""
 
@@ -69,7 +71,7 @@ class Mapper:
     ) -> None:
         self._given, self._limits = given, limits
         segments, prior = find_segments(frame, given.lens), given.prior
-        up, zoom = find_up([Edges(segments, np.eye(3))], prior.mean, prior.zoom_deviation)
+        up, zoom, _ = find_up([Edges(segments, np.eye(3))], prior.mean, prior.zoom_deviation)
         world = SparseMap.empty(at_size(given.lens, motion.view.size), prior._replace(mean=Optics(zoom)))
         up = directed(up, given)
         world = mapping.extended(world, Keyframe(0, motion.view), IDENTITY, motion.tracks, up)
@@ -151,16 +153,21 @@ def directed(up: Array, given: Given) -> Array:
     return tilted(pitch if given.pitch is None else given.pitch, roll if given.roll is None else given.roll)
 
 
-def levelled(survey: Survey, given: Given, limits: SurveyParameters) -> Survey:
-    """With the vertical found again, from all of its evidence."""
+def levelled(survey: Survey, given: Given, limits: SurveyParameters, *, is_first: bool = False) -> Survey:
+    """With the vertical found again, from all of its evidence.
+
+    Unless this `is_first`, edges alone change it only if they are sure that it is wrong, or the object would sway.
+    """
     world, planes = survey.world, find_planes(survey.world)
     numbers = [each.number for each in world.keyframes]
     looks = [each for each in survey.looks if each.keyframe in numbers]
     views = [Edges(each.segments, each.rotation @ world.rotations[numbers.index(each.keyframe)]) for each in looks]
     weights = [len(each.points) / max(len(each.points) for each in planes) * each.extent for each in planes]
-    up = find_up(
-        views, world.optics, 0, [(each.normal, weight) for each, weight in zip(planes, weights, strict=True)]
-    ).up
+    normals = [(each.normal, weight) for each, weight in zip(planes, weights, strict=True)]
+    up, _, trust = find_up(views, world.optics, 0, normals)
+    is_news = trust > limits.sure and up @ survey.up < np.cos(np.radians(limits.level_degrees))
+    if not (planes or is_news or is_first):
+        return Survey(world, survey.up, tuple(looks))
     return Survey(world, directed(_onto_level_planes(up, planes, limits), given), tuple(looks), tuple(planes))
 
 

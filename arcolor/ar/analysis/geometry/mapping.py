@@ -142,7 +142,7 @@ def _revisited(world: SparseMap, index: int, limits: MapParameters) -> tuple[Spa
 
 
 def _mirrored(world: SparseMap) -> SparseMap:
-    """From nearby views, a relief looks much like its opposite, and the first adjustments may have settled on either."""
+    """From nearby views, a relief looks much like its opposite, and the first adjustments may have found either."""
     points = world.points
     middle = np.median(points.inverse_depths)
     opposite = np.maximum(2 * middle - points.inverse_depths, 0.2 * middle)

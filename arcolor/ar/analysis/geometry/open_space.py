@@ -56,7 +56,9 @@ def worth_of_spots(frame: Array, activity: Array, down: Array, level: Array | No
     worth = np.exp(-6 * clutter - 6 * _under_footprint(_solid(moving))) * _in_frame(size)
     worth *= np.clip(down / _FROM_ABOVE, 0.3, 1) ** 2
     if level is not None:
-        return worth * _under_footprint(level) ** 6 * np.exp(-(((x - 0.5) / 0.4) ** 2) - ((y - 0.62) / 0.35) ** 2), True
+        return worth * np.exp(-3 * clutter) * _under_footprint(level) ** 4 * np.exp(
+            -(((x - 0.5) / 0.4) ** 2) - ((y - 0.62) / 0.35) ** 2
+        ), True
 
     desk = _desk(slopes < _EDGE, moving)
     if desk[: len(desk) // 4].mean() > 0.3:  # It may be a wall, and a shirt of much the same colour under a head.

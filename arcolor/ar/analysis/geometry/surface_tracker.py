@@ -1,7 +1,7 @@
 """Keeps the object on a spot of a level surface: one that was given, or one of its own choosing."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,7 +28,7 @@ class SpotParameters:
     """Before a still camera, a spot of our own is judged again at these times, by what has been seen to move."""
     fade_seconds: float = 0.12
     """For the object to fade out, and as long to fade in elsewhere."""
-    timeout_seconds: float = 3.0
+    timeout_seconds: float = 1.5
     """A spot of our own that is lost is sought for this long, before another takes its place."""
     set_down_seconds: float = 0.5
     """A camera that rests for this long has been set down, and may be looking at something else."""
@@ -158,7 +158,11 @@ class SurfaceTracker:
         if moved := carrier.follow(motion):
             lens, start = self._given.lens, self._put_down
             nominal = nominal_rays(lens, mapped(scaling(motion.view.size, lens.size), moved.pixel))
-            change = {"nominal": nominal, "zoom": start.zoom * moved.zoom, "turn": start.turn + moved.turn}
+            change: dict[str, Any] = {
+                "nominal": nominal,
+                "zoom": start.zoom * moved.zoom,
+                "turn": start.turn + moved.turn,
+            }
             self._shown, self._wanted = self._shown._replace(**change), self._wanted._replace(**change)
 
     def _choose(self, frame: Array, motion: Motion, level: Array | None = None, earlier: Array | None = None) -> Array:

@@ -15,6 +15,8 @@ from scipy.spatial.transform import Rotation
 from arcolor.ar.analysis.geometry.optics import Optics
 from arcolor.arrays import Array, unit
 
+_SAMPLES = 2500
+
 
 @dataclass(frozen=True)
 class UpParameters:
@@ -28,8 +30,12 @@ class UpParameters:
     """Of an edge's ends, as a share of the focal length."""
     shares: tuple[float, float, float] = 0.25, 0.17, 0.17
     """Of all edges, those that are upright and those along each level axis."""
-    edge_weight: float = 4.0
+    edge_weight: float = 1.3
     """The weight of an edge as long as the focal length. Edges come in groups that err alike, so each counts little."""
+    peak_degrees: float = 10.0
+    """The radius around the most probable direction, within which the probability speaks for it."""
+    coarse_degrees: float = 2.0
+    """Edges are given this much more play while the probability is summed, so that few samples will do."""
     plane_degrees: float = 1.5
     """By which a flat surface misses being level or upright."""
 
@@ -44,6 +50,8 @@ class Vertical(NamedTuple):
     up: Array
     """In the world."""
     zoom: float
+    trust: float = 1.0
+    """How surely the evidence singles it out, from 0 to 1."""
 
 
 def tilted(pitch: Array | float, roll: Array | float) -> Array:
@@ -74,7 +82,15 @@ def find_up(
         axes = axes[best] @ Rotation.from_rotvec(radians * steps[:, :3]).as_matrix()
         zooms = zooms[best] + 10 * radians * zoom_deviation * steps[:, 3]
     first = posterior.scores(axes, zooms).argmax()
-    return Vertical(axes[first, 0], optics.zoom + float(zooms[first]))
+    peak, zoom = axes[first, 0], float(zooms[first])
+    if planes:  # A surface that the map has measured is no chance alignment.
+        return Vertical(peak, optics.zoom + zoom)
+    # Any few edges meet somewhere, so a high peak may still hold little of the probability.
+    ups, weights = posterior.samples(random, _SAMPLES)
+    is_near = ups @ peak > np.cos(np.radians(limits.peak_degrees))
+    share = float(weights[is_near].sum())
+    trust = share**2 / (share**2 + (1 - share) ** 2)
+    return Vertical(unit(trust * peak + (1 - trust) * unit(weights @ ups)), optics.zoom + trust * zoom, trust)
 
 
 def _best_apart(scores: Array, ups: Array, count: int, radians: float) -> Array:
@@ -131,6 +147,20 @@ class _Posterior:
         likeliest = (self._prior(signed) + self._flatness(signed)).argmax(axis=1)
         return signed[np.arange(count)[:, None], (likeliest[:, None] + np.arange(3)) % 6], zooms
 
+    def samples(self, random: np.random.Generator, count: int) -> tuple[Array, Array]:
+        """Directions from all over, and the share of the probability that each stands for."""
+        pitches, rolls = np.radians(random.uniform(-15, 90, count)), np.radians(random.normal(0, 7, count))
+        ups = tilted(pitches, rolls) @ self._cameras[0]
+        second = unit(np.cross(ups, random.normal(size=(count, 3))))
+        axes, zooms = (
+            np.stack([ups, second, np.cross(ups, second)], axis=1),
+            self._zoom_deviation * random.normal(size=count),
+        )
+        edges = self._edges(axes, zooms, np.radians(self._limits.coarse_degrees))
+        scores = self._prior(ups) + edges + np.minimum((rolls / np.radians(7)) ** 2 / 2, 3)
+        weights = np.exp(scores - scores.max())
+        return ups, weights / weights.sum()
+
     def scores(self, axes: Array, zooms: Array) -> Array:
         surprise = (zooms / max(self._zoom_deviation, 1e-9)) ** 2 / 2
         return np.asarray(self._prior(axes[:, 0]) + self._flatness(axes[:, 0]) + self._edges(axes, zooms) - surprise)
@@ -155,13 +185,13 @@ class _Posterior:
             total += 2 * weight * np.log(0.1 + 0.6 * level + 0.12 * upright)
         return total
 
-    def _edges(self, axes: Array, zooms: Array) -> Array:
+    def _edges(self, axes: Array, zooms: Array, play: float = 0.0) -> Array:
         shares, total = np.array(self._limits.shares, np.float32), np.zeros(len(axes))
         for view, rotation in enumerate(self._cameras):
             chosen, seen = self._view_of == view, (axes @ rotation.T).astype(np.float32)
             seen[..., 2] /= np.exp(zooms)[:, None]
             along, across = (np.square(seen.reshape(-1, 3) @ each[chosen].T) for each in self._to_edge)
-            variances = self._variances[chosen]
+            variances = self._variances[chosen] + np.float32(play**2)
             misses = np.minimum(across / ((along + across + 1e-12) * variances), 60).reshape(len(axes), 3, -1)
             densities = (shares @ np.exp(-misses / 2)) * np.sqrt(np.pi / 2 / variances)
             total += np.log(1 - shares.sum() + densities) @ self._weights[chosen]
