@@ -14,8 +14,8 @@ from arcolor.match import Match
 State = Literal["markers", "still", "following", "lost", "no texture"]
 
 # Inside arcolor the object has z up, and the camera is OpenCV's. Hosts get OpenGL's axes for both.
-_FROM_Y_UP = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
-_TO_OPENGL = np.diag([1.0, -1, -1])
+FROM_Y_UP = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
+TO_OPENGL = np.diag([1.0, -1, -1])
 
 
 class Spot(NamedTuple):
@@ -90,6 +90,10 @@ class Estimate:
     """What the match rests on, for people to read."""
     sees_surface: bool = True
     """If not, no level surface is in view, and the spot is merely out of the way."""
+    points: Array | None = None
+    """Of a solved clip's map, in the spot's frame and unit."""
+    error: float = 0.0
+    """By which the tracks of a solved frame miss those points: the RMS, in pixels."""
 
     @property
     def pose(self) -> Array | None:
@@ -97,7 +101,7 @@ class Estimate:
         if not self.spot:
             return None
         matrix, (rotation, position) = np.eye(4), self.spot.pose
-        matrix[:3, :3], matrix[:3, 3] = _TO_OPENGL @ rotation @ _FROM_Y_UP, _TO_OPENGL @ position * self.spot.metres
+        matrix[:3, :3], matrix[:3, 3] = TO_OPENGL @ rotation @ FROM_Y_UP, TO_OPENGL @ position * self.spot.metres
         return matrix
 
     def projection(self, near: float, far: float) -> Array:

@@ -83,6 +83,11 @@ class Lens:
         )
         return np.insert(flat.reshape(pixels.shape), 2, 1, axis=-1)
 
+    def shows(self, pose: Pose) -> bool:
+        """Whether its origin is in the frame."""
+        corner = np.abs(self.rays(np.zeros(2))[:2])
+        return bool((np.abs(pose.position[:2]) < corner * pose.position[2]).all())
+
     def project(self, pose: Pose, points: Array) -> Array:
         """Pixels, from points of the world or of the ground."""
         seen = points @ pose.rotation[:, : points.shape[-1]].T + pose.position

@@ -14,13 +14,13 @@ from arcolor.ar.analysis.geometry import mapping
 from arcolor.ar.analysis.geometry.edges import find_segments
 from arcolor.ar.analysis.geometry.optics import LensPrior, Optics, at_size
 from arcolor.ar.analysis.geometry.resection import resect
-from arcolor.ar.analysis.geometry.revisiting import Found, find_again
+from arcolor.ar.analysis.geometry.revisiting import Found, find_again, overlaps
 from arcolor.ar.analysis.geometry.sparse_map import Keyframe, SparseMap
 from arcolor.ar.analysis.geometry.surfaces import Plane, find_planes
 from arcolor.ar.analysis.geometry.up import Edges, angles_of, find_up, tilted
 from arcolor.ar.analysis.motion.camera_state import CameraState
 from arcolor.ar.analysis.motion.meter import Motion
-from arcolor.ar.lens import IDENTITY, Lens
+from arcolor.ar.lens import IDENTITY, Lens, Pose
 from arcolor.arrays import Array, unit
 from arcolor.camera.following.deferred import Deferred
 
@@ -49,6 +49,15 @@ class Given(NamedTuple):
     pitch: float | None = None
     """Of the first frame, in radians."""
     roll: float | None = None
+    level: Array | None = None
+    """The normal of a surface in the first frame that is known to be level, as markers show it."""
+
+
+class Seen(NamedTuple):
+    """The points that gave a frame its pose."""
+
+    serials: Array
+    pixels: Array
 
 
 class _Look(NamedTuple):
@@ -72,15 +81,15 @@ class Mapper:
         self._given, self._limits = given, limits
         segments, prior = find_segments(frame, given.lens), given.prior
         up, zoom, _ = find_up([Edges(segments, np.eye(3))], prior.mean, prior.zoom_deviation)
+        up, zoom = (directed(up, given), zoom) if given.level is None else (directed(given.level, given), 0.0)
         world = SparseMap.empty(at_size(given.lens, motion.view.size), prior._replace(mean=Optics(zoom)))
-        up = directed(up, given)
         world = mapping.extended(world, Keyframe(0, motion.view), IDENTITY, motion.tracks, up)
         self.survey = Survey(world, up, (_Look(0, np.eye(3), segments),))
         self.pose = IDENTITY
         """The last that was known."""
         self.is_lost = False
-        self.error = 0.0
-        """Of that pose, in pixels of a view."""
+        self.seen: Seen | None = None
+        """In the last frame, unless its pose was held."""
         self.needed = {0}
         """The numbers of the keyframes that must be kept."""
         self._job: Deferred[Survey] | None = None
@@ -92,21 +101,33 @@ class Mapper:
         if self._job_age >= _LATENCY or motion.is_keyframe:
             self.finish()
         is_still, tracks, found = motion.state is CameraState.STILL, motion.tracks, None
-        strays = tracks.ids[:0]
+        strays, self.seen = tracks.ids[:0], None
         if self.is_lost or not is_still:
             is_known, points = self.survey.world.look_up(tracks.ids)
             if fix := resect(self.survey.world, points, tracks.points[is_known], self.pose):
                 strays = tracks.ids[is_known][~fix.fits]
+                self.seen = Seen(self.survey.world.points.serials[points], tracks.points[is_known])
             elif self.is_lost or motion.state is CameraState.MOVING:
                 found = self._search(motion)
-                fix = found.fix if found else None
+                if found:
+                    fix, self.seen = found.fix, Seen(self.survey.world.points.serials[found.points], found.pixels)
                 self.is_lost, strays = True, tracks.ids
             if fix:
-                self.pose, self.error, self.is_lost = fix.pose, fix.error, False
+                self.pose, self.is_lost = fix.pose, False
         if not self.is_lost and (motion.is_keyframe or found):
             self._add_keyframe(frame, motion, strays, found)
         elif is_still and not self.is_lost:
             self._look_again(frame, motion.elapsed)
+
+    def resume(self, frame: Array, motion: Motion, pose: Pose) -> bool:
+        """From a frame whose pose is about known, with tracks that begin there. Returns whether it was found."""
+        self.finish()
+        world = self.survey.world
+        nearest = int(overlaps(world, pose, motion.view).argmax())
+        if found := find_again(world, nearest, motion.view, pose) or find_again(world, nearest, motion.view, None):
+            self.pose, self.is_lost = found.fix.pose, False
+            self._add_keyframe(frame, motion, world.points.ids, found)
+        return bool(found)
 
     def start_deferred(self) -> None:
         """For when the frame's own work is done, since the two threads would contend for the interpreter."""
@@ -165,6 +186,7 @@ def levelled(survey: Survey, given: Given, limits: SurveyParameters, *, is_first
     weights = [len(each.points) / max(len(each.points) for each in planes) * each.extent for each in planes]
     normals = [(each.normal, weight) for each, weight in zip(planes, weights, strict=True)]
     up, _, trust = find_up(views, world.optics, 0, normals)
+    up = up if given.level is None else given.level
     is_news = trust > limits.sure and up @ survey.up < np.cos(np.radians(limits.level_degrees))
     if not (planes or is_news or is_first):
         return Survey(world, survey.up, tuple(looks))

@@ -19,6 +19,10 @@ from arcolor.arrays import Array
 class MapParameters:
     most_keyframes: int = 40
     """With more, the one that adds least is dropped. That bounds the map's memory and the time to refine it."""
+    widest: int = 40
+    """The most keyframes that are adjusted together on the way."""
+    redundant: float = 0.0
+    """Beyond `widest`, one is also dropped if it is this near to two others, in radians and shares of its distance."""
     window: int = 6
     """The newest keyframes, which are adjusted with each new one."""
     whole_every: int = 6
@@ -46,7 +50,8 @@ def extended(
         known, pixels = np.append(known, found.points), np.vstack([pixels, found.pixels])
     guesses = _guessed_inverse_depths(world, pose, nominal[is_new], known, up)
     hosts, added = np.full(len(guesses), index), len(world.points.ids) + np.arange(len(guesses))
-    points = Points(tracks.ids[is_new], hosts, nominal[is_new], guesses, guesses, GUESS_DOUBT * guesses)
+    serials = (keyframe.number << 16) + np.arange(len(guesses))
+    points = Points(serials, tracks.ids[is_new], hosts, nominal[is_new], guesses, guesses, GUESS_DOUBT * guesses)
     world = replace(
         world,
         keyframes=(*world.keyframes, keyframe),
@@ -72,7 +77,7 @@ def refined(world: SparseMap, needed: Collection[int], limits: MapParameters) ->
     if count < 2:
         return world
     world, drift = _revisited(world, count - 1, limits)
-    every = np.arange(max(count - limits.most_keyframes, 1), count)
+    every = np.arange(max(count - limits.widest, 1), count)
     if drift > limits.loop_pixels:
         world = adjust(world, every, 4, tolerance=5 * drift, lens=False).world
     is_whole = count <= 2 * limits.window or number % limits.whole_every == 0 or drift > limits.loop_pixels
@@ -160,10 +165,11 @@ def _mirrored(world: SparseMap) -> SparseMap:
 
 def _thinned(world: SparseMap, needed: Collection[int], limits: MapParameters) -> SparseMap:
     """Without the keyframe that is most like another, if there are too many."""
-    if len(world.keyframes) <= limits.most_keyframes:
+    if len(world.keyframes) <= limits.widest:
         return world
     nearness = np.median(world.points.inverse_depths) if len(world.points.ids) else 1.0
     places = np.hstack([world.centres * nearness, world.rotations[:, 2]])
     gaps = np.sort(np.linalg.norm(places[:, None] - places, axis=2), axis=1)[:, 1:3].sum(axis=1)
     gaps[[each.number in needed for each in world.keyframes]] = gaps[0] = gaps[-3:] = np.inf
-    return world.without_keyframe(int(gaps.argmin()))
+    is_dropped = len(gaps) > limits.most_keyframes or gaps.min() < 2 * limits.redundant
+    return world.without_keyframe(int(gaps.argmin())) if is_dropped else world

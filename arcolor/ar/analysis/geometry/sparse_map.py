@@ -25,6 +25,8 @@ class Keyframe(NamedTuple):
 
 
 class Points(NamedTuple):
+    serials: Array
+    """In rising order, and never used again."""
     ids: Array
     """Those of their tracks, or -1 once a track has strayed from its point."""
     hosts: Array
@@ -72,7 +74,7 @@ class SparseMap:
     @classmethod
     def empty(cls, lens: Lens, prior: LensPrior) -> "SparseMap":
         whole, real, pairs = np.zeros(0, int), np.zeros(0), np.zeros((0, 2))
-        points, sightings = Points(whole, whole, pairs, real, real, real), Sightings(whole, whole, pairs)
+        points, sightings = Points(whole, whole, whole, pairs, real, real, real), Sightings(whole, whole, pairs)
         return cls(lens, prior, prior.mean, (), np.zeros((0, 3, 3)), np.zeros((0, 3)), points, sightings)
 
     @property

@@ -12,7 +12,6 @@ from arcolor.ar.analysis.geometry.level_space import downness, levelness
 from arcolor.ar.analysis.geometry.mapper import Given, Mapper, Survey
 from arcolor.ar.analysis.geometry.open_space import Choice, choose_spot, grid_size
 from arcolor.ar.analysis.geometry.optics import LensPrior, nominal_rays
-from arcolor.ar.analysis.geometry.up import angles_of
 from arcolor.ar.analysis.motion.camera_state import CameraState
 from arcolor.ar.analysis.motion.meter import Motion
 from arcolor.ar.analysis.motion.patches import mapped
@@ -67,8 +66,7 @@ class SurfaceTracker:
     def carry_on(self, frame: Array, motion: Motion, spot: Spot) -> None:
         """From where markers had the object."""
         rotation, position = spot.pose
-        up = rotation[:, 2]
-        held = Given(self._given.lens, LensPrior(zoom_deviation=0, stretch_deviation=0), *angles_of(up))
+        held = Given(self._given.lens, LensPrior(zoom_deviation=0, stretch_deviation=0), level=rotation[:, 2])
         self._mapper, self._is_blind, self._ruler = Mapper(frame, motion, held), False, None
         self._stand_on(self._given.lens.project(spot.pose, np.zeros(3)), motion)
         found = anchors.spot_of(self._wanted, self._mapper.survey, IDENTITY).pose
@@ -204,8 +202,7 @@ class SurfaceTracker:
         world = self._mapper.survey.world
         keyframe = world.pose(world.index_of(self._wanted.keyframe))
         pose = anchors.spot_of(self._wanted, self._mapper.survey, self._mapper.pose.after(keyframe.inverse)).pose
-        foot = self._lens.project(pose, np.zeros(3))
-        return foot if pose.position[2] > 0 and (foot >= 0).all() and (foot < self._lens.size).all() else None
+        return self._lens.project(pose, np.zeros(3)).clip(0) if self._lens.shows(pose) else None
 
     def _state(self, motion: Motion) -> State:
         if self._mapper and self._mapper.is_lost:

@@ -1,0 +1,36 @@
+"""A small copy of a clip, which can be read in any order. The clip itself is read once, and never held."""
+
+from collections.abc import Callable, Iterable
+
+import cv2
+import numpy as np
+
+from arcolor.ar.frames import as_bytes, checked_frame, reduced, scaled, size_of
+from arcolor.arrays import Array, Size
+from arcolor.errors import ArgumentError
+
+_LONGEST = 640  # Pixels along the longer side.
+_JPEG = cv2.IMWRITE_JPEG_QUALITY, 94, cv2.IMWRITE_JPEG_SAMPLING_FACTOR, cv2.IMWRITE_JPEG_SAMPLING_FACTOR_444
+
+
+class Proxies:
+    def __init__(self, frames: Iterable[object], advance: Callable[[], None]) -> None:
+        self._files: list[Array] = []
+        self.full_size: Size = 0, 0
+        for frame in frames:
+            pixels = checked_frame(frame)
+            if self._files and size_of(pixels) != self.full_size:
+                sizes = *size_of(pixels), *self.full_size
+                raise ArgumentError("Frame {} is {}x{}, but those before it are {}x{}.".format(len(self), *sizes))
+            self.full_size = size_of(pixels)
+            self.size = scaled(self.full_size, _LONGEST / max(self.full_size))
+            self._files.append(cv2.imencode(".jpg", as_bytes(reduced(pixels, self.size))[..., ::-1], _JPEG)[1].copy())
+            advance()
+        if not self._files:
+            raise ArgumentError("frames is empty, so there is nothing to solve.")
+
+    def __len__(self) -> int:
+        return len(self._files)
+
+    def __getitem__(self, index: int) -> Array:
+        return np.asarray(cv2.imdecode(self._files[index], cv2.IMREAD_COLOR_RGB))
