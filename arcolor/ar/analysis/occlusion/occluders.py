@@ -79,12 +79,20 @@ class OccluderFinder:
         self._history: _History | None = None
         self._skipped_step: Array | None = None
 
-    def matte(self, frame: Array, seconds: float, step: Array | None, spot: Spot | None) -> Matte | None:
-        """With no spot, nothing is in front, and the empty scene is forgotten."""
+    def matte(
+        self, frame: Array, seconds: float, step: Array | None, spot: Spot | None, standing: Array | None = None
+    ) -> Matte | None:
+        """With no spot, nothing is in front, and the empty scene is forgotten. `standing` is a small mask to add."""
         if not spot:
             self._history = None
         found = spot and self.find(frame, seconds, step, spot.pose)
-        return matte_of(*found) if found else None
+        if standing is None:
+            return matte_of(*found) if found else None
+        small = reduced(frame, self.size)
+        behind = cv2.inpaint(small, cv2.dilate(standing.view(np.uint8), np.ones((3, 3))), 2, cv2.INPAINT_TELEA)
+        if found:
+            behind, standing = np.where(found.mask[..., None], found.empty_scene, behind), standing | found.mask
+        return matte_of(standing, small, behind.astype(np.float32))
 
     def find(self, frame: Array, seconds: float, step: Array | None, pose: Pose) -> Occluders | None:
         """`step` is the scene's motion since the last frame. If that is unknown, this frame becomes the empty scene.
