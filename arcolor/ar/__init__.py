@@ -1,9 +1,11 @@
 """Stands virtual objects in footage: a `Tracker` makes an `Estimate` of each frame, and a `Stage` draws with it."""
 
+from arcolor.ar.analysis.solver import solve
 from arcolor.ar.analysis.tracker import Tracker
+from arcolor.ar.camera_file import load_camera, save_camera
 from arcolor.ar.estimate import Estimate
 from arcolor.ar.stage.light.surroundings import Light, Surroundings
 from arcolor.ar.stage.placement import Placement
 from arcolor.ar.stage.stage import Stage
 
-__all__ = ["Estimate", "Light", "Placement", "Stage", "Surroundings", "Tracker"]
+__all__ = ["Estimate", "Light", "Placement", "Stage", "Surroundings", "Tracker", "load_camera", "save_camera", "solve"]

@@ -14,6 +14,7 @@ from arcolor.ar.estimate import Spot
 from arcolor.ar.lens import Lens
 from arcolor.arrays import Array, Size
 from arcolor.camera.following.session import Sample, Session
+from arcolor.camera.illuminant import estimate_light
 from arcolor.match import Match
 
 Pixel = tuple[float, float]
@@ -53,6 +54,19 @@ class Photometer:
         self._is_in_first_view, self._has_rested_on_white = True, False
         self._since_search = self._since_room = np.inf
         self._black, self._room = 0.0, np.zeros(0)
+
+    @classmethod
+    def settled_on(cls, frame: Array, white: Pixel | None, *, is_named: bool) -> "Photometer":
+        """For a clip that is followed outwards from this frame. Nothing is revised later, so nothing eases."""
+        photometer = cls(white, frame) if white else cls()
+        photometer._named, photometer._has_reference, photometer._is_in_first_view = (
+            white if is_named else None,
+            False,
+            False,
+        )
+        if not white and (light := estimate_light(thumbnail := for_follower(thumbnail_of(frame)))) is not None:
+            photometer._session.anchor(thumbnail, light, "estimate")
+        return photometer
 
     @property
     def is_directed(self) -> bool:

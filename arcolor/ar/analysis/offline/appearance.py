@@ -1,0 +1,72 @@
+"""Adds the match and the mattes to a clip's estimates, once its geometry is known."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from arcolor.ar.analysis.geometry.optics import at_size
+from arcolor.ar.analysis.occlusion.occluders import OccluderFinder
+from arcolor.ar.analysis.occlusion.standing import StandingThings
+from arcolor.ar.analysis.offline.proxies import Proxies
+from arcolor.ar.analysis.photometry.photometer import Photometer
+from arcolor.ar.analysis.photometry.white_surface import find_white
+from arcolor.ar.estimate import Estimate
+from arcolor.ar.lens import Lens
+from arcolor.arrays import Array
+
+_WHITE_SEARCHES = 7  # Frames from all through the clip.
+
+
+def with_light(
+    estimates: Sequence[Estimate], proxies: Proxies, white: tuple[float, float] | None, advance: Callable[[], None]
+) -> list[Estimate]:
+    """The camera is followed both ways from one frame. `white` is a pixel of the first proxy."""
+    lens = at_size(estimates[0].lens, proxies.size)
+    start, pixel = (0, white) if white else _whitest(estimates, proxies, lens)
+    done = list(estimates)
+    for indices in (range(start, -1, -1), range(start, len(done))):
+        photometer = Photometer.settled_on(proxies[start], pixel, is_named=bool(white))
+        for index in indices:
+            now, before = estimates[index], estimates[index - indices.step * (index != start)]
+            elapsed, step = abs(now.seconds - before.seconds), _step(before, now, lens)
+            done[index] = replace(now, **photometer.follow(proxies[index], elapsed, step, lens, now.spot)._asdict())
+            if indices.step > 0 or index != start:
+                advance()
+    return done
+
+
+def with_mattes(estimates: Sequence[Estimate], proxies: Proxies, advance: Callable[[], None]) -> list[Estimate]:
+    """Of what comes into the scene, as in the demo, and of what stands in it."""
+    lens = at_size(estimates[0].lens, proxies.size)
+    finder, standing, done = OccluderFinder(lens), StandingThings(estimates[0].points), []
+    for index, now in enumerate(estimates):
+        frame, step = proxies[index], _step(estimates[index - 1], now, lens) if index else None
+        in_front = standing.in_front(frame, lens, now.spot, finder.size) if now.spot else None
+        done.append(replace(now, matte=finder.matte(frame, now.seconds, step, now.spot, in_front)))
+        advance()
+    return done
+
+
+def _whitest(estimates: Sequence[Estimate], proxies: Proxies, lens: Lens) -> tuple[int, tuple[int, int] | None]:
+    """A frame in which the spot is in view, and the pixel of a white thing near it if any such frame has one.
+
+    The middle of the clip comes first, since a camera may still be waking at its start.
+    """
+    feet = {index: each.spot.pose for index, each in enumerate(estimates) if each.spot}
+    seen = [index for index, pose in feet.items() if lens.shows(pose)] or list(feet)
+    places = sorted(np.linspace(0, 1, _WHITE_SEARCHES), key=lambda each: abs(each - 0.5))
+    tried = list(dict.fromkeys(seen[round(each * (len(seen) - 1))] for each in places))
+    found = ((index, pixel) for index in tried if (pixel := find_white(proxies[index], lens, feet[index])))
+    return next(found, (tried[0], None))
+
+
+def _step(before: Estimate, now: Estimate, lens: Lens) -> Array | None:
+    """The homography of the surface that the object stands on."""
+    if not (before.spot and now.spot):
+        return None
+    if all(map(np.array_equal, before.spot.pose, now.spot.pose)):
+        return np.eye(3)
+    return np.asarray(
+        lens.matrix @ now.spot.pose.homography @ np.linalg.pinv(lens.matrix @ before.spot.pose.homography)
+    )
