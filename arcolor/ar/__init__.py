@@ -6,6 +6,18 @@ from arcolor.ar.camera_file import load_camera, save_camera
 from arcolor.ar.estimate import Estimate
 from arcolor.ar.stage.light.surroundings import Light, Surroundings
 from arcolor.ar.stage.placement import Placement
+from arcolor.ar.stage.scene import Finish
 from arcolor.ar.stage.stage import Stage
 
-__all__ = ["Estimate", "Light", "Placement", "Stage", "Surroundings", "Tracker", "load_camera", "save_camera", "solve"]
+__all__ = [
+    "Estimate",
+    "Finish",
+    "Light",
+    "Placement",
+    "Stage",
+    "Surroundings",
+    "Tracker",
+    "load_camera",
+    "save_camera",
+    "solve",
+]

@@ -31,6 +31,11 @@ class Spot(NamedTuple):
     """With neither, the metres are a guess."""
     opacity: float = 1.0
     """Below 1 while the object fades over to another spot."""
+    earlier: Pose | None = None
+    """Its pose a frame before, which gives the object its motion blur."""
+
+    def following(self, last: "Spot | None") -> "Spot":
+        return self._replace(earlier=last and last.pose)
 
 
 class Ground(NamedTuple):
@@ -82,6 +87,8 @@ class Estimate:
     ground: Ground = NOTHING
     black: float = 0.0
     """The least radiance that the camera shows, where the match does not already allow for it."""
+    softness: float = 0.0
+    """The deviation in pixels of the blur that makes a render as soft as the footage."""
     room: Array | None = None
     """A small picture of the surroundings, for glossy things to reflect."""
     description: str = ""

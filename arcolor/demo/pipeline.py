@@ -75,6 +75,7 @@ class Pipeline:
             settings.placement,
             settings.light,
         )
+        stage.finish = settings.finish
         compositor.method, compositor.strength = choices.methods[settings.method], settings.strength
         compositor.tone_map = self._plain.tone_map = choices.tone_maps[settings.tone_map]
         grain = (choices.artefacts.grain or "auto") if settings.grain else 0

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 import arcolor
-from arcolor.ar import Light, Placement
+from arcolor.ar import Finish, Light, Placement
 from arcolor.demo.simulation import CameraSettings
 
 OBJECTS = {name: name for name in ("cup", "fox", "sphereflake", "chart")}
@@ -36,6 +36,7 @@ class Settings:
     subject: str = "cup"
     placement: Placement = field(default_factory=Placement)
     light: Light = field(default_factory=Light)
+    finish: Finish = field(default_factory=Finish)
     camera: CameraSettings = field(default_factory=CameraSettings)
     drifting: bool = False
     """Whether the simulated camera wanders by itself."""

@@ -3,6 +3,7 @@
 #include "stage/ratio.glsl"
 
 uniform sampler2D model, light_map;
+uniform float opacity;  // Of the object.
 
 noperspective in vec3 on_ground;
 noperspective in vec3 in_model;
@@ -11,7 +12,7 @@ noperspective in vec3 in_model;
 vec3 encoded_ratio() {
     vec3 change = textureLod(light_map, in_ground_map(on_ground), 0.0).rgb / UNCHANGED - 1.0;
     bool shows = on_ground.z > 0.0 && any(greaterThan(abs(change), vec3(0.002)));
-    return 1.0 + (shows ? change : vec3(0.0));
+    return 1.0 + (shows ? opacity * change : vec3(0.0));
 }
 
 // The square root of the reflectance, and how far that is known.

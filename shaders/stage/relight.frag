@@ -12,5 +12,10 @@ void main() {
 #ifdef EXACT_MODEL  // There, the compositor adds the solutions' difference instead.
     spared = max(spared, modelled_ground().a);
 #endif
-    relit_camera = vec4(texelFetch(camera, pixel, 0).rgb * mix(encoded_ratio(), vec3(1.0), spared), 1.0);
+    vec3 ratio = mix(encoded_ratio(), vec3(1.0), spared);
+#ifdef AS_FACTORS  // On linear light, for a layer of its own.
+    relit_camera = vec4(pow(ratio, vec3(2.2)), 1.0);
+#else
+    relit_camera = vec4(texelFetch(camera, pixel, 0).rgb * ratio, 1.0);
+#endif
 }

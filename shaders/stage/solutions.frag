@@ -5,23 +5,24 @@
 #include "stage/ground_light.glsl"
 #include "stage/software_renderer_shortcuts.glsl"
 
-uniform sampler2DMS object;
-uniform int samples;
+uniform sampler2D object;  // Premultiplied.
+uniform int taps;
+uniform vec2 offsets[48];  // In pixels, over which the camera blurs it.
 uniform bool exact;  // Whether the ground's model lies on the real ground to within a pixel.
 
 layout(location = 0) out vec4 rendered;
 layout(location = 1) out vec4 real;
 layout(location = 2) out vec4 mask;
 
-// Premultiplied. Samples are clipped first, or a highlight would leave a jagged edge.
-vec4 resolved_object(ivec2 pixel) {
+vec4 blurred_object() {
     vec4 sum = vec4(0.0);
-    for (int i = 0; i < samples; i++) sum += min(texelFetch(object, pixel, i), 2.0);
-    return sum / float(samples);
+    vec2 texel = 1.0 / vec2(textureSize(object, 0));
+    for (int i = 0; i < taps; i++) sum += textureLod(object, (gl_FragCoord.xy + offsets[i]) * texel, 0.0);
+    return sum.a > 1e-3 ? sum / float(taps) : vec4(0.0);
 }
 
 void main() {
-    vec4 thing = MAY_SHOW_OBJECT ? resolved_object(ivec2(gl_FragCoord.xy)) : vec4(0.0);
+    vec4 thing = MAY_SHOW_OBJECT ? blurred_object() : vec4(0.0);
 #ifdef NO_MODEL
     rendered = vec4(thing.rgb / max(thing.a, 1e-6), thing.a);
     real = vec4(0.0);

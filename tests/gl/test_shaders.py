@@ -80,7 +80,7 @@ def test_the_demos(tmp_path, name):
     maps = [f"{each}_MAP" for each in ("COLOUR", "FINISH", "NORMAL", "OCCLUSION", "EMISSIVE")]
     for switches in (
         [],
-        [*maps, "MASK", "METAL", "TWO_SIDED", "BARE"],
+        [*maps, "MASK", "METAL", "TWO_SIDED", "BARE", "AS_FACTORS"],
         [*maps, "BLEND", "GLOSSY", "UNLIT", "NO_MODEL", "EXACT_MODEL", "SHARP_SHADOWS"],
     ):
         for file in files:

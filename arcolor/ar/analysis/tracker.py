@@ -15,7 +15,7 @@ from arcolor.ar.analysis.motion.view import View
 from arcolor.ar.analysis.occlusion.occluders import OccluderFinder
 from arcolor.ar.analysis.photometry.photometer import Photometer
 from arcolor.ar.calibration import Calibration
-from arcolor.ar.estimate import NOTHING, Estimate
+from arcolor.ar.estimate import NOTHING, Estimate, Spot
 from arcolor.ar.frames import as_bytes, check_inside, checked_frame, size_of
 from arcolor.arrays import Array, Size
 from arcolor.compositor.inputs import Image
@@ -43,6 +43,7 @@ class Tracker:
         self.occlusion = check_flag("occlusion", occlusion)
         """Whether to look for things that are in front of the object."""
         self._size: Size | None = None
+        self._last_spot: Spot | None = None
         self._seconds: float | None = None
         self._is_released, self._threads = False, ThreadpoolController()
         self._photometer, self._grounds = Photometer(), GroundModeller()
@@ -95,12 +96,15 @@ class Tracker:
     def _estimate(self, frame: Array, seconds: float, elapsed: float) -> Estimate:
         motion = self._motion.measure(View.of(frame), elapsed, as_keyframe=self._locator.wants_keyframe)
         found, step = self._locator.locate(frame, motion), motion.step_in(size_of(frame))
+        spot, self._last_spot = found.spot and found.spot.following(self._last_spot), found.spot
         light = self._photometer.follow(frame, elapsed, step, found.lens, found.spot)
         matte = self._occluders.matte(frame, seconds, step, found.spot if self.occlusion else None)
         board = None if self._photometer.is_directed else found.board
         ground = self._grounds.model(frame, found.lens, board, found.spot.pose) if found.spot else NOTHING
         return Estimate(
-            *found[:3],
+            found.lens,
+            spot,
+            found.state,
             seconds,
             matte=matte,
             ground=ground,
@@ -121,6 +125,7 @@ class Tracker:
             self._locator = Locator(given, ruler, self._dictionary)
         if self._is_placing:
             self._locator.place(self._place)
+            self._last_spot = None
             self._photometer.look_again()
         self._is_placing, self._unchecked_white = False, None
 

@@ -29,8 +29,8 @@ class Grid:
         """The squared length of the ray that is furthest off the axis."""
         self._nodes.write(np.dstack([self._places, self._rays]).astype("f4"))
 
-    def under(self, pose: Pose, points: Array) -> Array:
-        """Which cells may show the convex hull of `points`, of the world or of the ground."""
+    def under(self, pose: Pose, points: Array, margin: float = 0.0) -> Array:
+        """Which cells may show the convex hull of `points`, of the world or of the ground. The margin is at z = 1."""
         seen = points @ pose.rotation[:, : points.shape[1]].T + pose.position
         if len(points) < 3 or seen[:, 2].max() < _NEAR:
             return ~self.everywhere
@@ -38,7 +38,7 @@ class Grid:
             return self.everywhere
         hull = cv2.convexHull((seen[:, :2] / seen[:, 2:]).astype(np.float32)).reshape(-1, 2)
         outwards = (np.roll(hull, -1, axis=0) - hull)[:, ::-1] * (1, -1)
-        beyond = self._rays @ outwards.T > (hull * outwards).sum(axis=1)
+        beyond = self._rays @ outwards.T > (hull * outwards).sum(axis=1) + margin * np.linalg.norm(outwards, axis=1)
         missed: Array = (beyond[:-1, :-1] & beyond[1:, :-1] & beyond[:-1, 1:] & beyond[1:, 1:]).any(axis=2)
         return ~missed
 

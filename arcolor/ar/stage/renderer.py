@@ -1,5 +1,6 @@
 """Draws a frame's buffers. Their rows run downwards, as the camera's do."""
 
+import math
 from typing import Any, NamedTuple
 
 import cv2
@@ -9,6 +10,7 @@ import numpy as np
 from arcolor.ar.estimate import NOTHING, Ground
 from arcolor.ar.frames import as_bytes
 from arcolor.ar.lens import Lens, Pose
+from arcolor.ar.stage.blur import MOST_TAPS
 from arcolor.ar.stage.gpu_material import SRGB8_ALPHA8
 from arcolor.ar.stage.gpu_model import GpuModel
 from arcolor.ar.stage.grid import Grid
@@ -19,6 +21,8 @@ from arcolor.gl.programs import Programs
 
 # The object is multisampled, with the most samples that OpenGL 3.3 guarantees.
 _SAMPLES = 4
+# The steps of a sequence that covers a square evenly at any length, and the side of that square in pixels.
+_SHIFTS, _SHIFT_PIXELS = np.array([0.7548777, 0.5698403]), 0.8
 _MIRRORED = 256, 128  # The size of the camera's frame, for metal to reflect.
 
 
@@ -40,6 +44,12 @@ class Instance(NamedTuple):
     """Those that the match will give it."""
     flare: tuple[float, ...] = 0, 0, 0
     """The least radiance that any of it has, for a camera whose black the match knows nothing of."""
+    opacity: float = 1.0
+    blur: Array = np.zeros((1, 2))
+    """The offsets in pixels, over which it is averaged."""
+    drawings: int = 1
+    colours: Array = np.eye(3)
+    """These two are as for a `Finish`."""
 
 
 class Renderer:
@@ -52,6 +62,11 @@ class Renderer:
         frames = "f1" if depth is np.uint8 else "nu2"
         self._object = ctx.texture(size, 4, samples=self._samples, dtype="f2")
         self._object_target = ctx.framebuffer([self._object], ctx.depth_renderbuffer(size, samples=self._samples))
+        self._resolved = ctx.texture(size, 4, dtype="f2")
+        self._resolved.repeat_x = self._resolved.repeat_y = False
+        self._resolved_target = ctx.framebuffer([self._resolved])
+        self._resolving = ctx.vertex_array(programs.pair("stage/resolve"), [])
+        self._shadow: moderngl.Framebuffer | None = None
         self.camera = ctx.texture(size, 4, dtype=frames)
         """As it came."""
         self._mirrored = ctx.texture(_MIRRORED, 4, internal_format=SRGB8_ALPHA8)
@@ -102,6 +117,17 @@ class Renderer:
             self._relit.use()
             self._grid.draw(program, self._shaded_cells)
 
+    def shadow(self, occlusion: moderngl.Texture) -> moderngl.Texture:
+        """What `relight` does to the frame, as factors on its light."""
+        self._shadow = self._shadow or self._ctx.framebuffer([self._ctx.texture(self.size, 4, dtype="f2")])
+        self._shadow.use()
+        self._shadow.clear(1, 1, 1, 1)
+        if self._shaded_cells.any():
+            program = self._programs.pair("stage/relight", "AS_FACTORS")
+            set_uniforms(program, occlusion=occlusion, **self._on_ground)
+            self._grid.draw(program, self._shaded_cells)
+        return self._shadow.color_attachments[0]  # type: ignore[return-value]
+
     def _draw(self, instance: Instance, ground: Ground, ground_pose: Pose) -> None:
         if ground is not self._ground:
             self._ground_texture.release()
@@ -115,20 +141,46 @@ class Renderer:
             "ray_to_ground": np.linalg.pinv(instance.pose.homography),
             "ray_to_model": ground.mapping @ np.linalg.pinv(ground_pose.homography),
             "exact": ground.exact,
+            "opacity": instance.opacity,
         }
         self._shaded_cells = self._grid.under(instance.pose, self._lighting.outline)
-        shows_object = self._grid.under(instance.pose, instance.gpu_model.outline)
-        self._draw_object(instance, self._grid.box(shows_object))
-        self._draw_solutions(shows_object, self._grid.under(ground_pose, ground.outline))
+        assert self._lens
+        reach = float(np.linalg.norm(instance.blur, axis=1).max()) + 1
+        shows_object = self._grid.under(instance.pose, instance.gpu_model.outline, reach / self._lens.focal)
+        self._draw_resolved(instance, self._grid.box(shows_object), math.ceil(reach))
+        self._draw_solutions(instance.blur, shows_object, self._grid.under(ground_pose, ground.outline))
 
     def _inputs(self, instance: Instance | None, ground: Ground, ground_pose: Pose | None) -> tuple[object, ...]:
         """All that the buffers depend on. Before a still camera, a still object is drawn once."""
         if not (instance and ground_pose):
             return (None,)
-        poses = np.concatenate([*instance.pose, *ground_pose], axis=None).tobytes()
+        poses = np.concatenate(
+            [*instance.pose, *ground_pose, instance.blur, instance.colours, instance.opacity, instance.drawings],
+            axis=None,
+        ).tobytes()
         return instance.gpu_model, self._lighting.revision, instance.glass, instance.flare, id(ground), poses
 
-    def _draw_object(self, instance: Instance, box: tuple[int, int, int, int]) -> None:
+    def _draw_resolved(self, instance: Instance, box: tuple[int, int, int, int], reach: int) -> None:
+        """Each drawing is shifted by a part of a pixel, and their mean is kept."""
+        left, top = max(box[0] - reach, 0), max(box[1] - reach, 0)
+        self._resolved_target.scissor = blurred = left, top, box[2] + 2 * reach, box[3] + 2 * reach
+        self._resolved_target.use()
+        self._resolved_target.clear(viewport=blurred)
+        shifts = (np.arange(instance.drawings)[:, None] * _SHIFTS) % 1
+        for shift in (shifts - shifts.mean(axis=0)) * _SHIFT_PIXELS:
+            self._draw_object(instance, box, shift)
+            self._resolved_target.scissor = box
+            self._resolved_target.use()
+            self._ctx.blend_func = moderngl.ONE, moderngl.ONE
+            self._ctx.enable_only(moderngl.BLEND)
+            uniforms = {"samples": self._samples, "share": instance.opacity / instance.drawings}
+            set_uniforms(self._resolving.program, object=self._object, to_frames_colours=instance.colours, **uniforms)
+            self._resolving.render(moderngl.TRIANGLE_STRIP, vertices=4)
+            self._ctx.enable_only(moderngl.NOTHING)
+
+    def _draw_object(self, instance: Instance, box: tuple[int, int, int, int], shift: Array) -> None:
+        projection = self._optics["projection"].copy()
+        projection[:2, 2] += 2 * shift / self.size
         self._object_target.scissor = box
         self._object_target.use()
         self._object_target.clear(viewport=box)
@@ -143,11 +195,11 @@ class Renderer:
             camera=self._mirrored,
             ground_to_camera=to_uv @ pose.homography,
             neutralising=1 / np.clip(instance.camera_gains, 0.1, 10),
-            **self._optics,
+            **self._optics | {"projection": projection},
             **self._lighting.uniforms,
         )
 
-    def _draw_solutions(self, shows_object: Array, shows_model: Array) -> None:
+    def _draw_solutions(self, blur: Array, shows_object: Array, shows_model: Array) -> None:
         """In those cells. The others stay empty."""
         self._covered = self._grid.box(shows_object | shows_model)
         self._solutions.use()
@@ -156,7 +208,8 @@ class Renderer:
             passes = [((), shows_object), (("BARE",), shows_model & ~shows_object)]
         for switches, cells in passes:
             program = self._programs.pair("stage/solutions", *switches)
-            set_uniforms(program, object=self._object, samples=self._samples, **self._on_ground)
+            offsets = np.vstack([blur, np.zeros((MOST_TAPS - len(blur), 2))]).tolist()
+            set_uniforms(program, object=self._resolved, taps=len(blur), offsets=offsets, **self._on_ground)
             self._grid.draw(program, cells)
 
     def _upload(self, ground: Ground) -> moderngl.Texture:

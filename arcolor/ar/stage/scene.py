@@ -7,6 +7,7 @@ import numpy as np
 
 from arcolor.ar.estimate import Estimate
 from arcolor.ar.frames import size_of
+from arcolor.ar.stage.blur import streak, taps
 from arcolor.ar.stage.gpu_model import GpuModel
 from arcolor.ar.stage.light.surroundings import Light, Surroundings
 from arcolor.ar.stage.lighting import Lighting, Progress
@@ -20,6 +21,28 @@ from arcolor.gl.programs import Programs
 
 _VISIBLE_FLARE = 0.002  # A smaller change of it is not worth drawing the object again.
 _KEPT_MODELS = 8  # Preparing one can take seconds, so going back to an earlier one must not.
+
+
+class Finish(NamedTuple):
+    """How the render is made to look filmed."""
+
+    shutter: float = 180.0
+    """The degrees of a frame's time for which the shutter is open. 0 gives no motion blur."""
+    is_softened: bool = True
+    """Whether it takes the softness that was measured in the footage."""
+    drawings: int = 1
+    """Of the object in each frame. More give smoother edges and highlights."""
+    colours: Array = np.eye(3)
+    """The matrix from linear sRGB to the frames' own linear colours."""
+
+
+class Settings(NamedTuple):
+    model: Model
+    placement: Placement
+    light: Light
+    finish: Finish
+    strength: float
+    """Of the match."""
 
 
 class Layers(NamedTuple):
@@ -44,17 +67,19 @@ class Scene:
         self._room: Array | None = None
         self._flare: tuple[float, ...] = 0, 0, 0
 
-    def draw(
-        self, frame: Array, estimate: Estimate, model: Model, placement: Placement, light: Light, strength: float
-    ) -> Layers:
-        """`strength` is that of the match."""
+    def draw(self, frame: Array, estimate: Estimate, settings: Settings) -> Layers:
         renderer = self._renderer_for(frame)
         renderer.load(frame, estimate.lens)
-        instance = self._instance(estimate, model, placement, light, strength)
+        instance = self._instance(estimate, settings)
         renderer.render(instance, estimate.ground, estimate.spot and estimate.spot.pose)
         self._matte.update(estimate.matte, renderer.camera)
         renderer.relight(self._matte.texture)
         return Layers(renderer.camera, *renderer.buffers, self._matte.texture)
+
+    def shadow(self) -> moderngl.Texture:
+        """Of the last frame, as factors on the camera's light."""
+        assert self._renderer
+        return self._renderer.shadow(self._matte.texture)
 
     def _renderer_for(self, frame: Array) -> Renderer:
         size, depth = size_of(frame), frame.dtype.type
@@ -67,11 +92,10 @@ class Scene:
             self._matte = MattePass(self._ctx, self._programs, size)
         return self._renderer
 
-    def _instance(
-        self, estimate: Estimate, model: Model, placement: Placement, light: Light, strength: float
-    ) -> Instance | None:
+    def _instance(self, estimate: Estimate, settings: Settings) -> Instance | None:
         if not estimate.spot:
             return None
+        model, placement, light, finish, strength = settings
         gpu_model, match = self._prepared(model), estimate.match
         if placement.height is not None and gpu_model.height < 1e-6:
             raise ArgumentError("The model is flat, so a height cannot size it. Give it a scale.")
@@ -85,7 +109,10 @@ class Scene:
         if np.abs(flare - self._flare).max() > _VISIBLE_FLARE:
             self._flare = tuple(flare)
         pose = placement.of(estimate.spot, model, gpu_model.height)
-        return Instance(gpu_model, pose, light.glass_colour, gains, self._flare)
+        middle = np.array([0, 0, gpu_model.height / 2 * estimate.spot.pose.position[2] / pose.position[2]])
+        blur = taps(streak(estimate, middle, finish.shutter), estimate.softness * finish.is_softened)
+        looks = estimate.spot.opacity, blur, finish.drawings, finish.colours
+        return Instance(gpu_model, pose, light.glass_colour, gains, self._flare, *looks)
 
     def _prepared(self, model: Model) -> GpuModel:
         if model not in self._gpu_models:

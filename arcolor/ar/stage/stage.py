@@ -5,6 +5,7 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -12,7 +13,7 @@ import moderngl
 import numpy as np
 from numpy.typing import DTypeLike
 
-from arcolor.ar.estimate import Estimate
+from arcolor.ar.estimate import NOTHING, Estimate
 from arcolor.ar.frames import checked_frame, size_of
 from arcolor.ar.stage.light.surroundings import Light, Surroundings
 from arcolor.ar.stage.lighting import Progress
@@ -20,7 +21,7 @@ from arcolor.ar.stage.mesh import Model
 from arcolor.ar.stage.models import load_model, simplification
 from arcolor.ar.stage.objects import OBJECTS
 from arcolor.ar.stage.placement import Placement
-from arcolor.ar.stage.scene import Layers, Scene
+from arcolor.ar.stage.scene import Finish, Layers, Scene, Settings
 from arcolor.arrays import Array
 from arcolor.compositor import methods
 from arcolor.compositor.artefacts import Artefacts
@@ -65,10 +66,12 @@ class Stage:
             None if scale is None else check_number("scale", scale, 0.01, 50),
             None if height is None else check_number("height", height, 1e-4),
         )
+        self.finish = Finish()
         self.light = check_optional("light", light, Light) or Light()
         self._surroundings = check_optional("surroundings", surroundings, Surroundings) or Surroundings()
         self.layers: Layers | None = None
         """Of the last frame."""
+        self._shadow: moderngl.Texture | None = None
         methods.resolve(method)
         self._progress, self._thread, self._is_released = progress, threading.current_thread(), False
         self._context = open_context(ctx)
@@ -97,6 +100,13 @@ class Stage:
         with self._rendered(frame, estimate) as arguments:
             return self.compositor.composite(**arguments, dtype=dtype)
 
+    def layer(self, frame: Image, estimate: Estimate, *, dtype: DTypeLike = np.uint8) -> Array:
+        """Return the object and its shadow alone, as (height, width, 4) RGBA with straight alpha."""
+        with self._rendered(frame, replace(estimate, ground=NOTHING), as_layer=True) as arguments:
+            assert self.layers
+            arguments.update(camera=self.layers.plate, shadow=self._shadow)
+            return self.compositor.layer(**arguments, dtype=dtype)
+
     def draw(self, frame: Image, estimate: Estimate, target: moderngl.Framebuffer | None = None) -> None:
         """Draw the composite over the viewport of `target`, or of the bound framebuffer. It stays on the GPU."""
         if not isinstance(self._context, HostContext):
@@ -114,6 +124,7 @@ class Stage:
             for texture in self.layers or ():
                 texture.release()
             del self._scene
+            self._shadow = None
             gc.collect()
             _free_collected(self._mgl)
         self._context.release()
@@ -134,7 +145,7 @@ class Stage:
             self._scene = Scene(mgl, self._surroundings, self._progress)
 
     @contextmanager
-    def _rendered(self, frame: Image, estimate: Estimate) -> Iterator[dict[str, Any]]:
+    def _rendered(self, frame: Image, estimate: Estimate, *, as_layer: bool = False) -> Iterator[dict[str, Any]]:
         """Yields the compositor's arguments, with our context current and a host's state as the host left it."""
         self._check_usable()
         pixels = checked_frame(frame)
@@ -146,19 +157,19 @@ class Stage:
         is_hosts = isinstance(self._context, HostContext)
         with nullcontext() if is_hosts else self._context.entered():
             with self._context.entered() if is_hosts else nullcontext():
-                self._render(pixels, estimate)
+                self._render(pixels, estimate, as_layer)
             yield self._arguments(estimate)
 
-    def _render(self, frame: Array, estimate: Estimate) -> None:
+    def _render(self, frame: Array, estimate: Estimate, as_layer: bool) -> None:
         if self._mgl is not self._context.mgl:  # Another library has ended our context, and there is a new one.
             lost = self.compositor
             self._start(lost.method)
             self.compositor.strength, self.compositor.tone_map = lost.strength, lost.tone_map
             self.compositor.artefacts = lost.artefacts
+        settings = Settings(self._model, self.placement, self.light, self.finish, self.compositor.strength)
         with self._drawing_models():
-            self.layers = self._scene.draw(
-                frame, estimate, self._model, self.placement, self.light, self.compositor.strength
-            )
+            self.layers = self._scene.draw(frame, estimate, settings)
+            self._shadow = self._scene.shadow() if as_layer else None
             _free_collected(self._mgl)
 
     def _arguments(self, estimate: Estimate) -> dict[str, Any]:

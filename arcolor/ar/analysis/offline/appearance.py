@@ -30,7 +30,9 @@ def with_light(
         for index in indices:
             now, before = estimates[index], estimates[index - indices.step * (index != start)]
             elapsed, step = abs(now.seconds - before.seconds), _step(before, now, lens)
-            done[index] = replace(now, **photometer.follow(proxies[index], elapsed, step, lens, now.spot)._asdict())
+            light = photometer.follow(proxies[index], elapsed, step, lens, None)._replace(softness=proxies.softness)
+            spot = now.spot and now.spot.following(estimates[max(index - 1, 0)].spot)
+            done[index] = replace(now, spot=spot, **light._asdict())
             if indices.step > 0 or index != start:
                 advance()
     return done

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arcolor.ar.analysis.photometry.meters import black_radiance, colour_at, for_follower, room_of, thumbnail_of
+from arcolor.ar.analysis.photometry.sharpness import softness_near
 from arcolor.ar.analysis.photometry.white_surface import find_white
 from arcolor.ar.estimate import Spot
 from arcolor.ar.lens import Lens
@@ -28,6 +29,8 @@ class PhotometryParameters:
     """Between searches for white, while the camera is still finding its exposure."""
     room_seconds: float = 8 / 30
     """Between looks at the room and at the camera's black."""
+    softness_seconds: float = 1.0
+    """The time constant with which the footage's softness is averaged."""
 
 
 class Reading(NamedTuple):
@@ -35,6 +38,7 @@ class Reading(NamedTuple):
     basis: str
     black: float
     room: Array
+    softness: float
 
 
 class Photometer:
@@ -54,6 +58,7 @@ class Photometer:
         self._is_in_first_view, self._has_rested_on_white = True, False
         self._since_search = self._since_room = np.inf
         self._black, self._room = 0.0, np.zeros(0)
+        self._softness: float | None = None
 
     @classmethod
     def settled_on(cls, frame: Array, white: Pixel | None, *, is_named: bool) -> "Photometer":
@@ -89,11 +94,14 @@ class Photometer:
 
         self._since_room += elapsed
         if self._since_room >= self._parameters.room_seconds or self._session.is_starting:
+            self._measure_softness(frame, lens, spot)
             self._since_room, self._black, self._room = 0, black_radiance(frame), room_of(thumbnail)
         if is_estimated and self._has_rested_on_white and followed.is_cut:
             self.look_again()
         self._has_rested_on_white |= not is_estimated and not self._session.is_starting
-        return Reading(match, self._basis(is_estimated), self._black * is_estimated, self._room)
+        return Reading(
+            match, self._basis(is_estimated), self._black * is_estimated, self._room, round(self._softness or 0, 1)
+        )
 
     def _white_in(
         self, frame: Array, elapsed: float, step: Array | None, lens: Lens, spot: Spot | None
@@ -109,6 +117,15 @@ class Photometer:
         if self._named is None and spot and self._since_search >= self._parameters.white_search_seconds:
             self._since_search, self._white = 0, find_white(frame, lens, spot.pose) or self._white
         return self._white and colour_at(frame, self._white)
+
+    def _measure_softness(self, frame: Array, lens: Lens, spot: Spot | None) -> None:
+        """Motion adds to it only now and then, so it falls faster than it rises."""
+        if not (spot and lens.shows(spot.pose)):
+            return
+        if (found := softness_near(frame, lens.project(spot.pose, np.zeros(3)))) is not None:
+            last = found if self._softness is None else self._softness
+            share = 1 - np.exp(-min(self._since_room, 1) / self._parameters.softness_seconds)
+            self._softness = last + (found - last) * (share if found < last else share / 4)
 
     def _basis(self, is_estimated: bool) -> str:
         if is_estimated:
