@@ -2,30 +2,22 @@
 
 import signal
 from argparse import Namespace
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 import arcolor
 from arcolor import ar
-from arcolor.ar.analysis.geometry.markers.detection import check_dictionary
-from arcolor.ar.calibration import Calibration
-from arcolor.ar.stage.light.environment import read_environment
-from arcolor.ar.stage.light.portal import Portal
-from arcolor.ar.stage.light.surroundings import OUTSIDE_A_WINDOW, Light, Surroundings
 from arcolor.ar.stage.mesh import Model
-from arcolor.ar.stage.models import load_model, simplification
-from arcolor.ar.stage.objects import OBJECTS, fox
-from arcolor.ar.stage.placement import Placement
 from arcolor.arrays import Size
-from arcolor.cli import options
-from arcolor.cli.messages import progress, tell
+from arcolor.cli import options, staging
+from arcolor.cli.messages import tell
 from arcolor.cli.signals import STOP_SIGNALS
 from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.player import Player
 from arcolor.demo.screen.window import NoWindowError, Window
-from arcolor.demo.settings import TONE_MAPS, Settings
+from arcolor.demo.settings import OBJECTS, TONE_MAPS, Settings
 from arcolor.errors import ArgumentError, MediaError
 from arcolor.gl.context import create_headless
 from arcolor.media import pipes
@@ -35,9 +27,11 @@ from arcolor.media.live.sources import USUAL_RATE, Playback, Source, bundled_foo
 from arcolor.media.live.webcam import USUAL_SIZE, Webcam
 from arcolor.media.opening import open_clip
 from arcolor.media.picture import LARGEST, Reading
+from arcolor.media.stills import formats
 from arcolor.resources import FOOTAGE
 
 _UNATTENDED_SECONDS = 5  # With no window to close, and a source that has no end.
+_SETTLING_FRAMES = 12  # In which the match comes to rest.
 _OUTCOMES = {
     "markers": "followed markers in {}.",
     "still": "the camera stood still in {}.",
@@ -49,11 +43,9 @@ _OUTCOMES = {
 
 def run(arguments: Namespace) -> None:
     output, frames = arguments.output, arguments.frames
-    dictionary = arguments.dictionary and check_dictionary(arguments.dictionary)
-    calibration = arguments.calibration and Calibration.read(arguments.calibration)
-    if calibration and calibration.doubt:
-        tell(calibration.doubt)
-    choices, settings = _choose(arguments)
+    analysis, model = staging.analysis(arguments), staging.model(arguments)
+    tracker, calibration = ar.Tracker(**analysis, dictionary=arguments.dictionary), analysis["calibration"]
+    choices, settings = _choose(arguments, model)
     if arguments.size and max(arguments.size) > LARGEST:
         raise ArgumentError("--size is {}x{}, but the limit is {} a side.".format(*arguments.size, LARGEST))
 
@@ -64,17 +56,12 @@ def run(arguments: Namespace) -> None:
         if output == pipes.STANDARD:
             pipes.check_output()
         elif output:
-            others = [each for each in (arguments.calibration, arguments.environment) if each]
-            model_files = choices.subjects["model"].files if arguments.model else ()
-            check_writable(output, recording.SUFFIXES, [*files, *others, *model_files])
-        for flag, pixel in (("--place", arguments.place), ("--white", arguments.white)):
-            if pixel and not all(0 <= at < side for at, side in zip(pixel, source.size, strict=True)):
-                raise ArgumentError("{} {:g},{:g} is outside the {}x{} frame.".format(flag, *pixel, *source.size))
+            check_writable(output, recording.SUFFIXES, [*files, *staging.files(arguments, model)])
+        staging.check_pixels(arguments, source.size)
         if calibration:
             calibration.lens(source.size)
         if arguments.model or arguments.triangles:  # Only now, so that a wrong argument is not reported after the wait.
-            model = choices.subjects[settings.subject]
-            model = _within_budget(OBJECTS[model]() if isinstance(model, str) else model, arguments.triangles)
+            model = staging.within_budget(model, arguments.triangles)
             choices = replace(choices, subjects={**choices.subjects, settings.subject: model})
         bundled = not (arguments.source or source.live)
         settings.drifting = bundled if arguments.drift is None else arguments.drift
@@ -86,11 +73,12 @@ def run(arguments: Namespace) -> None:
             output = output or recording.unused_name(".mp4")
             if source.live and not frames:  # By the clock, since cameras deliver less than the rate that they state.
                 seconds = None if is_piped else _UNATTENDED_SECONDS  # The program at the other end decides.
+            elif not frames and not source.length and output.suffix.lower() in formats.SUFFIXES:
+                frames = _SETTLING_FRAMES  # One photograph, to one picture.
             else:
                 frames = frames or source.length or round(_UNATTENDED_SECONDS * source.rate)
 
-        tracker = ar.Tracker(arguments.place, arguments.white, calibration=calibration, dictionary=dictionary)
-        pipeline = stack.enter_context(closing(Pipeline(ctx, source.size, choices, tracker, _transfer_progress)))
+        pipeline = stack.enter_context(closing(Pipeline(ctx, source.size, choices, tracker, staging.transfer_progress)))
         player = Player(source, pipeline, settings, window, tell)
         stack.enter_context(_stopping_between_frames(player))
         if output:
@@ -107,61 +95,19 @@ def run(arguments: Namespace) -> None:
             tell(_OUTCOMES[state].format(f"{count} of {player.states.total()} frames"))
 
 
-def _choose(arguments: Namespace) -> tuple[Choices, Settings]:
-    if not options.method(arguments).follows and arguments.white:
-        raise ArgumentError(f"--white works with fit and auto, not with {arguments.method}.")
-    settings = Settings(arguments.method, arguments.strength, subject=arguments.object, grain=arguments.grain != 0)
-    settings.occlusion = not arguments.no_occlusion
-    tone_maps, subjects = dict(TONE_MAPS), dict(Choices({}).subjects)
+def _choose(arguments: Namespace, model: Model) -> tuple[Choices, Settings]:
+    subject = "model" if arguments.model else arguments.object
+    settings = Settings(arguments.method, arguments.strength, subject=subject, grain=arguments.grain != 0)
+    settings.occlusion, settings.finish = not arguments.no_occlusion, staging.finish(arguments)
+    settings.placement, settings.light = staging.placement(arguments), staging.light(arguments)
+    tone_maps = dict(TONE_MAPS)
     if arguments.tone_map:
         settings.tone_map = arguments.tone_map if isinstance(arguments.tone_map, str) else "points"
     tone_maps[settings.tone_map] = options.tone_map(arguments, tone_maps.get(settings.tone_map)) or arcolor.ToneMap()
-    if arguments.model:
-        model = load_model(arguments.model, arguments.animation)
-        for warning in dict.fromkeys(model.warnings):
-            tell(f"warning: {warning}")
-        settings.subject, subjects["model"] = "model", model
-    elif arguments.animation:
-        if arguments.object != "fox":
-            raise ArgumentError("--animation needs --model, or --object fox.")
-        subjects["fox"] = fox(arguments.animation)
-    settings.placement = Placement(scale=arguments.scale)
-    light = OUTSIDE_A_WINDOW if arguments.window else Light()
-    settings.light = light._replace(
-        turn=arguments.environment_turn or 0,
-        glass=arguments.glass or light.glass,
-        glass_colour=arguments.glass_colour or (1, 1, 1),
-    )
-    artefacts = options.artefacts(arguments) or arcolor.Artefacts()
-    return Choices(options.methods(arguments), tone_maps, subjects, artefacts, _surroundings(arguments)), settings
-
-
-def _within_budget(model: Model, wanted: int | None) -> Model:
-    budget, count = wanted or simplification.default_budget(model), len(model.triangles())
-    if count <= budget:
-        return model
-    with progress(simplification.STEPS, "steps of simplifying") as advance:
-        model = simplification.simplified(model, budget, advance)
-    left = len(model.triangles())
-    outcome = f"{left:,}, since fewer would fold it over" if left > budget else f"{left:,}"
-    tell(f"simplified the model from {count:,} triangles to {outcome}. --triangles all keeps them all.")
-    return model
-
-
-def _surroundings(arguments: Namespace) -> Surroundings:
-    for flag, needed in (("environment_turn", "environment"), ("glass", "window"), ("glass_colour", "window")):
-        if getattr(arguments, flag) is not None and not getattr(arguments, needed):
-            raise ArgumentError(f"--{flag.replace('_', '-')} needs --{needed}.")
-    portals = [Portal(*each) for each in arguments.window]
-    surroundings = Surroundings(arguments.environment and read_environment(arguments.environment), portals)
-    if surroundings.is_dark(Light(turn=arguments.environment_turn or 0)):
-        raise ArgumentError(f"No light comes through the windows: {arguments.environment} is black on their side.")
-    return surroundings
-
-
-def _transfer_progress(steps: int) -> AbstractContextManager[Callable[[], None]]:
-    tell("computing how light reaches the object, which takes a few seconds.")
-    return progress(steps, "directions")
+    subjects, artefacts = OBJECTS | {subject: model}, options.artefacts(arguments) or arcolor.Artefacts()
+    return Choices(
+        options.methods(arguments), tone_maps, subjects, artefacts, staging.surroundings(arguments)
+    ), settings
 
 
 def _open_source(arguments: Namespace, calibrated: Size | None) -> tuple[Source, list[Path]]:

@@ -9,6 +9,7 @@ from fractions import Fraction
 from arcolor.compositor.choices import CURVES, Points
 
 _FEWEST_TRIANGLES = 4  # That enclose anything.
+_USUAL_SHUTTER = 180.0
 _NTSC = {Fraction(f"{n / 1.001:.{places}f}"): Fraction(n * 1000, 1001) for n in (24, 30, 60) for places in (2, 3)}
 
 
@@ -70,6 +71,36 @@ def scale(text: str) -> float:
 
 def angle(text: str) -> float:
     return _numbers(text, 1, "a number of degrees")[0]
+
+
+def metres(text: str) -> float:
+    return _numbers(text, 1, "a number of metres above 0, such as 0.25", 1e-4)[0]
+
+
+def field_of_view(text: str) -> float:
+    return _numbers(text, 1, "a number of degrees from 1 to 170", 1, 170)[0]
+
+
+def tilt(text: str) -> float:
+    return _numbers(text, 1, "a number of degrees from -90 to 90", -90, 90)[0]
+
+
+def roll(text: str) -> float:
+    return _numbers(text, 1, "a number of degrees from -180 to 180", -180, 180)[0]
+
+
+def shutter(text: str) -> float:
+    return _USUAL_SHUTTER if text == "auto" else _numbers(text, 1, "auto, or degrees from 0 to 360", 0, 360)[0]
+
+
+def ruler(text: str) -> tuple[float, ...]:
+    return _numbers(text, 5, "X1,Y1,X2,Y2,METRES, such as 200,300,420,310,0.297", 0)
+
+
+def lamp(text: str) -> tuple[float, ...]:
+    if not 15 <= (angles := _numbers(text, 2, "AZIMUTH,ELEVATION in degrees, such as -90,45"))[1] <= 90:
+        raise ArgumentTypeError(f"must have an elevation from 15 to 90 degrees, not {angles[1]:g}")
+    return angles
 
 
 def window(text: str) -> tuple[float, ...]:
