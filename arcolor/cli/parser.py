@@ -9,10 +9,12 @@ from typing import Any, NoReturn
 import arcolor
 from arcolor.cli import options, values
 from arcolor.cli.messages import tell
+from arcolor.cli.staging_flags import add_staging
 from arcolor.compositor.choices import BLENDINGS, METHODS
 from arcolor.media.video import codecs
 
 GRADES = ("blend", "transfer", "cdf", "mkl")
+_OBJECTS = ("cup", "fox", "sphereflake", "chart")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -31,6 +33,7 @@ def make_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     for name, describe in (
         ("demo", _demo),
+        ("place", _place),
         ("marker", _marker),
         ("composite", _composite),
         ("grade", _grade),
@@ -51,46 +54,29 @@ def _demo(parser: argparse.ArgumentParser) -> None:
     add("--headless", action="store_true", help="open no window, and record")
     add("--size", type=values.size, metavar="WxH", help="to ask of a webcam (default: 1280x720, or the calibration's)")
     add("--fps", type=values.rate, help="to ask of a webcam (default: 30)")
-    add(
-        "--calibration",
-        type=Path,
-        metavar="FILE",
-        help="the lens, as OpenCV, ROS, BoofCV or NumPy saves it (default: a guess)",
-    )
     add("--dictionary", metavar="NAME", help="of the markers, such as DICT_ARUCO_ORIGINAL (default: any)")
     add("--drift", action=argparse.BooleanOptionalAction, help="let a simulated white balance and exposure wander")
     subject = parser.add_mutually_exclusive_group().add_argument
-    subject("--object", choices=("cup", "fox", "sphereflake", "chart"), default="cup", help="default: cup")
+    subject("--object", choices=_OBJECTS, default="cup", help="default: cup")
     subject("--model", type=Path, metavar="FILE", help="an object of your own: glTF, GLB, OBJ, STL or PLY")
-    add("--animation", metavar="NAME", help="of the model, or none (default: its first)")
-    add(
-        "--triangles",
-        type=values.triangles,
-        metavar="N|all",
-        help="the most that the model keeps (default: as many as play in real time)",
-    )
-    add("--place", type=values.pixel, metavar="X,Y", help="the pixel of the first frame for the object to stand on")
-    add("--white", type=values.pixel, metavar="X,Y", help="a pixel of the first frame that shows something white")
-    add("--scale", type=values.scale, default=1.0, metavar="F", help="of the object (default: 1)")
-    add("--no-occlusion", action="store_true", help="never let a hand or another real thing hide the object")
-    add = parser.add_argument_group("light").add_argument
-    add("--environment", type=Path, metavar="FILE", help="a panorama or a mirror ball (default: a soft light)")
-    add("--environment-turn", type=values.angle, metavar="DEGREES", help="to the right")
-    add(
-        "--window",
-        type=values.window,
-        action="append",
-        default=[],
-        metavar="AZIMUTH,ELEVATION,WIDTH,HEIGHT",
-        help="an opening of a plain room, in degrees as the object sees it. Azimuth 0 is ahead, and 90 to the right",
-    )
-    add("--glass", choices=("clear", "frosted"), help="in the windows (default: clear)")
-    add(
-        "--glass-colour", "--glass-color", type=values.colour, metavar="R,G,B", help="what it lets through, from 0 to 1"
-    )
-    options.add_matching(parser, list(METHODS), "auto")
-    options.add_tone_map(parser)
-    options.add_artefacts(parser)
+    add_staging(parser)
+
+
+def _place(parser: argparse.ArgumentParser) -> None:
+    """Put a 3D model into a clip or a photograph."""
+    add = parser.add_argument
+    add("footage", type=Path, help="a video, a sequence or a photograph")
+    add("model", type=Path, nargs="?", help="glTF, GLB, OBJ, STL or PLY (default: a cup)")
+    add("-o", "--output", required=True, metavar="OUT")
+    add("--preview", action="store_true", help="write a sheet of a few frames, with pixel rulers and the surface")
+    add("--place-frame", type=values.index, default=0, metavar="N", help="the frame that --place is a pixel of, from 0")
+    add("--save-camera", type=Path, metavar="FILE", help="also write the solved camera, as a .gltf or .glb")
+    add("--camera", type=Path, metavar="FILE", help="use a saved camera in place of solving")
+    add("--matched-only", action="store_true", help="write the object and its shadow alone, with alpha")
+    add("--object", choices=_OBJECTS, default="cup", help="a built-in one, in place of a model (default: cup)")
+    _add_reading(parser)
+    _add_output(parser)
+    add_staging(parser)
 
 
 def _marker(parser: argparse.ArgumentParser) -> None:
@@ -201,7 +187,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     add("--ocio", metavar="CONFIG", help="default: $OCIO, or else the built-in ACES studio config")
 
 
-def _add_job(parser: argparse.ArgumentParser) -> None:
+def _add_output(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--frames", type=values.span, metavar="N|A:B", help="the first N frames, or from A up to B, counting from 0")
     add("--fps", type=values.rate, help="the frame rate of sequences (default: that of the video beside them, or 24)")
@@ -213,6 +199,11 @@ def _add_job(parser: argparse.ArgumentParser) -> None:
         help="of a video, JPEG or WebP, from 1 to 100 (a video's default: 70)",
     )
     add("--keep-location", action="store_true", help="keep the plate's GPS position among the output's tags")
+
+
+def _add_job(parser: argparse.ArgumentParser) -> None:
+    _add_output(parser)
+    add = parser.add_argument
     add("--lut", type=Path, metavar="OUT.cube", help="also write the map as a look-up table")
     add("--curves", type=Path, metavar="OUT.csv", help="also write each frame's exposure change and channel gains")
     add("--smoothing", type=float, metavar="FRAMES", help="the match's time constant (default: 8)")

@@ -55,5 +55,5 @@ class Matching(NamedTuple):
 
 class Reporter(NamedTuple):
     tell: Callable[[str], None]
-    progress: Callable[[int], AbstractContextManager[Callable[[], None]]]
-    """Takes a number of frames, and yields what to call after each."""
+    progress: Callable[..., AbstractContextManager[Callable[[], None]]]
+    """Takes a number of frames, or of other things and their name, and yields what to call after each."""

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,13 +15,12 @@ from arcolor.jobs.arguments import Outputs, Reporter
 from arcolor.jobs.colours import Colours
 from arcolor.media.clip import Clip
 from arcolor.media.colour import luts
-from arcolor.media.destination import Destination
+from arcolor.media.destination import USUAL_RATE, Destination
 from arcolor.media.files import check_writable, writing
 from arcolor.media.picture import Plate
 from arcolor.media.replacing import replacing
 from arcolor.media.threads import write_behind
 
-_USUAL_RATE = Fraction(24)
 # Time constants. The match drifts at a limited speed, so it remembers for far longer than its exponential would.
 _WARM_UP = 40
 
@@ -71,7 +69,7 @@ class OutputWriter:
     def write(self, compositor: arcolor.Compositor, frames: range, results: Iterator[Result]) -> None:
         """`results` has one for each of `frames`, of which the job's own are kept."""
         destination, lut, curves = self._destination, self._outputs.lut, self._outputs.curves
-        plate, rate = self._colours.plate, self._outputs.rate or _USUAL_RATE
+        plate, rate = self._colours.plate, self._outputs.rate or USUAL_RATE
         rows = ["frame,exposure_stops,red_gain,green_gain,blue_gain,basis"]
         with ExitStack() as stack:
             drafts = {path: stack.enter_context(replacing(path)) for path in (lut, curves) if path}

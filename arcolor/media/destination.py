@@ -27,6 +27,7 @@ Write = Callable[[int, Array, Plate | None], None]
 """Takes a frame's index in its clip, its pixels, and what they were made from."""
 
 _EXR = ".exr"
+USUAL_RATE = Fraction(24)  # Of a sequence or a photograph.
 
 
 class Destination:
