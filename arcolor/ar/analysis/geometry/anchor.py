@@ -9,7 +9,7 @@ import numpy as np
 from arcolor.ar.analysis.geometry.mapper import Survey
 from arcolor.ar.analysis.geometry.markers.board import RADIUS_IN_FRAME
 from arcolor.ar.analysis.geometry.optics import nominal_rays
-from arcolor.ar.analysis.geometry.surfaces import inverse_depth_at
+from arcolor.ar.analysis.geometry.surfaces import inverse_depth_at, level_heights
 from arcolor.ar.estimate import Spot
 from arcolor.ar.lens import Lens, Pose
 from arcolor.arrays import Array, unit
@@ -22,6 +22,8 @@ class AnchorParameters:
     """Metres above the surface, for a camera in the hand or on a screen."""
     camera_distance: float = 0.7
     """Metres. A camera that looks along the surface is seldom as far away as its usual height would put it."""
+    floor: float = 2.5
+    """How many times as far below the camera the floor may be as a table is."""
     radius: float = 0.075
     """Metres: that of a saucer."""
     radius_in_frame: tuple[float, float] = 0.1, 0.17
@@ -62,11 +64,13 @@ def anchor_at(
     ray, up = world.optics.rays(nominal), world.rotations[index] @ survey.up
     by_height = limits.camera_height / max(-unit(ray) @ up, 0.3)
     depth = np.sqrt(by_height * limits.camera_distance) / np.linalg.norm(ray)
-    metres = float(depth * _radius_over_depth(survey))
+    inverse_depth, pose = inverse_depth_at(world, index, ray, survey.up), world.pose(index)
+    # The usual height is above the highest surface. A spot on the floor beside a table is that much further.
+    heights = level_heights(world.well_placed @ pose.rotation.T + pose.position, up)
+    further = np.clip(ray @ up / inverse_depth / max(heights), 1, limits.floor) if heights else 1
+    metres = float(depth * further * _radius_over_depth(survey))
     scale = float(np.clip(limits.radius / metres, *np.divide(limits.radius_in_frame, RADIUS_IN_FRAME)))
-    return Anchor(
-        world.keyframes[index].number, nominal, inverse_depth_at(world, index, ray, survey.up), up, metres, scale
-    )
+    return Anchor(world.keyframes[index].number, nominal, inverse_depth, up, metres, scale)
 
 
 def settled(anchor: Anchor, survey: Survey, lens: Lens, ruler: Ruler | None) -> Anchor:

@@ -14,7 +14,7 @@ _DESK_WIDTH = 0.55  # Of the frame. A person's chest is narrower, and so is the 
 _DESK_TOP = 0.55  # A desk reaches that width somewhere below this share of the height.
 # The object's footprint is taken to be this many times as high on the screen as it is wide.
 _FORESHORTENING = 0.6
-_RADIUS = 0.17  # Of the footprint with some room around it, as a share of the shorter side.
+_RADIUS = 0.2  # Of the footprint with some room around it, as a share of the shorter side.
 _FROM_ABOVE = 0.2  # The sine of the angle from which a surface is seen well enough to stand something on.
 _KEEP_SHARE = 0.25  # A spot is kept while it is worth this share of the best, so that the object does not hop about.
 
@@ -68,6 +68,12 @@ def worth_of_spots(frame: Array, activity: Array, down: Array, level: Array | No
     else:
         worth *= np.exp(-(((np.abs(x - 0.5) - 0.36) / 0.08) ** 2) - ((y - 0.84) / 0.1) ** 2)
     return worth, bool(desk.any())
+
+
+def smooth_regions(frame: Array) -> Array:
+    """A grid of labels, with 0 on the edges between them."""
+    slopes = _colour_slopes(cv2.resize(frame, grid_size(size_of(frame)), interpolation=cv2.INTER_AREA))
+    return np.asarray(cv2.connectedComponents((slopes < _EDGE).view(np.uint8), connectivity=4)[1])
 
 
 def _colour_slopes(picture: Array) -> Array:

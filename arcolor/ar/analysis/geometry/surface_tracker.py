@@ -177,9 +177,7 @@ class SurfaceTracker:
         if is_still and not motion.rest and self._reviews and self._age >= self._reviews[0]:
             del self._reviews[0]
         elif motion.is_keyframe and (self.wants_keyframe or not self._is_confirmed):
-            level = (
-                levelness(mapper.survey, mapper.pose, grid_size(self._lens.size)) if _is_mature(mapper.survey) else None
-            )
+            level = levelness(mapper.survey, mapper.pose, frame) if _is_mature(mapper.survey) else None
             if level is None and not self.wants_keyframe:
                 return
             self._is_confirmed, self.wants_keyframe = level is not None, False

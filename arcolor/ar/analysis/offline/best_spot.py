@@ -23,7 +23,10 @@ def best_spot(path: CameraPath, proxies: Proxies, lens: Lens) -> tuple[Anchor, b
     judges = (
         [int(np.abs(frames - each).argmin()) for each in moments] if survey.planes or not path.activity.any() else [0]
     )
-    levels = {index: levelness(survey, world.pose(index), size) if survey.planes else None for index in judges}
+    levels = {
+        index: levelness(survey, world.pose(index), proxies[frames[index]]) if survey.planes else None
+        for index in judges
+    }
     knows_level = any(each is not None for each in levels.values())
     worths, on_desk = {}, False
     for index, level in levels.items():
