@@ -14,6 +14,7 @@ from arcolor.ar.analysis.motion.meter import MotionMeter
 from arcolor.ar.analysis.motion.view import View
 from arcolor.ar.analysis.occlusion.occluders import OccluderFinder
 from arcolor.ar.analysis.photometry.photometer import Photometer
+from arcolor.ar.analysis.photometry.white_surface import White
 from arcolor.ar.calibration import Calibration
 from arcolor.ar.estimate import NOTHING, Estimate, Spot
 from arcolor.ar.frames import as_bytes, check_inside, checked_frame, size_of
@@ -59,7 +60,10 @@ class Tracker:
         frame, pixel = None if reference is None else as_bytes(checked_frame(reference)), check_pixel("white", white)
         if frame is not None:
             check_inside("white", pixel, size_of(frame))
-        self._photometer, self._unchecked_white = Photometer(pixel, frame), pixel if frame is None else None
+        self._photometer, self._unchecked_white = (
+            Photometer(pixel and White(pixel), frame),
+            pixel if frame is None else None,
+        )
 
     def update(self, frame: Image, seconds: float | None = None) -> Estimate:
         """With no time, frames are taken to come at 30 a second."""

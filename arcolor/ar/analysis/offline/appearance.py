@@ -10,7 +10,7 @@ from arcolor.ar.analysis.occlusion.occluders import OccluderFinder
 from arcolor.ar.analysis.occlusion.standing import StandingThings
 from arcolor.ar.analysis.offline.proxies import Proxies
 from arcolor.ar.analysis.photometry.photometer import Photometer
-from arcolor.ar.analysis.photometry.white_surface import find_white
+from arcolor.ar.analysis.photometry.white_surface import White, find_white
 from arcolor.ar.estimate import Estimate
 from arcolor.ar.lens import Lens
 from arcolor.arrays import Array
@@ -23,7 +23,7 @@ def with_light(
 ) -> list[Estimate]:
     """The camera is followed both ways from one frame. `white` is a pixel of the first proxy."""
     lens = at_size(estimates[0].lens, proxies.size)
-    start, pixel = (0, white) if white else _whitest(estimates, proxies, lens)
+    start, pixel = (0, White(white)) if white else _whitest(estimates, proxies, lens)
     done = list(estimates)
     for indices in (range(start, -1, -1), range(start, len(done))):
         photometer = Photometer.settled_on(proxies[start], pixel, is_named=bool(white))
@@ -50,8 +50,8 @@ def with_mattes(estimates: Sequence[Estimate], proxies: Proxies, advance: Callab
     return done
 
 
-def _whitest(estimates: Sequence[Estimate], proxies: Proxies, lens: Lens) -> tuple[int, tuple[int, int] | None]:
-    """A frame in which the spot is in view, and the pixel of a white thing near it if any such frame has one.
+def _whitest(estimates: Sequence[Estimate], proxies: Proxies, lens: Lens) -> tuple[int, White | None]:
+    """A frame in which the spot is in view, and the surest white thing near it in any such frame.
 
     The middle of the clip comes first, since a camera may still be waking at its start.
     """
@@ -59,8 +59,8 @@ def _whitest(estimates: Sequence[Estimate], proxies: Proxies, lens: Lens) -> tup
     seen = [index for index, pose in feet.items() if lens.shows(pose)] or list(feet)
     places = sorted(np.linspace(0, 1, _WHITE_SEARCHES), key=lambda each: abs(each - 0.5))
     tried = list(dict.fromkeys(seen[round(each * (len(seen) - 1))] for each in places))
-    found = ((index, pixel) for index in tried if (pixel := find_white(proxies[index], lens, feet[index])))
-    return next(found, (tried[0], None))
+    found = ((index, find_white(proxies[index], lens, feet[index])) for index in tried)
+    return max(found, key=lambda each: each[1].trust if each[1] else -1)
 
 
 def _step(before: Estimate, now: Estimate, lens: Lens) -> Array | None:

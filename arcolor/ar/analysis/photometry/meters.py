@@ -3,9 +3,11 @@
 import cv2
 import numpy as np
 
+from arcolor.ar.analysis.photometry.white_surface import White
 from arcolor.ar.frames import reduced, scaled, size_of
 from arcolor.arrays import Array
 from arcolor.camera.following.view import SMALLEST
+from arcolor.camera.illuminant import estimated_white
 from arcolor.camera.spot import REACH, spot_colour
 from arcolor.media.colour.curves import decoded
 
@@ -29,6 +31,16 @@ def colour_at(frame: Array, pixel: tuple[float, float]) -> Array | None:
     """sRGB."""
     patch = cv2.getRectSubPix(frame, (2 * REACH + 1,) * 2, (round(pixel[0]), round(pixel[1])))
     return spot_colour(for_follower(patch))
+
+
+def white_colour(frame: Array, white: White) -> Array | None:
+    """sRGB. As far as the surface may not be white, it is what an estimate of the light would make of white."""
+    colour = colour_at(frame, white.pixel)
+    if colour is None or white.trust == 1:
+        return colour
+    estimated = estimated_white(for_follower(thumbnail_of(frame)))
+    # No surface reflects more than white does.
+    return np.asarray(colour + (1 - white.trust) * (np.maximum(estimated, colour) - colour))
 
 
 def room_of(thumbnail: Array) -> Array:

@@ -8,17 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcolor.ar.analysis.photometry.meters import black_radiance, colour_at, for_follower, room_of, thumbnail_of
+from arcolor.ar.analysis.photometry.meters import (
+    black_radiance,
+    for_follower,
+    room_of,
+    thumbnail_of,
+    white_colour,
+)
 from arcolor.ar.analysis.photometry.sharpness import softness_near
-from arcolor.ar.analysis.photometry.white_surface import find_white
+from arcolor.ar.analysis.photometry.white_surface import White, find_white
 from arcolor.ar.estimate import Spot
 from arcolor.ar.lens import Lens
 from arcolor.arrays import Array, Size
 from arcolor.camera.following.session import Sample, Session
 from arcolor.camera.illuminant import estimate_light
 from arcolor.match import Match
-
-Pixel = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,7 @@ class Reading(NamedTuple):
 class Photometer:
     def __init__(
         self,
-        white: Pixel | None = None,
+        white: White | None = None,
         reference: Array | None = None,
         parameters: PhotometryParameters = PhotometryParameters(),
     ) -> None:
@@ -52,7 +56,7 @@ class Photometer:
         self._parameters, self._named, self._has_reference = parameters, white, reference is not None
         sample = None
         if reference is not None:
-            sample = Sample(for_follower(thumbnail_of(reference)), white and colour_at(reference, white))
+            sample = Sample(for_follower(thumbnail_of(reference)), white and white_colour(reference, white))
         self._session = Session(sample)
         self._white = None if self._has_reference else white
         self._is_in_first_view, self._has_rested_on_white = True, False
@@ -61,7 +65,7 @@ class Photometer:
         self._softness: float | None = None
 
     @classmethod
-    def settled_on(cls, frame: Array, white: Pixel | None, *, is_named: bool) -> "Photometer":
+    def settled_on(cls, frame: Array, white: White | None, *, is_named: bool) -> "Photometer":
         """For a clip that is followed outwards from this frame. Nothing is revised later, so nothing eases."""
         photometer = cls(white, frame) if white else cls()
         photometer._named, photometer._has_reference, photometer._is_in_first_view = (
@@ -116,7 +120,7 @@ class Photometer:
         self._since_search += elapsed
         if self._named is None and spot and self._since_search >= self._parameters.white_search_seconds:
             self._since_search, self._white = 0, find_white(frame, lens, spot.pose) or self._white
-        return self._white and colour_at(frame, self._white)
+        return self._white and white_colour(frame, self._white)
 
     def _measure_softness(self, frame: Array, lens: Lens, spot: Spot | None) -> None:
         """Motion adds to it only now and then, so it falls faster than it rises."""

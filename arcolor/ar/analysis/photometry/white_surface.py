@@ -1,8 +1,11 @@
 """Looks for something white on the ground near the object, such as paper or the desk itself.
 
 A matte white surface shows the light that falls there, and nothing on the ground reflects more of any colour. So it is
-the brightest large surface that could be white under some usual light.
+the brightest large surface that could be white under some usual light. One that is blown out counts
+too, since white is then at least as bright.
 """
+
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -17,7 +20,9 @@ _PRINT, _GLINT = 7, 9  # Dark marks that are narrower are print on the surface, 
 _REACH = 7.0  # Object radii. What is further may be a wall or a screen.
 # The search also stops at this share of the frame's height above the foot, since the ground's tilt may be a guess.
 _HIGHEST = 0.45
-_DIMMEST, _CLIPPED = 140, 250  # Levels. A surface that is darker is grey, and one that is brighter may be a lamp.
+_DIMMEST = 140  # Levels. A surface that is darker is grey.
+# The ranges over which trust is gained or lost: the ratio to the ground's level, the level, and the warmth.
+_STANDING_OUT, _BRIGHT, _BEIGE = (1.1, 1.4), (_DIMMEST, 185), (0.08, 0.17)
 # Logarithms of ratios of levels. Shade under a blue sky goes far to one side, but pale wood soon begins on the other.
 _BLUEST, _WARMEST, _WARMEST_ON_WOOD, _MOST_TINT = -0.55, 0.17, 0.45, 0.07
 # A step of this much warmth, within three pixels, parts two surfaces. Lower, and a lamp's gradient would part one.
@@ -27,8 +32,15 @@ _LEAST_AREA = 0.004
 _SAME_SURFACE = 0.86  # Of the brightest one's level, down to which shading may take it.
 
 
-def find_white(frame: Array, lens: Lens, pose: Pose) -> tuple[int, int] | None:
-    """A pixel that shows the white surface's usual colour near the object. `pose` is that of its foot."""
+class White(NamedTuple):
+    pixel: tuple[float, float]
+    """One that shows the surface's usual colour near the object."""
+    trust: float = 1.0
+    """How likely it is to be white, and not merely grey or beige."""
+
+
+def find_white(frame: Array, lens: Lens, pose: Pose) -> White | None:
+    """`pose` is that of the object's foot."""
     scale = min(_SHORTER_SIDE / min(lens.size), 1)
     size = max(round(lens.size[0] * scale), 1), max(round(lens.size[1] * scale), 1)
     small = reduced(frame, size)
@@ -36,7 +48,7 @@ def find_white(frame: Array, lens: Lens, pose: Pose) -> tuple[int, int] | None:
     surfaces = cv2.morphologyEx(surfaces, cv2.MORPH_OPEN, np.ones((_GLINT, _GLINT))).astype(np.float32) + 1
     distances = _distances(lens, pose, size)
     on_ground = distances < _REACH
-    candidates = on_ground & _could_be_white(surfaces, on_ground) & ~_is_a_light(surfaces, distances)
+    candidates = on_ground & _could_be_white(surfaces, on_ground)
     least = max(round(_LEAST_AREA * candidates.size), 1)
     if np.count_nonzero(candidates) < least:
         return None
@@ -47,7 +59,18 @@ def find_white(frame: Array, lens: Lens, pose: Pose) -> tuple[int, int] | None:
     nearness = 1 / (0.1 + distances[white] ** 2) ** 2
     order = np.argsort(levels[white])
     middle = order[np.searchsorted(np.cumsum(nearness[order]), nearness.sum() / 2)]
-    return _pixel_showing(surfaces[white][middle] - 1, frame, white, distances)
+    colour = surfaces[white][middle] - 1
+    return White(_pixel_showing(colour, frame, white, distances), _trust(colour, np.median(levels[on_ground])))
+
+
+def _trust(colour: Array, ground_level: float) -> float:
+    """Paper stands out from what it lies on. A surface that is the ground itself must be bright and neutral."""
+    stands_out = np.interp(colour[1:].mean() / ground_level, _STANDING_OUT, (0, 1))
+    is_bright, is_neutral = (
+        np.interp(colour[1], _BRIGHT, (0, 1)),
+        np.interp(np.log(colour[0] / colour[2]), _BEIGE, (1, 0)),
+    )
+    return float(1 - (1 - stands_out) * (1 - is_bright * is_neutral))
 
 
 def _could_be_white(surfaces: Array, on_ground: Array) -> Array:
@@ -69,14 +92,6 @@ def _without_sheen(regions: Array, warmth: Array) -> Array:
     owners = np.asarray(labels, np.intp)
     sharp, length = (np.bincount(owners[each], minlength=count) for each in (outline & is_sharp, outline))
     return np.asarray(regions & (2 * sharp > length)[owners])
-
-
-def _is_a_light(surfaces: Array, distances: Array) -> Array:
-    """What is blown out, with its halo, unless the object stands on it."""
-    is_clipped = surfaces.min(axis=2) > _CLIPPED
-    if is_clipped[distances < 1].any():
-        return np.zeros(is_clipped.shape, bool)
-    return np.asarray(cv2.dilate(is_clipped.view(np.uint8), np.ones((2 * _GLINT + 1,) * 2)) > 0)
 
 
 def _distances(lens: Lens, pose: Pose, size: tuple[int, int]) -> Array:
