@@ -102,6 +102,8 @@ class Tracker:
         found, step = self._locator.locate(frame, motion), motion.step_in(size_of(frame))
         spot, self._last_spot = found.spot and found.spot.following(self._last_spot), found.spot
         light = self._photometer.follow(frame, elapsed, step, found.lens, found.spot)
+        if self._photometer.has_woken:
+            self._locator.look_afresh(frame)
         matte = self._occluders.matte(frame, seconds, step, found.spot if self.occlusion else None)
         board = None if self._photometer.is_directed else found.board
         ground = self._grounds.model(frame, found.lens, board, found.spot.pose) if found.spot else NOTHING

@@ -69,6 +69,10 @@ class Locator:
         self._last = location
         return location
 
+    def look_afresh(self, frame: Array) -> None:
+        """Once a camera has woken, its frames show edges that its first did not."""
+        self._surface.look_afresh(frame)
+
     def start_deferred(self) -> None:
         self._surface.start_deferred()
 

@@ -4,7 +4,7 @@ Refining the map and the vertical is done on a thread of its own. Its result is 
 never sooner, so that a clip gives the same poses on every run.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -79,15 +79,13 @@ class Mapper:
         self, frame: Array, motion: Motion, given: Given, limits: SurveyParameters = SurveyParameters()
     ) -> None:
         self._given, self._limits = given, limits
-        segments, prior = find_segments(frame, given.lens), given.prior
-        up, zoom, _ = find_up([Edges(segments, np.eye(3))], prior.mean, prior.zoom_deviation)
-        up, zoom = (directed(up, given), zoom) if given.level is None else (directed(given.level, given), 0.0)
-        world = SparseMap.empty(at_size(given.lens, motion.view.size), prior._replace(mean=Optics(zoom)))
-        world = mapping.extended(world, Keyframe(0, motion.view), IDENTITY, motion.tracks, up)
-        self.survey = Survey(world, up, (_Look(0, np.eye(3), segments),))
+        empty = SparseMap.empty(at_size(given.lens, motion.view.size), given.prior)
+        survey = _with_first_look(Survey(empty, np.zeros(3), ()), frame, given)
+        world = mapping.extended(survey.world, Keyframe(0, motion.view), IDENTITY, motion.tracks, survey.up)
+        self.survey = survey._replace(world=world)
         self.pose = IDENTITY
         """The last that was known."""
-        self.is_lost = False
+        self.is_lost = self._has_moved = False
         self.seen: Seen | None = None
         """In the last frame, unless its pose was held."""
         self.needed = {0}
@@ -101,6 +99,7 @@ class Mapper:
         if self._job_age >= _LATENCY or motion.is_keyframe:
             self.finish()
         is_still, tracks, found = motion.state is CameraState.STILL, motion.tracks, None
+        self._has_moved |= motion.state is CameraState.MOVING and motion.step is not None
         strays, self.seen = tracks.ids[:0], None
         if self.is_lost or not is_still:
             is_known, points = self.survey.world.look_up(tracks.ids)
@@ -118,6 +117,12 @@ class Mapper:
             self._add_keyframe(frame, motion, strays, found)
         elif is_still and not self.is_lost:
             self._look_again(frame, motion.elapsed)
+
+    def look_afresh(self, frame: Array) -> None:
+        """Forget the edges of earlier frames, as of a camera that had not found its exposure."""
+        self.finish()
+        if not (self.survey.planes or self.is_lost or self._has_moved):
+            self._defer(partial(_with_first_look, self.survey, frame.copy(), self._given))
 
     def resume(self, frame: Array, motion: Motion, pose: Pose) -> bool:
         """From a frame whose pose is about known, with tracks that begin there. Returns whether it was found."""
@@ -205,6 +210,16 @@ def _refined(survey: Survey, frame: Array, needed: frozenset[int], given: Given,
     if number % limits.map.whole_every == 0:
         return _with_look(survey, frame, np.eye(3), given, limits)
     return levelled(survey, given, limits) if number < 2 * limits.map.whole_every else survey
+
+
+def _with_first_look(survey: Survey, frame: Array, given: Given) -> Survey:
+    """With the vertical and the focal length that this frame alone gives."""
+    segments, prior = find_segments(frame, given.lens), given.prior
+    up, zoom = given.level, prior.mean.zoom
+    if up is None:
+        up, zoom, _ = find_up([Edges(segments, np.eye(3))], prior.mean, prior.zoom_deviation)
+    world = replace(survey.world, prior=prior._replace(mean=Optics(zoom)), optics=Optics(zoom))
+    return Survey(world, directed(up, given), (_Look(0, np.eye(3), segments),))
 
 
 def _with_look(survey: Survey, frame: Array, turn: Array, given: Given, limits: SurveyParameters) -> Survey:

@@ -86,6 +86,10 @@ class SurfaceTracker:
         spot = None if mapper.is_lost else self._spot(mapper, motion)
         return Standing(self._lens, spot, self._state(motion), not self._choice or self._choice.on_desk)
 
+    def look_afresh(self, frame: Array) -> None:
+        if self._mapper:
+            self._mapper.look_afresh(frame)
+
     def start_deferred(self) -> None:
         if self._mapper:
             self._mapper.start_deferred()

@@ -126,7 +126,8 @@ class _Posterior:
         self._to_edge = np.dstack([directions, -(directions * middles).sum(axis=2)]).astype(np.float32)
         self._variances = (np.radians(limits.edge_degrees) ** 2 + (limits.end_noise / lengths) ** 2).astype(np.float32)
         self._weights = limits.edge_weight * np.minimum(lengths, 0.3)
-        self._weights *= min(1, 2 * limits.edge_weight * 12 / max(self._weights.sum(), 1e-9))
+        if not planes:  # The camera has hardly moved, so every view shows the same edges.
+            self._weights /= len(views)
 
     def proposals(self, random: np.random.Generator, count: int) -> tuple[Array, Array]:
         """The first axis is where two edges meet, or a plane's normal, or a guess. A third edge gives the second."""

@@ -33,6 +33,8 @@ class PhotometryParameters:
     """Between searches for white, while the camera is still finding its exposure."""
     room_seconds: float = 8 / 30
     """Between looks at the room and at the camera's black."""
+    waking_stops: float = 0.3
+    """A camera whose level has changed by more before it settled has woken."""
     softness_seconds: float = 1.0
     """The time constant with which the footage's softness is averaged."""
 
@@ -62,6 +64,9 @@ class Photometer:
         self._is_in_first_view, self._has_rested_on_white = True, False
         self._since_search = self._since_room = np.inf
         self._black, self._room = 0.0, np.zeros(0)
+        self._first_level: float | None = None
+        self.has_woken = False
+        """Whether the camera has just settled, at an exposure that is far from its first."""
         self._softness: float | None = None
 
     @classmethod
@@ -92,10 +97,14 @@ class Photometer:
         """`step` is the homography from the last frame's pixels, if it is known."""
         thumbnail, white = thumbnail_of(frame), self._white_in(frame, elapsed, step, lens, spot)
         sample = Sample(for_follower(thumbnail), white, in_view_units(step, lens.size), 30 * elapsed)
+        was_starting, level = self._session.is_starting, float(thumbnail.mean()) + 1
         followed = self._session.update(sample, self._parameters.smoothing_seconds / max(elapsed, 1 / 240), wait=True)
         match = Match(followed.basis, followed.response) if followed.basis and followed.response is not None else None
         is_estimated = followed.basis == "estimate"
 
+        self._first_level = self._first_level or level
+        is_far = abs(np.log2(level / self._first_level)) > self._parameters.waking_stops
+        self.has_woken = bool(was_starting and not self._session.is_starting and is_far)
         self._since_room += elapsed
         if self._since_room >= self._parameters.room_seconds or self._session.is_starting:
             self._measure_softness(frame, lens, spot)
