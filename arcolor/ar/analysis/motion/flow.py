@@ -24,6 +24,8 @@ class FlowParameters:
     """The reference is renewed when its corners have gone this share of that side, in the median."""
     least_kept: float = 0.65
     """It is also renewed when less than this share of them is found."""
+    fastest_parallax: float = 0.3
+    """In longer sides a second. A corner that leaves the scene's motion faster is on something that moves."""
     shortest_seconds: float = 0.15
     """It lasts this long, unless most of its corners are gone."""
 
@@ -49,6 +51,8 @@ class Flow:
         """Those that were found in the last view."""
         self.step: Array | None = np.eye(3)
         """The homography that most of them followed into it, if there is one."""
+        self.movers: Array = np.zeros(0, int)
+        """The ids of those that have outrun the rest of the scene."""
         self._last_view, self._age = view, 0.0
         self._warp: Array = np.eye(3)
         """The homography from the reference to the last view."""
@@ -79,6 +83,8 @@ class Flow:
 
         fitted = fit_homography(*last.shared_with(self.tracks), 1.5)
         self.step = fitted[0] if fitted else None
+        if fitted and elapsed:
+            self._note_movers(last, fitted[0], elapsed * max(view.size))
         self._places = np.where(is_found[:, None], places, mapped(fitted[0] if fitted else expected, self._places))
         if not is_resting and (fitted := fit_homography(self._all.points[is_found], places[is_found], 6)):
             self._warp = fitted[0]
@@ -90,7 +96,15 @@ class Flow:
         ids, self._next_id = self._next_id + np.arange(len(corners)), self._next_id + len(corners)
         self._all = self.tracks = Tracks(np.append(kept.ids, ids), np.vstack([kept.points, corners]))
         self._reference = self._last_view = view
+        self.movers = np.intersect1d(self.movers, kept.ids)
         self._places, self._warp, self._age = self._all.points, np.eye(3), 0.0
+
+    def _note_movers(self, last: Tracks, step: Array, widths_by_seconds: float) -> None:
+        """A map could take what moves along the camera's own path for something very near, and be bent by it."""
+        before, after = last.shared_with(self.tracks)
+        speeds = np.linalg.norm(mapped(step, before) - after, axis=1) / widths_by_seconds
+        is_mover = speeds > max(self._parameters.fastest_parallax, 6 * float(np.median(speeds)))
+        self.movers = np.union1d(self.movers, np.intersect1d(last.ids, self.tracks.ids)[is_mover])
 
     def _follow(self, view: View, step: Array) -> tuple[Array, Array]:
         places, is_found = follow(

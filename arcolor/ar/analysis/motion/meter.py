@@ -56,6 +56,6 @@ class MotionMeter:
                 flow.renew(view)
                 camera.note_new_tracks(view, flow.tracks)
         flow, camera = self._parts
-        tracks = flow.tracks.only(np.logical_not(camera.is_active(flow.tracks.points)))
+        tracks = flow.tracks.only(~(camera.is_active(flow.tracks.points) | np.isin(flow.tracks.ids, flow.movers)))
         verdict = camera.state, camera.seconds_in_state, camera.rest, camera.activity, camera.has_texture
         return Motion(view, elapsed, tracks, as_keyframe, step, *verdict)
