@@ -161,7 +161,8 @@ class Follower:
         belief = keyframe.meter.measure(view, alignment, self._falloff)
         creep = 0 if alignment.is_unmoved else _CREEP * state.steady_frames
         is_steady = belief is not None and _change_of_grey(keyframe, belief) < _NOISE + creep
-        if not is_steady and _may_revise(state, step) and state.frames < _LONGEST_START:
+        has_found_white = keyframe.belief.origin == "estimate" and state.is_in_place and step.white is not None
+        if (has_found_white or not is_steady) and _may_revise(state, step) and state.frames < _LONGEST_START:
             return self._revise(state, step)
         steady_frames = state.steady_frames + step.frames
         if is_steady and steady_frames < settling_frames(view.level) and alignment.in_frame > OVERLAP:

@@ -6,6 +6,7 @@ It only says what is white. The follower decides when the camera has settled, an
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import cv2
 import numpy as np
 
 from arcolor.ar.analysis.photometry.meters import (
@@ -29,8 +30,8 @@ from arcolor.match import Match
 class PhotometryParameters:
     smoothing_seconds: float = 8 / 30
     """The time constant with which the noise of the match is averaged."""
-    white_search_seconds: float = 1 / 6
-    """Between searches for white, while the camera is still finding its exposure."""
+    level_change: float = 0.02
+    """While the camera finds its exposure, white is sought again whenever a channel has changed by this share."""
     room_seconds: float = 8 / 30
     """Between looks at the room and at the camera's black."""
     waking_stops: float = 0.3
@@ -62,7 +63,8 @@ class Photometer:
         self._session = Session(sample)
         self._white = None if self._has_reference else white
         self._is_in_first_view, self._has_rested_on_white = True, False
-        self._since_search = self._since_room = np.inf
+        self._since_room = np.inf
+        self._searched_at: Array = np.zeros(3)
         self._black, self._room = 0.0, np.zeros(0)
         self._first_level: float | None = None
         self.has_woken = False
@@ -90,12 +92,13 @@ class Photometer:
     def look_again(self) -> None:
         """For white, as when the object stands somewhere else. What the user has chosen stays."""
         if not self.is_directed:
-            self._session, self._white, self._since_search = Session(None), None, np.inf
+            self._session, self._white, self._searched_at = Session(None), None, np.zeros(3)
             self._is_in_first_view, self._has_rested_on_white = True, False
 
     def follow(self, frame: Array, elapsed: float, step: Array | None, lens: Lens, spot: Spot | None) -> Reading:
         """`step` is the homography from the last frame's pixels, if it is known."""
-        thumbnail, white = thumbnail_of(frame), self._white_in(frame, elapsed, step, lens, spot)
+        elapsed = elapsed or 1 / 30  # A paused frame comes again, and what the user does to it must be followed.
+        thumbnail, white = thumbnail_of(frame), self._white_in(frame, step, lens, spot)
         sample = Sample(for_follower(thumbnail), white, in_view_units(step, lens.size), 30 * elapsed)
         was_starting, level = self._session.is_starting, float(thumbnail.mean()) + 1
         followed = self._session.update(sample, self._parameters.smoothing_seconds / max(elapsed, 1 / 240), wait=True)
@@ -116,9 +119,7 @@ class Photometer:
             match, self._basis(is_estimated), self._black * is_estimated, self._room, round(self._softness or 0, 1)
         )
 
-    def _white_in(
-        self, frame: Array, elapsed: float, step: Array | None, lens: Lens, spot: Spot | None
-    ) -> Array | None:
+    def _white_in(self, frame: Array, step: Array | None, lens: Lens, spot: Spot | None) -> Array | None:
         """Its colour, for as long as the follower may still start again from it."""
         if self._has_reference or not self._session.is_starting:
             return None
@@ -126,9 +127,13 @@ class Photometer:
             self._is_in_first_view = False
         if not self._is_in_first_view:
             return None
-        self._since_search += elapsed
-        if self._named is None and spot and self._since_search >= self._parameters.white_search_seconds:
-            self._since_search, self._white = 0, find_white(frame, lens, spot.pose) or self._white
+        levels = np.add(cv2.mean(frame[::8, ::8])[:3], 1)
+        if (
+            self._named is None
+            and spot
+            and np.abs(self._searched_at / levels - 1).max() > self._parameters.level_change
+        ):
+            self._searched_at, self._white = levels, find_white(frame, lens, spot.pose) or self._white
         return self._white and white_colour(frame, self._white)
 
     def _measure_softness(self, frame: Array, lens: Lens, spot: Spot | None) -> None:
