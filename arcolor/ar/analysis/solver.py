@@ -156,8 +156,10 @@ def _longest_path(proxies: Proxies, times: Array, wishes: _Wishes, progress: Pro
         with progress(len(proxies) - start, "frames tracked") as advance:
             return solve_path(proxies, times, given, start, needed, advance)
 
-    shown = (index for index in range(len(proxies)) if proxies[index].std(axis=(0, 1)).max() > _BLANK)
-    path = path_from(0 if needs_first else min([next(shown, 0), *needed]))
+    def first_shown(indices: Sequence[int]) -> int:
+        return next((index for index in indices if proxies[index].std(axis=(0, 1)).max() > _BLANK), indices[0])
+
+    path = path_from(0 if needs_first else min([first_shown(range(len(proxies))), *needed]))
     if needed and wishes.place_frame not in path.poses.keys() & path.frames_of_keyframes.values():
         if needs_first:
             raise ArgumentError(
@@ -168,7 +170,9 @@ def _longest_path(proxies: Proxies, times: Array, wishes: _Wishes, progress: Pro
     unsolved = np.setdiff1d(np.arange(len(proxies)), list(path.poses))
     if not (needed or needs_first) and len(unsolved) > len(path.poses):
         longest = max(np.split(unsolved, np.flatnonzero(np.diff(unsolved) > 1) + 1), key=len)
-        path = max(path, path_from(int(longest[len(longest) // 2])), key=lambda each: len(each.poses))
+        path = max(
+            path, path_from(first_shown(longest[len(longest) // 2 :].tolist())), key=lambda each: len(each.poses)
+        )
     if len(path.poses) == 1 < len(proxies):
         raise ArgumentError(
             "The camera cannot be followed from any frame to the next. They must overlap, and be sharp."

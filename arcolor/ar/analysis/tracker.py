@@ -104,7 +104,7 @@ class Tracker:
         light = self._photometer.follow(frame, elapsed, step, found.lens, found.spot)
         if self._photometer.has_woken:
             self._locator.look_afresh(frame)
-        matte = self._occluders.matte(frame, seconds, step, found.spot if self.occlusion else None)
+        matte = self._occluders.matte(frame, seconds, step, spot if self.occlusion and not found.is_carried else None)
         board = None if self._photometer.is_directed else found.board
         ground = self._grounds.model(frame, found.lens, board, found.spot.pose) if found.spot else NOTHING
         return Estimate(

@@ -18,7 +18,7 @@ from arcolor.arrays import Array
 
 GUESS_DOUBT = 0.6  # The deviation of a guessed inverse depth, as a share of it.
 # Sightings share their errors, from a rolling shutter for one, so the lens's prior counts this many times over.
-_LENS_PRIOR_WEIGHT = 30
+_LENS_PRIOR_WEIGHT = 10
 _FURTHEST = 0.01  # The least inverse depth.
 _CONVERGED = 0.003  # A step that takes less than this share off the cost is the last.
 

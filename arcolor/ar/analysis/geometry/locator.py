@@ -29,6 +29,8 @@ class Location(NamedTuple):
     seen: int = 0
     """Markers. With a board but none seen, the pose is carried on from earlier frames."""
     sees_surface: bool = True
+    is_carried: bool = False
+    """Whether the spot is on a book or a sheet that moves through the scene."""
 
     def __str__(self) -> str:
         if not self.board:
@@ -65,7 +67,9 @@ class Locator:
             if last and last.board and last.spot and is_still and motion.has_texture:
                 self._surface.carry_on(frame, motion, last.spot)  # The markers are covered, and the object stays.
             found = self._surface.track(frame, motion)
-            location = Location(found.lens, found.spot, found.state, sees_surface=found.sees_surface)
+            location = Location(
+                found.lens, found.spot, found.state, sees_surface=found.sees_surface, is_carried=found.is_carried
+            )
         self._last = location
         return location
 
@@ -91,4 +95,6 @@ class Locator:
         if self._ruler and not last:
             self._metres = self._ruler.metres / found.pose.distance_on_ground(self._lens.rays(self._ruler.pixels))
         spot = spot._replace(metres=self._metres, measured_by="ruler") if self._metres else spot
-        return Location(self._lens, spot, "markers", found.board, found.seen)
+        has_moved = bool(last and last.spot and last.spot.pose is not found.pose)
+        is_carried = has_moved and motion.state is CameraState.STILL
+        return Location(self._lens, spot, "markers", found.board, found.seen, is_carried=is_carried)

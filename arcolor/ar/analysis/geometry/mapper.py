@@ -37,7 +37,9 @@ class SurveyParameters:
     longest_look_seconds: float = 60.0
     sure: float = 0.97
     """The trust at which edges alone may correct the vertical."""
-    level_degrees: float = 6.0
+    edges_share: float = 0.2
+    """Beside a level surface, the edges have the say of one that holds this share of the map's points."""
+    level_degrees: float = 12.0
     """A flat surface this near to level is taken to be so, since it is what the object must look upright on."""
 
 
@@ -188,9 +190,7 @@ def levelled(survey: Survey, given: Given, limits: SurveyParameters, *, is_first
     numbers = [each.number for each in world.keyframes]
     looks = [each for each in survey.looks if each.keyframe in numbers]
     views = [Edges(each.segments, each.rotation @ world.rotations[numbers.index(each.keyframe)]) for each in looks]
-    weights = [len(each.points) / max(len(each.points) for each in planes) * each.extent for each in planes]
-    normals = [(each.normal, weight) for each, weight in zip(planes, weights, strict=True)]
-    up, _, trust = find_up(views, world.optics, 0, normals)
+    up, _, trust = find_up(views, world.optics, 0, planes)
     up = up if given.level is None else given.level
     is_news = trust > limits.sure and up @ survey.up < np.cos(np.radians(limits.level_degrees))
     if not (planes or is_news or is_first):
@@ -200,7 +200,7 @@ def levelled(survey: Survey, given: Given, limits: SurveyParameters, *, is_first
 
 def _onto_level_planes(up: Array, planes: list[Plane], limits: SurveyParameters) -> Array:
     level = [each for each in planes if each.normal @ up > np.cos(np.radians(limits.level_degrees))]
-    return unit(10 * up + sum(len(each.points) * each.extent * each.normal for each in level))
+    return unit(limits.edges_share**2 * up + sum(each.share**2 * each.extent * each.normal for each in level))
 
 
 def _refined(survey: Survey, frame: Array, needed: frozenset[int], given: Given, limits: SurveyParameters) -> Survey:

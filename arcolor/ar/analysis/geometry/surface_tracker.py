@@ -38,6 +38,7 @@ class Standing(NamedTuple):
     spot: Spot | None
     state: State
     sees_surface: bool
+    is_carried: bool
 
 
 class SurfaceTracker:
@@ -84,7 +85,10 @@ class SurfaceTracker:
         elif self._carrier and motion.state is CameraState.STILL and not mapper.is_lost:
             self._carry(self._carrier, motion)
         spot = None if mapper.is_lost else self._spot(mapper, motion)
-        return Standing(self._lens, spot, self._state(motion), not self._choice or self._choice.on_desk)
+        is_carried = bool(self._carrier and self._carrier.is_moving)
+        return Standing(
+            self._lens, spot, self._state(motion, is_carried), not self._choice or self._choice.on_desk, is_carried
+        )
 
     def look_afresh(self, frame: Array) -> None:
         if self._mapper:
@@ -206,12 +210,11 @@ class SurfaceTracker:
         pose = anchors.spot_of(self._wanted, self._mapper.survey, self._mapper.pose.after(keyframe.inverse)).pose
         return self._lens.project(pose, np.zeros(3)).clip(0) if self._lens.shows(pose) else None
 
-    def _state(self, motion: Motion) -> State:
+    def _state(self, motion: Motion, is_carried: bool) -> State:
         if self._mapper and self._mapper.is_lost:
             return "lost"
         if self._is_blind:
             return "no texture"
-        is_carried = self._carrier and self._carrier.is_moving
         return "still" if motion.state is CameraState.STILL and not is_carried else "following"
 
 

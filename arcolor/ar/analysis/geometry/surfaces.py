@@ -1,5 +1,6 @@
 """Flat and level surfaces among the map's points."""
 
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ FEWEST_ON_A_SURFACE = 15
 _MOST_POINTS, _TRIALS, _PLANES = 1200, 200, 3
 _NEAR = 0.13  # Of the focal length. A point this far from a spot in the picture has half of its say.
 _SECTORS = 8
+_LEVEL_WINS = 0.8  # With this share of another surface's support, since people mean to put things on level ones.
 _ROUGHNESS, _TILT = 0.004, 0.015  # Of a surface: as a share of the camera's height above it, and in radians.
 _WIDE = 0.12  # The deviation of a wide plane's points across it, as a share of its distance.
 _SHALLOWEST = np.radians(5)  # A ray that comes down at less than this meets a level surface nowhere in particular.
@@ -20,7 +22,8 @@ _SHALLOWEST = np.radians(5)  # A ray that comes down at less than this meets a l
 class Plane(NamedTuple):
     normal: Array
     """On the side that the cameras saw."""
-    points: Array
+    share: float
+    """Of the map's well-placed points."""
     extent: float
     """From 0 for a narrow strip, whose tilt is in doubt, to 1 for a surface that fills much of a view."""
 
@@ -29,6 +32,7 @@ def find_planes(world: SparseMap) -> list[Plane]:
     """The largest few, by random sampling."""
     points, random, planes = world.well_placed, np.random.default_rng(0), list[Plane]()
     points = points[:: len(points) // _MOST_POINTS + 1]
+    count = len(points)
     for _ in range(_PLANES):
         if len(points) < 2 * FEWEST_ON_A_SURFACE:
             break
@@ -50,7 +54,7 @@ def find_planes(world: SparseMap) -> list[Plane]:
         if spreads[1] > 12 * spreads[2]:  # Or it is a row of points, which any plane through it would fit.
             side = np.sign((world.centres.mean(axis=0) - middle) @ directions[2])
             width = spreads[1] / np.sqrt(is_on.sum()) / np.linalg.norm(world.centres - middle, axis=1).min()
-            planes.append(Plane(directions[2] * side, points[is_on], min(float(width) / _WIDE, 1)))
+            planes.append(Plane(directions[2] * side, is_on.sum() / count, min(float(width) / _WIDE, 1)))
         points = points[np.abs((points - middle) @ directions[2]) > 2 * tolerances]
     return planes
 
@@ -83,12 +87,23 @@ def inverse_depth_at(world: SparseMap, index: int, ray: Array, up: Array) -> flo
     )
     if len(points) < FEWEST_ON_A_SURFACE:
         return _like_its_neighbours(world, index, ray)
-    # Each point proposes that it shares a surface with the spot: a level one, or one that faces the camera.
-    support, inverse_depth = _best_surface(points, doubts, ray, -ray / np.linalg.norm(ray))
+    # Each point proposes that it shares a surface with the spot: a level one, or one like that of the nearest.
+    normal = _usual_normal(points[:FEWEST_ON_A_SURFACE])
+    is_oblique = abs(normal @ unit(ray)) < np.sin(2 * _SHALLOWEST)
+    normals = [-unit(ray)] + [-np.sign(normal @ ray) * normal] * int(not is_oblique and abs(normal @ up) < 0.7)
+    support, inverse_depth = max(_best_surface(points, doubts, ray, each) for each in normals)
     if unit(ray) @ up < -np.sin(_SHALLOWEST):
         level_support, level = _best_surface(points, doubts, ray, up)
-        return level if level_support > 0.6 * support else inverse_depth
+        return level if level_support > _LEVEL_WINS * support else inverse_depth
     return inverse_depth
+
+
+def _usual_normal(points: Array) -> Array:
+    """That of the plane through three of them, to which the nearer half of them is nearest."""
+    first, second, third = points[np.array(list(combinations(range(len(points)), 3))).T]
+    sides = np.cross(second - first, third - first)
+    misses = np.abs(points @ unit(sides).T - (first * unit(sides)).sum(axis=1))
+    return np.asarray(unit(sides)[(np.median(misses, axis=0) + ~sides.any(axis=1)).argmin()])
 
 
 def _best_surface(points: Array, doubts: Array, ray: Array, normal: Array) -> tuple[float, float]:

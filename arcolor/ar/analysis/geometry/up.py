@@ -13,6 +13,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from arcolor.ar.analysis.geometry.optics import Optics
+from arcolor.ar.analysis.geometry.surfaces import Plane
 from arcolor.arrays import Array, unit
 
 _SAMPLES = 2500
@@ -36,6 +37,8 @@ class UpParameters:
     """The radius around the most probable direction, within which the probability speaks for it."""
     coarse_degrees: float = 2.0
     """Edges are given this much more play while the probability is summed, so that few samples will do."""
+    table_log_odds: float = 4.0
+    """In favour of a surface being level, if it is all that was filmed."""
     plane_degrees: float = 1.5
     """By which a flat surface misses being level or upright."""
 
@@ -69,10 +72,9 @@ def find_up(
     views: Sequence[Edges],
     optics: Optics,
     zoom_deviation: float = 0.0,
-    planes: Sequence[tuple[Array, float]] = (),
+    planes: Sequence[Plane] = (),
     limits: UpParameters = UpParameters(),
 ) -> Vertical:
-    """Each of the `planes` is a normal, on the side that was seen, and a weight of up to 1."""
     posterior, random = _Posterior(views, optics, zoom_deviation, planes, limits), np.random.default_rng(0)
     axes, zooms = posterior.proposals(random, 900)
     for kept, radians in ((12, 0.04), (8, 0.025), (5, 0.015), (3, 0.008), (2, 0.004), (1, 0.002)):
@@ -110,7 +112,7 @@ class _Posterior:
         views: Sequence[Edges],
         optics: Optics,
         zoom_deviation: float,
-        planes: Sequence[tuple[Array, float]],
+        planes: Sequence[Plane],
         limits: UpParameters,
     ) -> None:
         self._zoom_deviation, self._planes, self._limits = zoom_deviation, planes, limits
@@ -140,13 +142,13 @@ class _Posterior:
             normals[..., 2] /= np.exp(zooms)
             one, two, others = np.einsum("sci,scij->scj", normals, self._cameras[self._view_of[drawn]])
             first[count // 8 :] = unit(np.cross(one, two) + 1e-12 * first)[count // 8 :]
-        for place, (normal, _) in enumerate(self._planes):
-            first[place :: 4 * len(self._planes)] = normal
+        for place, plane in enumerate(self._planes):
+            first[place :: 4 * len(self._planes)] = plane.normal
         second = unit(np.cross(first, others + 1e-9))
         axes = np.stack([first, second, np.cross(first, second)], axis=1)
-        signed = np.concatenate([axes, -axes], axis=1)
-        likeliest = (self._prior(signed) + self._flatness(signed)).argmax(axis=1)
-        return signed[np.arange(count)[:, None], (likeliest[:, None] + np.arange(3)) % 6], zooms
+        each_up = np.concatenate([axes, -axes], axis=1)[:, (np.arange(6)[:, None] + np.arange(3)) % 6]
+        likeliest = (self._prior(each_up[:, :, 0]) + self._flatness(each_up)).argmax(axis=1)
+        return each_up[np.arange(count), likeliest], zooms
 
     def samples(self, random: np.random.Generator, count: int) -> tuple[Array, Array]:
         """Directions from all over, and the share of the probability that each stands for."""
@@ -164,7 +166,7 @@ class _Posterior:
 
     def scores(self, axes: Array, zooms: Array) -> Array:
         surprise = (zooms / max(self._zoom_deviation, 1e-9)) ** 2 / 2
-        return np.asarray(self._prior(axes[:, 0]) + self._flatness(axes[:, 0]) + self._edges(axes, zooms) - surprise)
+        return np.asarray(self._prior(axes[:, 0]) + self._flatness(axes) + self._edges(axes, zooms) - surprise)
 
     def _prior(self, ups: Array) -> Array:
         x, y, z = np.einsum("vij,...j->i...v", self._cameras, ups)
@@ -175,15 +177,17 @@ class _Posterior:
         rolls = -2 * np.log1p((x / (ahead + (down - ahead) * z * z)) ** 2 / 3)  # Student's t, for the odd wild one.
         return np.asarray((np.log(pitches + 1e-12) + rolls).mean(axis=-1))
 
-    def _flatness(self, ups: Array) -> Array:
-        total, radians = np.zeros(ups.shape[:-1]), np.radians(self._limits.plane_degrees)
-        for normal, weight in self._planes:
-            cosine = ups @ normal
-            level, upright = (
-                np.exp((cosine - 1) / radians**2) / radians**2,
-                np.exp(-((cosine / radians) ** 2) / 2) / radians,
-            )
-            total += 2 * weight * np.log(0.1 + 0.6 * level + 0.12 * upright)
+    def _flatness(self, axes: Array) -> Array:
+        """A flat surface is level, or faces along a level axis, or is merely upright, or is none of those."""
+        total, radians = np.zeros(axes.shape[:-2]), np.radians(self._limits.plane_degrees)
+        for plane in self._planes:
+            cosines = axes @ plane.normal
+            level, *walls = np.moveaxis(np.exp((np.abs(cosines) - 1) / radians**2) / radians**2, -1, 0)
+            upright = np.exp(-((cosines[..., 0] / radians) ** 2) / 2) / radians
+            # People film a table, and not a wall, to stand something on it.
+            odds = np.exp(self._limits.table_log_odds * plane.share**2) * (cosines[..., 0] > 0)
+            density = 0.1 + 0.4 * odds * level + 0.15 * sum(walls) + 0.06 * upright
+            total += 2 * plane.extent * np.sqrt(plane.share) * np.log(density)
         return total
 
     def _edges(self, axes: Array, zooms: Array, play: float = 0.0) -> Array:

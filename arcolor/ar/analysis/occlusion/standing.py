@@ -23,7 +23,7 @@ class StandingParameters:
 
     least_height: float = 0.12
     """A lower point may be on the surface, or on a magazine."""
-    gap: float = 0.35
+    gap: float = 0.6
     """Points that are nearer to one another than this are on one thing."""
     fewest_points: int = 5
     reach: float = 12.0

@@ -21,6 +21,7 @@ from arcolor.arrays import Array
 
 # A clip keeps every keyframe that shows something new. All of them are adjusted at the end, so less often on the way.
 _LIMITS = SurveyParameters(mapping.MapParameters(most_keyframes=300, redundant=0.15, whole_every=12), most_edge_views=8)
+_DETAILED = 40  # Tracks.
 
 
 class CameraPath(NamedTuple):
@@ -32,7 +33,7 @@ class CameraPath(NamedTuple):
     frames_of_keyframes: dict[int, int]
     """By their numbers."""
     cuts: set[int]
-    """Frames that share no track with the one before, although both have detail."""
+    """Frames that share no motion with the one before, although both have detail."""
     activity: Array
     """Where things move in front of a camera that never does."""
 
@@ -113,7 +114,7 @@ class _Walker:
             frame, before = self._proxies[index], index - indices.step * (index != indices.start)
             elapsed = abs(float(self._times[index] - self._times[before]))
             motion = meter.measure(View.of(frame), elapsed, as_keyframe=index in self._needed)
-            if last and last.has_texture and motion.has_texture and not len(last.tracks.shared_with(motion.tracks)[0]):
+            if last and motion.step is None and min(len(last.tracks.ids), len(motion.tracks.ids)) > _DETAILED:
                 self.cuts.add(max(index, before))
             yield index, frame, (last := motion)
 
