@@ -14,6 +14,7 @@ from media_files import run, write_video
 from PIL import Image
 from scenes import disc, levels_apart, photo, with_alpha
 from shots import panorama, render
+from webcam_shots import filmed, room
 from windows import needs_x11, running
 
 import arcolor
@@ -89,3 +90,28 @@ def test_dask_gives_what_one_process_does(elsewhere, tmp_path):
     )
     assert len(parts) == 28
     assert levels_apart(parts, whole) <= 1
+
+
+def test_a_host_stands_its_own_object_on_the_desk(elsewhere):
+    write_video("desk.mkv", [filmed(room(), seed) for seed in range(3)])
+    example("own_object.py", "cv2", "desk.mkv", "out.png")
+    picture = np.array(Image.open("out.png")).astype(int)
+    widths = (picture[..., 1] > picture[..., ::2].max(axis=2) + 50).sum(axis=1)
+    top, *_, bottom = np.flatnonzero(widths)
+    assert widths[top] < 6 < 40 < widths.max()
+    assert widths.argmax() > (top + bottom) / 2 > 170  # It points up, from the desk.
+
+
+@needs_x11
+def test_a_webcam_loop_shows_the_cup(screen, tmp_path):
+    write_video(tmp_path / "desk.mkv", [desk := filmed(room())] * 3)
+    with running(
+        [ROOT / "examples" / "webcam_stage.py", "desk.mkv"], screen | {"QT_QPA_PLATFORM": "xcb"}, tmp_path
+    ) as program:
+        window = program.window("arcolor stage")
+
+        def shows_the_cup():
+            picture = program.picture(window).astype(int)
+            return picture.shape == desk.shape and 0.005 < (np.abs(picture - desk).max(axis=2) > 25).mean() < 0.15
+
+        program.until(shows_the_cup, "the cup")
