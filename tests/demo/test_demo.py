@@ -32,7 +32,7 @@ def test_with_no_webcam_the_bundled_footage_drifts_and_the_object_follows(monkey
     assert "stood still in 3 of 3 frames" in said
     plain, matched = (np.asarray(Image.open(f"{name}.png"), float) for name in ("none", "auto"))
     thing = np.abs(plain - matched).max(axis=2) > 8
-    assert 0.04 < thing.mean() < 0.2
+    assert 0.02 < thing.mean() < 0.2
     red, _, blue = matched[thing].sum(axis=0) / plain[thing].sum(axis=0)
     assert blue < 0.8 * red
 

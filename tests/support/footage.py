@@ -6,6 +6,10 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from arcolor.ar.analysis.geometry.locator import Locator
+from arcolor.ar.analysis.geometry.mapper import Given
+from arcolor.ar.analysis.motion.meter import MotionMeter
+from arcolor.ar.analysis.motion.view import View
 from arcolor.ar.calibration import Calibration
 from arcolor.ar.lens import Lens, Pose
 
@@ -47,6 +51,23 @@ def film(picture, width, pose, lens=LENS, seed=0):
     sharp = cv2.remap(picture, places, None, cv2.INTER_LINEAR, borderValue=(120, 120, 120))
     frame = cv2.resize(sharp, SIZE, interpolation=cv2.INTER_AREA) * 0.8 + 25
     return np.rint(frame + np.random.default_rng(seed).normal(0, 2, frame.shape)).clip(0, 255).astype(np.uint8)
+
+
+def guessed_pose(pixel):
+    """Of ground that a camera sees there as it looks down by 30 degrees, at which a unit is a fifth of the frame."""
+    ray = np.linalg.solve(LENS.matrix, (*pixel, 1))
+    return Pose(looking(30).rotation, ray * LENS.focal / (0.2 * SIZE[1]))
+
+
+class Located:
+    """Finds frames' locations as the tracker does, with a lens that is given."""
+
+    def __init__(self, lens, dictionary=None):
+        self._meter, self._locator = MotionMeter(), Locator(Given(lens), None, dictionary)
+
+    def track(self, frame):
+        motion = self._meter.measure(View.of(frame), 1 / 30, as_keyframe=self._locator.wants_keyframe)
+        return self._locator.locate(frame, motion)
 
 
 def markers(places, name="DICT_6X6_250"):

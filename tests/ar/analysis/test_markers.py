@@ -6,11 +6,10 @@ from pathlib import Path
 import cv2
 import numpy as np
 import pytest
-from footage import BENT, LENS, SIZE, film, looking, markers, spot
+from footage import BENT, LENS, SIZE, Located, film, looking, markers, spot
 from media_files import read_video, run
 from PIL import Image
 
-from arcolor.ar.analysis.geometry.locator import Locator
 from arcolor.ar.analysis.geometry.markers import printed_sheet
 from arcolor.ar.analysis.geometry.markers.detection import FAMILIES, Detector, marker_cells
 from arcolor.ar.calibration import Calibration
@@ -25,9 +24,11 @@ def degrees_between(first, second):
 
 def slide(trackings, truths, lens=LENS):
     """How far the object's foot strays, in pixels, from the point of the ground that it first stood on."""
-    foot = truths[0].on_ground(trackings[0].pose.position)
+    foot = truths[0].on_ground(trackings[0].spot.pose.position)
     pairs = zip(trackings, truths, strict=True)
-    return max(np.linalg.norm(spot(lens, each.pose, (0, 0, 0)) - spot(lens, true, (*foot, 0))) for each, true in pairs)
+    return max(
+        np.linalg.norm(spot(lens, each.spot.pose, (0, 0, 0)) - spot(lens, true, (*foot, 0))) for each, true in pairs
+    )
 
 
 @pytest.mark.parametrize(("paper", "width", "points"), [("a4", 297, "841.[89]"), ("Letter", 279.4, "792")])
@@ -36,15 +37,15 @@ def test_the_printed_sheet_is_found_where_it_lies(elsewhere, paper, width, point
     run("marker", "-o", "sheet.pdf", "--paper", paper)
     assert re.search(rf"MediaBox \[ 0 0 {points}", Path("sheet.pdf").read_text("latin-1"))
     page, truth = np.asarray(Image.open("sheet.png").reduce(4)), looking(40, 200)
-    tracking = Locator(BENT).track(film(page, width / printed_sheet.RADIUS, truth, BENT))
+    tracking = Located(BENT).track(film(page, width / printed_sheet.RADIUS, truth, BENT))
     assert str(tracking) == "arcolor sheet"
     for point in ((0, 0, 0), (1, 1, 0), (0, 0, 1.5)):
-        assert np.linalg.norm(spot(BENT, tracking.pose, point) - spot(BENT, truth, point)) < 1
+        assert np.linalg.norm(spot(BENT, tracking.spot.pose, point) - spot(BENT, truth, point)) < 1
 
 
 @pytest.mark.parametrize("name", ["DICT_4X4_50", "DICT_ARUCO_ORIGINAL", "DICT_APRILTAG_36h11"])
 def test_any_markers_of_any_sizes_hold_the_object_still_as_they_come_and_go(name):
-    tracker, trackings = Locator(LENS), []
+    tracker, trackings = Located(LENS), []
     for step, truth in enumerate(PATH):
         hidden = (30,) if step < 2 else (3, 7) if 6 <= step < 9 else (12, 21, 3) if step >= 11 else ()
         page = markers({number: place for number, place in SCATTERED.items() if number not in hidden}, name)
@@ -52,20 +53,20 @@ def test_any_markers_of_any_sizes_hold_the_object_still_as_they_come_and_go(name
     assert len({each.board for each in trackings}) == 1
     assert len(trackings[-1].board.markers) == 5
     assert slide(trackings, PATH) < 2
-    assert max(degrees_between(each.pose, truth) for each, truth in zip(trackings, PATH, strict=True)) < 3
+    assert max(degrees_between(each.spot.pose, truth) for each, truth in zip(trackings, PATH, strict=True)) < 3
 
 
 def test_one_small_marker_neither_flips_nor_trembles():
-    page, truth, tracker = markers({5: (340, 240, 120)}), looking(55, 20, 8), Locator(LENS)
+    page, truth, tracker = markers({5: (340, 240, 120)}), looking(55, 20, 8), Located(LENS)
     clean = film(page, 5.5, truth)
     noises = np.random.default_rng(0).normal(0, 5, (40, *clean.shape[:2], 1))
-    poses = [tracker.track((clean + each).clip(0, 255).astype(np.uint8)).pose for each in noises]
+    poses = [tracker.track((clean + each).clip(0, 255).astype(np.uint8)).spot.pose for each in noises]
     assert max(degrees_between(pose, truth) for pose in poses) < 5
     assert np.abs(np.diff([spot(LENS, pose, (0, 0, 1.5)) for pose in poses], axis=0)).max() < 0.5
 
 
 def test_it_rides_out_blur_and_darkness_and_comes_back_to_the_same_place():
-    tracker, page = Locator(LENS), markers(SCATTERED)
+    tracker, page = Located(LENS), markers(SCATTERED)
     frames = [film(page, 5.5, truth) for truth in PATH[:8]]
     frames[4:7] = [
         cv2.GaussianBlur(frame, (0, 0), sigma) for frame, sigma in zip(frames[4:7], (4.5, 5, 5), strict=True)
@@ -83,7 +84,7 @@ def test_it_rides_out_blur_and_darkness_and_comes_back_to_the_same_place():
 
 
 def test_a_marker_that_is_moved_does_not_drag_the_object():
-    tracker = Locator(LENS)
+    tracker = Located(LENS)
     pages = [markers(SCATTERED)] * 2 + [markers(SCATTERED | {7: (500, 40, 120)})] * 3
     assert slide([tracker.track(film(page, 5.5, PATH[0])) for page in pages], PATH[:1] * 5) < 1
 
@@ -94,13 +95,13 @@ def test_a_sliver_is_not_taken_for_a_marker():
         ..., None
     ]
     assert Detector(["DICT_ARUCO_ORIGINAL"]).detect(frame[..., 0]).corners
-    assert not Locator(LENS).track(frame).board
+    assert not Located(LENS).track(frame).board
 
 
 def test_a_named_dictionary_is_the_only_one():
     frame = film(markers(SCATTERED), 5.5, PATH[0])
-    assert str(Locator(LENS, "DICT_6X6_50").track(frame)) == "5 of DICT_6X6_50"
-    assert not Locator(LENS, "DICT_7X7_50").track(frame).board
+    assert str(Located(LENS, "DICT_6X6_50").track(frame)) == "5 of DICT_6X6_50"
+    assert not Located(LENS, "DICT_7X7_50").track(frame).board
 
 
 @pytest.mark.parametrize("calibrated", [True, False])
@@ -117,7 +118,7 @@ def test_real_hand_held_footage(shared, calibrated):
     }
     detector = cv2.aruco.ArucoDetector(cv2.aruco.getPredefinedDictionary(cv2.aruco.DICT_ARUCO_ORIGINAL))
     used = lens if calibrated else lens.guess(lens.size)
-    tracker, feet, frames = Locator(used), [], read_video(video / "aruco_chessboard.avi")[0]
+    tracker, feet, frames = Located(used), [], read_video(video / "aruco_chessboard.avi")[0]
     followed = 0
     for frame in frames:
         tracking, (corners, ids, _) = tracker.track(frame), detector.detectMarkers(frame)
@@ -125,7 +126,7 @@ def test_real_hand_held_footage(shared, calibrated):
         if tracking.board and len(corners) > 3:
             board = np.concatenate([places[number] for number in ids.ravel()])
             homography = cv2.findHomography(lens.rays(np.reshape(corners, (-1, 2)))[:, :2], board)[0]
-            foot = homography @ lens.rays(spot(used, tracking.pose, (0, 0, 0)))
+            foot = homography @ lens.rays(spot(used, tracking.spot.pose, (0, 0, 0)))
             feet.append(foot[:2] / foot[2])
     metres = np.linalg.norm(feet - np.median(feet, axis=0), axis=1)
     assert followed >= 0.95 * len(frames)
@@ -134,11 +135,11 @@ def test_real_hand_held_footage(shared, calibrated):
 
 def test_a_mirrored_sheet_is_followed_as_its_mirror_image():
     truth, page = looking(45, 30), printed_sheet.artwork(printed_sheet.PAPERS["a4"], 3)
-    tracking = Locator(LENS).track(film(page, 297 / printed_sheet.RADIUS, truth)[:, ::-1].copy())
+    tracking = Located(LENS).track(film(page, 297 / printed_sheet.RADIUS, truth)[:, ::-1].copy())
     assert str(tracking) == "arcolor sheet, mirrored"
     for x, y, z in ((0, 0, 0), (1, 1, 0), (0, 0, 1.5)):
         mirrored = spot(LENS, truth, (x, y, z)) * (-1, 1) + (SIZE[0] - 1, 0)
-        assert np.linalg.norm(spot(LENS, tracking.pose, (-x, y, z)) - mirrored) < 1
+        assert np.linalg.norm(spot(LENS, tracking.spot.pose, (-x, y, z)) - mirrored) < 1
 
 
 def framed(*drawings):
@@ -163,4 +164,4 @@ def framed(*drawings):
 def test_plain_shapes_that_read_as_codes_are_no_markers(drawings):
     frame = film(framed(*drawings), 6.5, looking(70))
     assert len(Detector(FAMILIES).detect(frame[..., 0]).corners) == len(drawings)
-    assert not Locator(LENS).track(frame).board
+    assert not Located(LENS).track(frame).board

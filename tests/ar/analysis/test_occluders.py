@@ -5,8 +5,7 @@ import itertools
 import cv2
 import numpy as np
 import pytest
-from arcolor.ar.analysis.geometry.surface.spot_tracker import guessed_pose
-from footage import LENS
+from footage import LENS, guessed_pose
 from media_files import read_video, run, write_video
 from scenes import photo
 from webcam_shots import SIZE, SKIN, arm, filmed, room, turned, with_arm
@@ -19,7 +18,7 @@ REACHING = arm((250, 200), (330, 400))
 
 def hidden(pictures, rate=30, gains=1.0, steps=None):
     """In each frame. `gains` apply from the second on."""
-    finder, pose, masks = OccluderFinder(LENS), guessed_pose(LENS, np.array(FOOT)), []
+    finder, pose, masks = OccluderFinder(LENS), guessed_pose(FOOT), []
     for index, picture in enumerate(pictures):
         frame = filmed(picture, index % 4, gains if index else 1.0)
         found = finder.find(frame, index / rate, np.eye(3) if steps is None else steps[index], pose)

@@ -10,7 +10,7 @@ from oracle import delta_e
 from PIL import Image
 from scenes import levels_apart
 
-from arcolor.ar import Tracker
+from arcolor.ar import Placement, Tracker
 from arcolor.ar.analysis.geometry.markers import printed_sheet
 from arcolor.ar.chart import CHART
 from arcolor.ar.stage.light.surroundings import Light
@@ -43,10 +43,10 @@ def two_wide(box):
 @pytest.fixture
 def play(ctx, tmp_path):
     subjects = OBJECTS | {"box": two_wide(coloured_box(tmp_path / "box.glb"))}
-    pipeline = Pipeline(ctx, SIZE, Choices(METHODS, subjects=subjects), Tracker(calibration=CALIBRATED))
+    pipeline = Pipeline(ctx, SIZE, Choices(METHODS, subjects=subjects), Tracker(calibration=CALIBRATED, tilt=30))
 
     def frame(pixels, frames=3, **settings):
-        settings = Settings(**{"grain": False, "light": FROM_THE_LEFT} | settings)
+        settings = Settings(**{"grain": False, "light": FROM_THE_LEFT, "placement": Placement(scale=1)} | settings)
         for _ in range(frames):  # The fit arrives a frame late.
             pipeline.process(pixels, 0, settings)
             picture = pipeline.picture()
