@@ -5,52 +5,60 @@ import ast
 import pytest
 from conftest import ROOT
 
+import arcolor
+from arcolor import ar
+
 COMMON = {"arrays", "errors", "luminance", "resources"}
-OPTIONS = {"inputs", "tone_map", "artefacts"}
+OPTIONS = {"compositor.inputs", "compositor.tone_map", "compositor.artefacts"}
+PASSES = {"gl", "camera", "compositor.frames", "compositor.passes", *OPTIONS}
+DATA = {"ar.estimate", "ar.lens", "ar.frames", "ar.chart", "ar.calibration", "match", "compositor.inputs"}
+MOTION, GEOMETRY = "ar.analysis.motion", "ar.analysis.geometry"
+PUBLIC = {*arcolor.__all__, *(f"ar.{name}" for name in ar.__all__), "__version__"}
+# What a folder or a file may import, besides itself.
 ALLOWED = {
-    "gl": set(),
+    "gl": {"moderngl"},
     "camera": set(),
-    "frames": {"gl", *OPTIONS},
-    "passes": {"gl", "camera", "frames", *OPTIONS},
-    "match.py": {"camera"},
-    "methods": {"gl", "camera", "frames", "passes", "match"},
-    "reference.py": {"gl", "camera", "frames", "passes", *OPTIONS},
-    "plan.py": {"gl", "frames", "passes", "methods", *OPTIONS},
-    "runner.py": {"gl", "frames", "passes", "methods", "match", "reference", "plan", *OPTIONS},
-    "compositor.py": {"passes", "methods", "match", "plan", "runner", *OPTIONS},
-    "choices.py": {"passes", "methods", "plan", *OPTIONS},
-    "media": set(),
-    "tracking": {"media"},
-    "scene": {"media", "tracking", "arcolor"},
-    "occlusion": {"tracking", "scene"},
-    "demo": {"media", "occlusion", "tracking", "scene", "arcolor"},
-    "jobs": {"media", "demo", "gl", "arcolor"},  # Of gl, the headless context and the name of its tuning.
-    "cli": {"media", "tracking", "scene", "demo", "jobs", "gl", "choices", "arcolor"},
-}
-LIBRARIES = {
-    **dict.fromkeys(("gl", "frames", "runner.py", "compositor.py", "jobs"), ("moderngl",)),
-    **dict.fromkeys(("scene", "occlusion", "demo"), ("cv2", "moderngl")),
-    "media": ("cv2", "av"),
-    "tracking": ("cv2",),
-    "cli": ("av",),  # The doctor asks which codecs it has.
+    "match": {"camera"},
+    "media": {"cv2", "av"},
+    "compositor.frames": {"gl", "moderngl", *OPTIONS},
+    "compositor.passes": PASSES,
+    "compositor.methods": {"match", *PASSES},
+    "compositor.reference": PASSES,
+    "compositor.plan": {"compositor.methods", *PASSES},
+    "compositor": {"gl", "camera", "match", "moderngl"},
+    "ar.estimate": {"ar.lens", "match", "cv2"},
+    MOTION: {"cv2", *DATA},
+    GEOMETRY: {MOTION, "camera.following.deferred", "media", "cv2", *DATA},
+    "ar.analysis.occlusion": {"cv2", *DATA},
+    "ar.analysis.photometry": {"camera", "media", "cv2", *DATA},
+    "ar.analysis": {"camera", "media", "cv2", *DATA},
+    "ar.stage": {"compositor", "gl", "media", "cv2", "moderngl", *DATA},
+    "demo": {"media", "cv2", "moderngl", *PUBLIC},
+    "jobs": {"media", "demo", "gl", "cv2", "moderngl", *PUBLIC},  # Of gl, the headless context and its tuning's name.
+    "cli": {"media", "ar", "demo", "jobs", "gl", "compositor.choices", "av", *PUBLIC},
 }
 
 
 def imported(path):
-    """Of each, the first name under `arcolor`. The package's own public names count as `arcolor`."""
+    """Each by its dotted name under `arcolor`. Of other libraries, only those that a layer may not be free to use."""
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import | ast.ImportFrom):
             for alias in node.names:
-                package, *rest = f"{getattr(node, 'module', '')}.{alias.name}".strip(".").split(".")
-                if package == "arcolor":
-                    yield rest[0] if rest and rest[0].islower() else package
-                elif package in ("moderngl", "cv2", "av"):
-                    yield package
+                package, _, rest = f"{getattr(node, 'module', '')}.{alias.name}".strip(".").partition(".")
+                if package in ("moderngl", "cv2", "av") or (package == "arcolor" and rest not in ("", "ar")):
+                    yield rest if package == "arcolor" else package
+        elif isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "ar":
+            yield f"ar.{node.attr}"
 
 
 @pytest.mark.parametrize("layer", ALLOWED)
 def test_imports(layer):
-    place = ROOT / "arcolor" / layer
-    found = {name for path in ([place] if place.is_file() else place.rglob("*.py")) for name in imported(path)}
+    place = ROOT.joinpath("arcolor", *layer.split("."))
+    found = {
+        name
+        for path in (place.rglob("*.py") if place.is_dir() else [place.with_suffix(".py")])
+        for name in imported(path)
+    }
+    allowed = tuple(f"{each}." for each in (layer, *ALLOWED[layer], *COMMON))
     assert found
-    assert found <= ALLOWED[layer] | COMMON | {layer, *LIBRARIES.get(layer, ())}
+    assert {name for name in found if not f"{name}.".startswith(allowed)} == set()
