@@ -20,7 +20,7 @@ class FlowParameters:
     corners: int = 220
     spacing: float = 0.046
     """Between corners, as a share of the view's longer side."""
-    furthest: float = 0.03
+    furthest: float = 0.02
     """The reference is renewed when its corners have gone this share of that side, in the median."""
     least_kept: float = 0.65
     """It is also renewed when less than this share of them is found."""

@@ -10,7 +10,7 @@ from arcolor.arrays import Array, Size
 
 _LONGEST = 480  # Pixels along the longer side. More is slower, and fewer would blur fine texture away.
 _BORDER = 6  # Nearer to the edge than this, a point's patch is cut.
-_FAINTEST = 3e-5  # A corner's smaller eigenvalue. A camera's noise mostly stays under it.
+_FAINTEST = 1e-4  # A corner's smaller eigenvalue. A camera's noise mostly stays under it.
 
 
 def view_size(frame: Size) -> Size:
