@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import cv2
 import numpy as np
 
-from arcolor.ar.analysis.photometry.sharpness import softness_near
+from arcolor.ar.analysis.photometry.sharpness import USUAL_SOFTNESS, softness_near
 from arcolor.ar.frames import as_bytes, checked_frame, reduced, scaled, size_of
 from arcolor.arrays import Array, Size
 from arcolor.errors import ArgumentError
@@ -32,7 +32,7 @@ class Proxies:
                 readings = (softness_near(as_bytes(pixels), np.multiply(self.full_size, at)) for at in _LOOKED_AT)
                 found += [each for each in readings if each is not None]
             advance()
-        self.softness = float(np.quantile(found, 0.25)) if found else 0.0
+        self.softness = float(np.quantile(found, 0.25)) if found else USUAL_SOFTNESS
         """Of the clip at its full size. Motion and the depth of field only add to it."""
         if not self._files:
             raise ArgumentError("frames is empty, so there is nothing to solve.")

@@ -16,7 +16,7 @@ from arcolor.ar.analysis.photometry.meters import (
     thumbnail_of,
     white_colour,
 )
-from arcolor.ar.analysis.photometry.sharpness import softness_near
+from arcolor.ar.analysis.photometry.sharpness import USUAL_SOFTNESS, softness_near
 from arcolor.ar.analysis.photometry.white_surface import White, find_white
 from arcolor.ar.estimate import Spot
 from arcolor.ar.lens import Lens
@@ -30,6 +30,10 @@ from arcolor.match import Match
 class PhotometryParameters:
     smoothing_seconds: float = 8 / 30
     """The time constant with which the noise of the match is averaged."""
+    easing_seconds: float = 0.12
+    """The time constant for small changes while the camera moves."""
+    leap_stops: tuple[float, float] = 0.2, 0.5
+    """Over this range, a change becomes the camera's own, and is followed at once."""
     level_change: float = 0.02
     """While the camera finds its exposure, white is sought again whenever a channel has changed by this share."""
     room_seconds: float = 8 / 30
@@ -66,6 +70,7 @@ class Photometer:
         self._since_room = np.inf
         self._searched_at: Array = np.zeros(3)
         self._black, self._room = 0.0, np.zeros(0)
+        self._match: Match | None = None
         self._first_level: float | None = None
         self.has_woken = False
         """Whether the camera has just settled, at an exposure that is far from its first."""
@@ -102,7 +107,11 @@ class Photometer:
         sample = Sample(for_follower(thumbnail), white, in_view_units(step, lens.size), 30 * elapsed)
         was_starting, level = self._session.is_starting, float(thumbnail.mean()) + 1
         followed = self._session.update(sample, self._parameters.smoothing_seconds / max(elapsed, 1 / 240), wait=True)
+        is_moving = step is not None and not np.array_equal(step, np.eye(3))
         match = Match(followed.basis, followed.response) if followed.basis and followed.response is not None else None
+        if match and self._match and is_moving and not followed.is_cut:
+            match = self._eased(self._match, match, elapsed)
+        self._match = match
         is_estimated = followed.basis == "estimate"
 
         self._first_level = self._first_level or level
@@ -116,8 +125,14 @@ class Photometer:
             self.look_again()
         self._has_rested_on_white |= not is_estimated and not self._session.is_starting
         return Reading(
-            match, self._basis(is_estimated), self._black * is_estimated, self._room, round(self._softness or 0, 1)
+            match, self._basis(is_estimated), self._black * is_estimated, self._room, round(self._softness or USUAL_SOFTNESS, 1)
         )
+
+    def _eased(self, last: Match, now: Match, elapsed: float) -> Match:
+        """A surface's sheen changes as the camera goes round it, and the follower takes that up in small steps."""
+        limits = self._parameters
+        share = max(1 - np.exp(-elapsed / limits.easing_seconds), np.interp(abs(now.exposure - last.exposure), limits.leap_stops, (0, 1)))
+        return Match(now.basis, last._coefficients + share * (now._coefficients - last._coefficients))
 
     def _white_in(self, frame: Array, step: Array | None, lens: Lens, spot: Spot | None) -> Array | None:
         """Its colour, for as long as the follower may still start again from it."""

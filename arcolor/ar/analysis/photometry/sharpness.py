@@ -9,6 +9,7 @@ _SIDE = 256  # Pixels around the spot. Other parts of the frame may be out of fo
 _FIRST, _SECOND = 1.0, 2.5  # Deviations of the two blurs. The first keeps noise out.
 _STRONG = 6.0  # Levels a pixel, after the first blur. A weaker edge is mostly noise.
 _FEWEST = 40
+USUAL_SOFTNESS = 0.4  # No camera is sharper, since its colours are interpolated between pixels.
 # The deviation that this measures on a rendered edge, which is the pixel's own width and that of the slope's filter.
 _OF_A_RENDER = 0.68
 
@@ -25,7 +26,7 @@ def softness_near(frame: Array, pixel: Array) -> float | None:
     if len(ratios) < _FEWEST:
         return None
     ratio = max(float(np.quantile(ratios, 0.65)), 1.2)
-    return float(np.sqrt(max((_SECOND**2 - ratio * _FIRST**2) / (ratio - 1) - _OF_A_RENDER**2, 0)))
+    return float(np.sqrt(max((_SECOND**2 - ratio * _FIRST**2) / (ratio - 1) - _OF_A_RENDER**2, USUAL_SOFTNESS**2)))
 
 
 def _slopes(picture: Array) -> Array:
