@@ -58,7 +58,7 @@ def add_staging(parser: argparse.ArgumentParser) -> None:
     )
     add("--shutter", type=values.shutter, default="auto", metavar="auto|DEGREES", help="for motion blur; 0 is none")
     add = parser.add_argument_group("light").add_argument
-    add("--lamp", type=values.lamp, metavar="AZIMUTH,ELEVATION", help="in degrees (default: -135,70)")
+    add("--lamp", type=values.lamp, metavar="AZIMUTH,ELEVATION", help="in degrees (default: -75,66)")
     add("--environment", type=Path, metavar="FILE", help="a panorama or a mirror ball (default: a soft light)")
     add("--environment-turn", type=values.angle, metavar="DEGREES", help="to the right")
     add(

@@ -42,7 +42,7 @@ def cup() -> Model:
     sheets.append(
         (np.dstack([x, np.broadcast_to(-0.07 * np.sin(ring), x.shape), z])[::-1], np.tile(white, (len(along), 1)))
     )
-    china = Material(roughness=0.22)
+    china = Material(roughness=0.1)
     return stood_up(Model([_tube(points, colours, china) for points, colours in sheets], metres=0.07), 2.9)
 
 

@@ -13,7 +13,7 @@ from media_files import refusal, run, write_exr
 from oracle import delta_e
 from PIL import Image
 from scenes import levels_apart
-from tone_oracle import encode
+from tone_oracle import decode, encode
 
 from arcolor.ar import Estimate, Stage
 from arcolor.ar.estimate import Spot
@@ -85,6 +85,11 @@ def test_the_default_light_against_cycles(ctx, animated):
     frame, reference = stage(ctx, Surroundings(), animated=animated), cases.HERE / "soft_light.png"
     assert np.less(errors(frame(), reference, np.ones(3)), (2, 3.6)).all()
     assert errors(frame(light=Light(hard=True)), reference, np.ones(3))[1] > 4
+    # A mean over the whole shadow would hide a gap where the object meets the ground.
+    stored = cv2.imdecode(np.fromfile(reference, np.uint8), cv2.IMREAD_UNCHANGED) / (1023 * 64)
+    true, distance = 4 * np.square(stored[..., :3]).mean(axis=2), cv2.distanceTransform(np.uint8(stored[..., 3] == 0), 2, 5)
+    contact = (distance > 0) & (distance < 1.5) & (true < 0.6)
+    assert decode(frame()[contact] / 255).mean() / GROUND == pytest.approx(true[contact].mean(), abs=0.06)
 
 
 def test_glossy_things_reflect_the_room(ctx):

@@ -19,6 +19,7 @@ from arcolor.media.stills.formats import read_picture
 ROWS = 256
 # Its share of the light on the ground, and its radius in radians: as of a lit ceiling, and as of the sun in haze.
 _SOFT_LAMP, _HARD_LAMP = (0.62, 0.45), (0.62, 0.075)
+_WALLS = 3.0  # How much brighter the walls and windows are than the ceiling around a lamp. They light a thing's sides.
 _SUN_CONE, _AROUND_SUN = math.cos(math.radians(7)), math.cos(math.radians(11))
 # A light gets a sharp shadow if it has this share of all the light from above the horizon. A weaker one stays in the
 # sky.
@@ -55,10 +56,11 @@ class Environment(NamedTuple):
 
 
 def lamp(azimuth: float, elevation: float, *, hard: bool) -> Environment:
-    """Under an even sky. One that sinks grows brighter, as a camera's exposure would make it seem, but only so far."""
+    """In a room. One that sinks grows brighter, as a camera's exposure would make it seem, but only so far."""
     direction, (share, radius) = directions.towards(azimuth, elevation), _HARD_LAMP if hard else _SOFT_LAMP
     sun = Sun(direction, np.full(3, share / max(direction[2], 0.6)), radius)
-    return Environment(sun, np.full((16, 32, 3), 1 - share, np.float32))
+    sky = 1 + _WALLS * (1 - np.abs(grid(16)[0][..., 2:]))
+    return Environment(sun, np.tile(sky * (1 - share) / (1 + _WALLS / 3), 3).astype(np.float32))
 
 
 def read_environment(path: Path) -> Environment:

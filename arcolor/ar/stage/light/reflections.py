@@ -7,6 +7,7 @@ import numpy as np
 
 from arcolor.ar.stage.light.directions import grid, on_grid, turned
 from arcolor.ar.stage.light.environment import Environment
+from arcolor.ar.stage.light.panorama import with_lights_restored
 from arcolor.ar.stage.light.room import GROUND
 from arcolor.arrays import Array
 from arcolor.media.colour.curves import decoded
@@ -15,12 +16,14 @@ from arcolor.media.colour.curves import decoded
 SIDE, LEVELS = 256, 6
 # The picture of the room is spread over an equirectangular one of this many rows.
 _ROOM_ROWS = 64
+# Its azimuth, elevation, width and height in degrees, and its radiance beside white paper's 0.85.
+_WINDOW, _WINDOW_RADIANCE = (-125, 20, 24, 30), 7.0
 _EXTENT = 1.25  # The horizon is at 1. As in shaders/stage/reflection.glsl.
 
 
 def room_in(picture: Array, camera_gains: tuple[float, ...]) -> Array:
     """Rough radiance, without the camera's colours, since the match will give the object those again."""
-    return np.asarray(decoded(picture) / np.clip(camera_gains, 0.1, 10), np.float32)
+    return np.asarray(with_lights_restored(decoded(picture)) / np.clip(camera_gains, 0.1, 10), np.float32)
 
 
 def within(incident: Environment, room: Array, turn: float) -> Environment:
@@ -29,8 +32,16 @@ def within(incident: Environment, room: Array, turn: float) -> Environment:
     places = np.dstack([0.5 + 0.5 * rays[..., 0], 0.7 - 0.9 * rays[..., 2]]) * room.shape[1::-1] - 0.5
     walls = cv2.remap(room, places.astype(np.float32), None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
     overhead = ((rays[..., 2:] - 0.6) / 0.3).clip(0, 1)
+    walls += _window(rays)
     sky = overhead * cv2.resize(incident.sky, walls.shape[1::-1]) + (1 - overhead) * turned(walls, turn)
     return incident._replace(sky=sky.astype(np.float32))
+
+
+def _window(rays: Array) -> Array:
+    """Few frames show what lights them, so that is put where the camera cannot see, for a glaze to catch."""
+    azimuth, elevation = np.degrees([np.arctan2(rays[..., 0], rays[..., 1]), np.arcsin(rays[..., 2])])
+    across, up = np.abs(azimuth - _WINDOW[0]) - _WINDOW[2] / 2, np.abs(elevation - _WINDOW[1]) - _WINDOW[3] / 2
+    return np.asarray(_WINDOW_RADIANCE * (0.5 - np.maximum(across, up) / 4).clip(0, 1), np.float32)[..., None]
 
 
 def reflection_levels(incident: Environment) -> list[Array]:

@@ -19,9 +19,9 @@ _BRIGHTEST_SIDE = 1.6  # Irradiance. With a low light, the object would burn out
 class Light(NamedTuple):
     """What can be changed live. Angles are in degrees."""
 
-    azimuth: float = -135.0
-    """Of the lamp. Light from above and a little in front is seldom far wrong."""
-    elevation: float = 70.0
+    azimuth: float = -75.0
+    """Of the lamp. From above and a little behind, it puts the shadow where the camera sees it meet the object."""
+    elevation: float = 66.0
     turn: float = 0.0
     """Of the environment, to the right."""
     glass: str = "clear"

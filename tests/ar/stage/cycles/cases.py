@@ -44,13 +44,13 @@ def sky():
 
 
 def soft_light():
-    """The demo's default: an even sky, and a disc of 0.45 radians that gives 62% of the ground's light."""
+    """The demo's default: a sky that is four times as bright at the horizon, and a disc of 0.45 radians that gives 62% of the ground's light."""
     azimuth, elevation = np.radians(
         np.meshgrid(np.arange(512) * 360 / 512 - 179.65, 89.65 - np.arange(256) * 180 / 256)
     )
-    a, e = np.radians([-135, 70])
+    a, e = np.radians([-75, 66])
     disc = np.sin(elevation) * np.sin(e) + np.cos(elevation) * np.cos(e) * np.cos(azimuth - a) > np.cos(0.45)
-    return np.dstack([0.38 + disc * 0.62 / (np.sin(0.45) ** 2 * np.sin(e))] * 3).astype(np.float32)
+    return np.dstack([0.19 * (4 - 3 * np.abs(np.sin(elevation))) + disc * 0.62 / (np.sin(0.45) ** 2 * np.sin(e))] * 3).astype(np.float32)
 
 
 def camera():
