@@ -3,7 +3,7 @@
 import numpy as np
 
 from arcolor.arrays import Array
-from arcolor.camera.fitting import inverse_response
+from arcolor.camera.fitting import inverse_field, inverse_response, response_of_curves
 from arcolor.camera.following.belief import Basis
 from arcolor.camera.response import (
     GAINS,
@@ -61,7 +61,10 @@ class Match:
 
         What the camera has blown out stays white, since there is no telling how bright it was.
         """
-        return Match(self._basis, keeping_white(inverse_response(self._coefficients)))
+        coefficients = keeping_white(inverse_response(self._coefficients))
+        return Match(
+            self._basis, coefficients, None if self._field is None else inverse_field(coefficients, self._field)
+        )
 
     def __repr__(self) -> str:
         gains = ", ".join(f"{gain:.3f}" for gain in self.gains)
@@ -71,6 +74,16 @@ class Match:
         grey = np.full((3, 1), _encoded(np.array(_GREY)), np.float32)
         srgb = mapped(self._coefficients, grey)[:, 0].astype(float).clip(1e-4, 1)
         return np.asarray(np.where(srgb > 0.04045, ((srgb + 0.055) / 1.055) ** 2.4, srgb / 12.92) / _GREY)
+
+
+def curves_of(match: Match, levels: Array) -> Array:
+    """(3, levels): the sRGB that it gives those greys."""
+    return mapped(match._coefficients, np.tile(levels.astype(np.float32), (3, 1)))
+
+
+def match_of_curves(like: Match, before: Array, after: Array) -> Match:
+    """The one that takes each channel's levels `before` to those `after`, with the basis and shoulder of another."""
+    return Match(like.basis, response_of_curves(before, after, like._coefficients))
 
 
 def _encoded(light: Array) -> Array:

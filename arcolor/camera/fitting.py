@@ -4,7 +4,7 @@ import numpy as np
 
 from arcolor.arrays import Array
 from arcolor.camera.regression import LEAST_SCALE, Pairs, Prior, Regression, Response
-from arcolor.camera.response import NEUTRAL, SHOULDER, as_parameters, mapped
+from arcolor.camera.response import LOCAL_NODES, NEUTRAL, SHOULDER, as_parameters, mapped, node_shares
 
 # The solver takes this many steps from scratch, for a local fit, and from the last frame's answer. Fewer would stop
 # short of a large change, and more only cost time.
@@ -41,11 +41,34 @@ def fit_response(pairs: Pairs, local: bool, start: Response | None, prior: Prior
 
 def inverse_response(coefficients: Array) -> Array:
     """The coefficients of the response that best undoes this one, on greys and on colours that are not too vivid."""
+    colours = _sample_colours()
+    return _fitted(mapped(coefficients, colours), colours, coefficients)
+
+
+def inverse_field(inverse: Array, field: Array) -> Array:
+    """The field that goes with an `inverse` response. It too acts after its response, so it is exact for mid grey."""
+    places = np.indices((16, 16), np.float32).reshape(2, -1) / 15
+    shares, grey = node_shares(places, LOCAL_NODES).T, np.full((3, places.shape[1]), 0.5, np.float32)
+    lit = grey * (1 + shares @ field.reshape(-1, 3)).T.clip(0.1, 1.9).astype(np.float32)
+    wanted = (mapped(inverse, grey) / np.maximum(mapped(inverse, lit), 1e-3)).T - 1
+    return np.asarray(np.linalg.lstsq(shares, wanted, rcond=1e-3)[0].reshape(field.shape), np.float32)
+
+
+def response_of_curves(before: Array, after: Array, like: Array) -> Array:
+    """Each is (3, levels), in rising order. The shoulder starts as that of the response `like`."""
+    colours = _sample_colours()
+    sources = np.array([np.interp(*each) for each in zip(colours, after, before, strict=True)], np.float32)
+    return _fitted(sources, colours, like)
+
+
+def _sample_colours() -> Array:
     chroma = np.indices((3, 3, 3)).reshape(3, 1, -1) - 1
-    colours = (np.linspace(0.06, 0.94, 12)[:, None] * (1 + 0.25 * chroma)).reshape(3, -1).astype(np.float32)
-    shown = mapped(coefficients, colours)
-    weights = np.where(((shown > 0) & (shown < 0.99) & (colours < 1)).all(axis=0), 1, 1e-6).astype(np.float32)
-    pairs = Pairs(shown.clip(0, 1), colours.clip(0, 1), weights, np.full((2, len(weights)), 0.5, np.float32))
+    return (np.linspace(0.06, 0.94, 12)[:, None] * (1 + 0.25 * chroma)).reshape(3, -1).astype(np.float32)
+
+
+def _fitted(sources: Array, colours: Array, like: Array) -> Array:
+    weights = np.where(((sources > 0) & (sources < 0.99) & (colours < 1)).all(axis=0), 1, 1e-6).astype(np.float32)
+    pairs = Pairs(sources.clip(0, 1), colours.clip(0, 1), weights, np.full((2, len(weights)), 0.5, np.float32))
     prior = as_parameters(NEUTRAL)
-    prior[SHOULDER] = as_parameters(coefficients)[SHOULDER]
+    prior[SHOULDER] = as_parameters(like)[SHOULDER]
     return fit_response(pairs, False, None, Prior(prior)).coefficients

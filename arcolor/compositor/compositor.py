@@ -174,6 +174,15 @@ class Compositor:
         arguments = FrameArguments((camera, rendered, real, mask, occlusion, shadow), at, match, target)
         self._draw(arguments, layer=True)
 
+    def measure(
+        self, camera: Image, real: Image | None = None, *, occlusion: Image | Depths | None = None
+    ) -> Match | None:
+        """Take a frame as `composite` does, but draw nothing. Returns the `match` that it would have applied."""
+        arguments = FrameArguments((camera, camera if real is None else real, real, None, occlusion, None), None, None)
+        with self._runner.entered():
+            self._runner.run(arguments, Output(layer=False, dtype=np.uint8, is_drawn=False))
+        return self.match
+
     def statistics(self) -> Statistics:
         """The last frame's means and deviations, unsmoothed, in the method's colour space.
 

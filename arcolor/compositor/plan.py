@@ -44,6 +44,8 @@ class Output(NamedTuple):
     """Of the array to return. None draws to the host's framebuffer."""
     scaled: bool = False
     """The viewport's size is not the frame's."""
+    is_drawn: bool = True
+    """If not, the frame is only measured."""
 
 
 class Steps:
@@ -96,9 +98,9 @@ class Plan:
 
         self.read: Callable[[], Array]
         """Waits for the picture, if the output is an array."""
-        if output.dtype:
+        if output.dtype and output.is_drawn:
             self.read = frame.reader(commands, last_pass, output.dtype)
-        else:
+        elif output.is_drawn:
             (last_pass.paint_scaled if output.scaled else last_pass.paint)(commands, self.target)
         self._colour_map, self._moments = colour_map, solver.moments if solver else None
         self._statistics: tuple[Commands, Target] | None = None

@@ -6,8 +6,6 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import arcolor
 from arcolor.arrays import Array
 from arcolor.errors import ArgumentError, MediaError
@@ -37,7 +35,6 @@ class Following:
         self._compositor, self._read, self._lead, self._reporter = compositor, read, lead, reporter
         self._anchor, self._unfollowed = 0, 0
         self._earlier: dict[int, arcolor.Match | None] = {}
-        self._nothing: Array = np.zeros((0, 0, 4), np.uint8)
 
     def refer_to(self, reference: int | tuple[Path, Array], *, keep_smoothing: bool) -> None:
         """A frame of the clip, or a picture of some frame's view."""
@@ -92,11 +89,9 @@ class Following:
             self._reporter.tell(f"warning: {frames}, as after a cut, so {outcome}.")
 
     def follow(self, inputs: dict[str, Any]) -> arcolor.Match | None:
-        camera, real = self._view(inputs["camera"]), inputs.get("real")
-        if self._nothing.shape[:2] != camera.shape[:2]:
-            self._nothing = np.zeros((*camera.shape[:2], 4), np.uint8)
-        self._compositor.composite(camera, real or self._nothing, real, occlusion=inputs.get("occlusion"))
-        return self._compositor.match
+        return self._compositor.measure(
+            self._view(inputs["camera"]), inputs.get("real"), occlusion=inputs.get("occlusion")
+        )
 
     def _reversed(self, frames: range) -> Iterator[dict[str, Any]]:
         size, remaining = max(_CHUNK_BYTES // (4 * self._lead.first.pixels.nbytes), 4), iter(frames)

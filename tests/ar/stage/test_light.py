@@ -87,7 +87,10 @@ def test_the_default_light_against_cycles(ctx, animated):
     assert errors(frame(light=Light(hard=True)), reference, np.ones(3))[1] > 4
     # A mean over the whole shadow would hide a gap where the object meets the ground.
     stored = cv2.imdecode(np.fromfile(reference, np.uint8), cv2.IMREAD_UNCHANGED) / (1023 * 64)
-    true, distance = 4 * np.square(stored[..., :3]).mean(axis=2), cv2.distanceTransform(np.uint8(stored[..., 3] == 0), 2, 5)
+    true, distance = (
+        4 * np.square(stored[..., :3]).mean(axis=2),
+        cv2.distanceTransform(np.uint8(stored[..., 3] == 0), 2, 5),
+    )
     contact = (distance > 0) & (distance < 1.5) & (true < 0.6)
     assert decode(frame()[contact] / 255).mean() / GROUND == pytest.approx(true[contact].mean(), abs=0.06)
 

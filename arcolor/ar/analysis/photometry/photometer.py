@@ -125,13 +125,20 @@ class Photometer:
             self.look_again()
         self._has_rested_on_white |= not is_estimated and not self._session.is_starting
         return Reading(
-            match, self._basis(is_estimated), self._black * is_estimated, self._room, round(self._softness or USUAL_SOFTNESS, 1)
+            match,
+            self._basis(is_estimated),
+            self._black * is_estimated,
+            self._room,
+            round(self._softness or USUAL_SOFTNESS, 1),
         )
 
     def _eased(self, last: Match, now: Match, elapsed: float) -> Match:
         """A surface's sheen changes as the camera goes round it, and the follower takes that up in small steps."""
         limits = self._parameters
-        share = max(1 - np.exp(-elapsed / limits.easing_seconds), np.interp(abs(now.exposure - last.exposure), limits.leap_stops, (0, 1)))
+        share = max(
+            1 - np.exp(-elapsed / limits.easing_seconds),
+            np.interp(abs(now.exposure - last.exposure), limits.leap_stops, (0, 1)),
+        )
         return Match(now.basis, last._coefficients + share * (now._coefficients - last._coefficients))
 
     def _white_in(self, frame: Array, step: Array | None, lens: Lens, spot: Spot | None) -> Array | None:

@@ -50,7 +50,9 @@ def soft_light():
     )
     a, e = np.radians([-75, 66])
     disc = np.sin(elevation) * np.sin(e) + np.cos(elevation) * np.cos(e) * np.cos(azimuth - a) > np.cos(0.45)
-    return np.dstack([0.19 * (4 - 3 * np.abs(np.sin(elevation))) + disc * 0.62 / (np.sin(0.45) ** 2 * np.sin(e))] * 3).astype(np.float32)
+    return np.dstack(
+        [0.19 * (4 - 3 * np.abs(np.sin(elevation))) + disc * 0.62 / (np.sin(0.45) ** 2 * np.sin(e))] * 3
+    ).astype(np.float32)
 
 
 def camera():
