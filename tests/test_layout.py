@@ -34,7 +34,15 @@ ALLOWED = {
     "ar.analysis": {"camera", "media", "cv2", *DATA},
     "ar.stage": {"compositor", "gl", "media", "cv2", "moderngl", *DATA},
     "demo": {"media", "cv2", "moderngl", *PUBLIC},
-    "jobs": {"media", "demo", "gl", "cv2", "moderngl", *PUBLIC},  # Of gl, the headless context and its tuning's name.
+    "jobs": {
+        "media",
+        "match",
+        "demo",
+        "gl",
+        "cv2",
+        "moderngl",
+        *PUBLIC,
+    },  # Of gl, the headless context and its tuning's name.
     "cli": {"media", "ar", "demo", "jobs", "gl", "compositor.choices", "av", *PUBLIC},
 }
 

@@ -1,10 +1,11 @@
-"""Finds the part of a clip's changes of exposure and white that is faster than a given number of frames.
+"""Finds the part of a clip's changes of tone and white that is faster than a given number of frames.
 
-Each frame is matched to the one before it and to no other. So a sunset of any depth stays in range, and a part of a
-clip needs only the frames around it.
+Each frame is matched to the one before it. The matches are chained only over the frames around the one that is being
+mended. So a sunset of any depth stays in range, and a part of a clip needs only the frames around it.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +13,19 @@ import arcolor
 from arcolor.arrays import Array
 from arcolor.jobs.arguments import Reporter
 from arcolor.jobs.following import Read
-from arcolor.luminance import LUMINANCE
+from arcolor.match import curves_of, match_of_curves
 from arcolor.media.clip import Clip
+
+_GREYS = np.linspace(0, 1, 33)
+# A frame that leaps by more stops than this, or cannot be matched, is a flash or a misfire unless more than so many
+# in a row do. It has lost tones, so the next frame is matched to the one before it, and it has no say in the trend.
+_LEAP, _LONGEST_FLASH = 1.5, 3
+
+
+class _Step(NamedTuple):
+    match: arcolor.Match | None
+    """From the last frame that was not odd. None for the first frame, and across a cut."""
+    is_odd: bool = False
 
 
 def find_flicker(
@@ -21,47 +33,85 @@ def find_flicker(
 ) -> dict[int, arcolor.Match]:
     """For each of `frames`, what the camera did to it beyond the slow changes. `compositor` has no smoothing."""
     around = range(max(frames.start - period, 0), min(frames.stop + period, clip.count))
-    steps: list[arcolor.Match | None] = []
     with reporter.progress(len(around)) as advance, read(around) as stream:
-        for inputs in stream:
-            steps.append(_step(compositor, inputs["camera"], inputs.get("occlusion")))
-            compositor.reference = inputs["camera"]
+        steps = []
+        for step in _steps(compositor, ((each["camera"], each.get("occlusion")) for each in stream)):
+            steps.append(step)
             advance()
 
-    flicker = {}
-    for shot in _shots(steps):
-        levels = np.cumsum([_log_gains(steps[index]) for index in shot], axis=0)
-        for index, excess in zip(shot, levels - slow_part(levels, period), strict=True):
-            # A shot's first frame has no step into it, so its match has the shape of the step out of it.
-            if around[index] in frames and len(shot) > 1 and (step := steps[index] or steps[index + 1]):
-                luminance = float(2**excess @ LUMINANCE)
-                flicker[around[index]] = step.with_gains(np.log2(luminance), tuple(2**excess / luminance))
+    curves, flicker = [_rising(curves_of(each.match, _GREYS)) if each.match else None for each in steps], {}
+    for index, step in enumerate(steps):
+        # A shot's first frame has no step into it, so its match has the shape of the step out of it.
+        like = step.match or next((each.match for each in steps[index + 1 :] if not each.is_odd), None)
+        if around[index] in frames and like and (step.match or not step.is_odd):
+            offsets, levels = zip(*_in_neighbours(index, steps, curves, period), strict=True)
+            slow = _rising(slow_part(np.array(offsets), np.array(levels), period))
+            flicker[around[index]] = match_of_curves(like, slow, np.tile(_GREYS, (3, 1)))
     return flicker
 
 
-def slow_part(levels: Array, period: int) -> Array:
-    """A line fitted around each frame, with tricube weights (Cleveland 1979). A mean would bend a fade's ends."""
-    slow = levels.copy()
-    for index in range(len(levels) if len(levels) > 2 else 0):
-        offsets = np.arange(max(-index, -period), min(len(levels) - index, period + 1))
-        weights = (1 - np.abs(offsets / (period + 1)) ** 3) ** 3
-        slow[index] = np.polynomial.polynomial.polyfit(offsets, levels[index + offsets], 1, w=np.sqrt(weights))[0]
-    return slow
+def slow_part(offsets: Array, levels: Array, period: int) -> Array:
+    """At offset 0, of a line fitted with tricube weights (Cleveland 1979). A mean would bend a fade's ends."""
+    if len(offsets) < 3:
+        return np.asarray(levels[np.abs(offsets).argmin()])
+    weights = (1 - np.abs(offsets / (period + 1)) ** 3) ** 3
+    line = np.polynomial.polynomial.polyfit(offsets, levels.reshape(len(offsets), -1), 1, w=np.sqrt(weights))
+    return np.asarray(line[0].reshape(levels.shape[1:]))
 
 
-def _step(compositor: arcolor.Compositor, camera: Array, occlusion: Array | None) -> arcolor.Match | None:
-    """From the compositor's reference. None for the first frame, and across a cut."""
-    if compositor.reference is None:
-        return None
-    compositor.composite(camera, np.zeros((*camera.shape[:2], 4), np.uint8), occlusion=occlusion)
-    match = compositor.match
-    return match if match and match.basis == "reference" else None
+def _steps(compositor: arcolor.Compositor, frames: Iterator[tuple[Array, Array | None]]) -> Iterator[_Step]:
+    held: list[tuple[Array, Array | None, arcolor.Match | None]] = []
+
+    def matched(camera: Array, occlusion: Array | None) -> arcolor.Match | None:
+        match = None if compositor.reference is None else compositor.measure(camera, occlusion=occlusion)
+        return match if match and match.basis == "reference" else None
+
+    def in_turn() -> Iterator[_Step]:
+        """The frames that were held are no flash, but the start of something that lasts."""
+        for camera, occlusion, _ in held:
+            yield _Step(matched(camera, occlusion))
+            compositor.reference = camera
+        held.clear()
+
+    for camera, occlusion in frames:
+        match = matched(camera, occlusion)
+        if compositor.reference is None or (match and abs(match.exposure) < _LEAP):
+            yield from (_Step(each, is_odd=True) for *_, each in held)
+            held.clear()
+            yield _Step(match)
+            compositor.reference = camera
+        else:
+            held.append((camera, occlusion, match))
+            if len(held) > _LONGEST_FLASH:
+                yield from in_turn()
+    yield from in_turn()
 
 
-def _shots(steps: list[arcolor.Match | None]) -> Iterator[range]:
-    starts = [index for index, step in enumerate(steps) if step is None]
-    return map(range, starts, [*starts[1:], len(steps)])
+def _in_neighbours(
+    index: int, steps: list[_Step], curves: list[Array | None], period: int
+) -> Iterator[tuple[int, Array]]:
+    """The offset of each frame of the shot that is near and not odd, and the levels there of this frame's greys."""
+    greys, earlier = np.tile(_GREYS, (3, 1)), index
+    levels = greys
+    if not steps[index].is_odd:
+        yield 0, greys
+    while (curve := curves[earlier]) is not None:
+        earlier = next(each for each in range(earlier - 1, -1, -1) if not steps[each].is_odd)
+        if index - earlier > period:
+            break
+        yield earlier - index, (levels := _through(levels, curve, greys))
+    own = curves[index]
+    levels = _through(greys, own, greys) if steps[index].is_odd and own is not None else greys
+    for later in range(index + 1, min(index + period + 1, len(steps))):
+        if not steps[later].is_odd:
+            if (curve := curves[later]) is None:
+                return
+            yield later - index, (levels := _through(levels, greys, curve))
 
 
-def _log_gains(step: arcolor.Match | None) -> Array:
-    return np.zeros(3) if step is None else step.exposure + np.log2(step.gains)
+def _through(levels: Array, before: Array, after: Array) -> Array:
+    return np.array([np.interp(*each) for each in zip(levels, before, after, strict=True)])
+
+
+def _rising(curves: Array) -> Array:
+    return np.asarray(np.maximum.accumulate(curves, axis=1) + 1e-6 * _GREYS)
