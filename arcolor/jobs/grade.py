@@ -12,6 +12,7 @@ import arcolor
 from arcolor.arrays import Array, Size
 from arcolor.errors import ArgumentError, MediaError
 from arcolor.jobs.arguments import Inputs, Matching, Outputs, Reporter
+from arcolor.jobs.blanks import substance, telling
 from arcolor.jobs.colours import Colours
 from arcolor.jobs.deflicker import find_flicker
 from arcolor.jobs.display import Display, open_display
@@ -76,6 +77,17 @@ class _Grader:
             whole[kept] = _mixed(plate[kept], whole[kept], matte[kept, None] / 255)
         return Result(whole, Plate(picture, camera))
 
+    def graded_unless_blank(self, target: Array, camera: Array, picture: Picture) -> Result:
+        """The grade fades out with the picture, and a frame on its way to black or white is not measured."""
+        compositor, share = self.compositor, substance(camera[self._inside], self._colours.space.headroom)
+        if share == 1 or self.clip.is_still or not picture.is_opaque():
+            return self.graded(target, camera, picture)
+        strength, was_locked = compositor.strength, compositor.locked
+        compositor.strength, compositor.locked = strength * share, True
+        result = self.graded(target, camera, picture)
+        compositor.strength, compositor.locked = strength, was_locked
+        return result
+
     def undone(self, inputs: dict[str, Any], match: arcolor.Match | None) -> Result:
         """With what the camera did to a frame taken back, if that is known."""
         self.compositor.reset()
@@ -122,7 +134,7 @@ def grade(inputs: Inputs, outputs: Outputs, matching: Matching, reporter: Report
             compositor.locked = True
             target, frames = np.zeros((*size[::-1], 3), np.uint8), grader.writer.frames
         with grader.read(frames) as stream:
-            grader.writer.write(compositor, frames, (grader.graded(target, **each) for each in stream))
+            grader.writer.write(compositor, frames, (grader.graded_unless_blank(target, **each) for each in stream))
 
 
 def steady(inputs: Inputs, outputs: Outputs, matching: Matching, reporter: Reporter, *, reference: int) -> None:
@@ -205,5 +217,5 @@ def _pooled(shown: Callable[[Picture], Array], clip: Clip, size: Size, headroom:
             drawn.append(pixels[np.searchsorted(coverage[:-1], places, "right"), :3])
     if not drawn:
         raise MediaError(f"{clip.path} is wholly transparent, so it has no colours to match.")
-    pool = np.concatenate([as_integers(each, drawn[0].dtype) for each in drawn])
+    pool = np.concatenate([as_integers(each, drawn[0].dtype) for each in telling(drawn, headroom)])
     return np.resize(random.permutation(pool), (*size[::-1], 3))
