@@ -86,6 +86,10 @@ Layers layers_at(Address pixel, Address behind) {
         bool unchanged = at.rendered.rgb == at.real.rgb || at.real.a == 0.0 && at.rendered.rgb == vec3(0.0);
         if (unchanged) at.rendered.a = max(at.real.a, at.mask);
     }
+    // Adding a virtual object takes no real thing away. Where the render lacks the model, the model is behind it.
+    if (at.rendered.a < at.real.a) {
+        at.rendered = vec4(mix(at.real.rgb, at.rendered.rgb, at.rendered.a / at.real.a), at.real.a);
+    }
 #if !MASK_FORMAT
     at.mask = max(at.rendered.a - at.real.a, 0.0);
 #endif
