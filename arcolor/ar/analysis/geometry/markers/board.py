@@ -26,6 +26,8 @@ class Board:
     """Whether the camera mirrors it. The places are then those of its mirror image."""
     is_sheet: bool = False
     """Whether it is our own, whose layout is known."""
+    is_negative: bool = False
+    """Whether its markers are white on black."""
     revision: int = 0
     """Rises when a marker is added, and once more when its place has settled."""
     _places: dict[int, tuple[Array, int]] = field(default_factory=dict)

@@ -48,11 +48,19 @@ class Markers:
         if self._raw is None and not search:
             return None
         grey, was_following = cv2.cvtColor(frame, cv2.COLOR_RGB2GRAY), self._raw is not None
-        corners = self._detector.detect(grey, self._board.mirrored).corners if self._board else {}
+        board = self._board
+        corners = (
+            self._detector.detect(255 - grey if board.is_negative else grey, board.mirrored).corners if board else {}
+        )
         if not was_following or self._frames % _SEARCH_EVERY == 0:
             found = self._search(grey)
             if self._is_better(found, corners) and self._adopt(found):
                 corners, was_following = found.corners, False
+            elif not (corners or was_following) and self._searches % 3 == 1:
+                found = printed(self._searcher.detect(negative := 255 - grey), negative)
+                if not printed_sheet.is_in(found) and self._is_better(found, corners) and self._adopt(found):
+                    assert self._board
+                    corners, self._board.is_negative = found.corners, True
         is_at_rest = was_following and camera_is_still and self._is_where_it_was(corners)
         seen = self._locate(self._board, corners, grey, is_at_rest) if self._board else 0
         self._last_grey, self._frames = grey, self._frames + 1

@@ -15,6 +15,7 @@ DICTIONARIES = {name.upper(): getattr(cv2.aruco, name) for name in dir(cv2.aruco
 FAMILIES = [name for name in DICTIONARIES if name.endswith("_1000") or "X" not in name]
 # A marker is compared with its code at this many pixels a cell.
 _CELL = 8
+_MARGIN = 1  # Pixels of that, which must be white around it. People cut markers out closely.
 _ALIKE = 0.8  # Their correlation. A slightly blurred marker has more, and a picture in a black frame less.
 _FEWEST_PIXELS = 1.5  # Across a cell. With fewer, any dark sliver passes for a marker.
 _TURNS_OF_A_LETTER, _ENOUGH_TURNS = 8, 6  # A T has 8 corners, and an E, an H or a window of three panes 12.
@@ -56,7 +57,7 @@ def printed(sighting: Sighting, grey: Array) -> Sighting:
         square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], np.float32) * (side - 2 * _CELL) + _CELL - 0.5
         seen = cv2.warpPerspective(grey, cv2.getPerspectiveTransform(quad.astype(np.float32), square), (side, side))
         ideal = cv2.blur(cv2.resize(cells, (side, side), interpolation=cv2.INTER_NEAREST), (3, 3))
-        code, with_margin = (np.s_[inset:-inset, inset:-inset] for inset in (2 * _CELL, _CELL // 2))
+        code, with_margin = (np.s_[inset:-inset, inset:-inset] for inset in (2 * _CELL, _CELL - _MARGIN))
         scores = (cv2.matchTemplate(seen[part], ideal[part], cv2.TM_CCOEFF_NORMED) for part in (code, with_margin))
         return all(each[0, 0] > _ALIKE for each in scores)
 
@@ -95,7 +96,7 @@ class Detector:
         self._detector.setDictionaries([dictionary(name) for name in names])
 
     def detect(self, grey: Array, mirrored: bool = False) -> Sighting:
-        """Of the dictionary with the most evidence. An id that is seen twice is left out."""
+        """Of the dictionary with the most evidence. An id that is seen twice is left out, unless there is no other."""
         scale = max(max(grey.shape) / _WIDEST, 1)
         if scale > 1:
             grey = cv2.resize(grey, None, fx=1 / scale, fy=1 / scale, interpolation=cv2.INTER_AREA)
@@ -106,6 +107,9 @@ class Detector:
             quad = found.reshape(4, 2).astype(float)
             if mirrored:
                 quad = quad[MIRRORED_ORDER] * (-1, 1) + (grey.shape[1] - 1, 0)
-            if times_seen[kind, number] == 1:
-                sightings[kind].corners[number] = (quad + 0.5) * scale - 0.5
+            has_others = any(count == 1 for (other, _), count in times_seen.items() if other == kind)
+            quad, known = (quad + 0.5) * scale - 0.5, sightings[kind].corners.get(number)
+            # Of two copies the left one is taken, which stays the same one as the camera moves.
+            if (times_seen[kind, number] == 1 or not has_others) and (known is None or quad[0, 0] < known[0, 0]):
+                sightings[kind].corners[number] = quad
         return max(sightings, key=lambda sighting: sighting.evidence)

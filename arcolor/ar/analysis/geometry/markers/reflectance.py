@@ -15,7 +15,7 @@ from arcolor.media.picture import Picture
 _PAPER, _INK = 0.8, 0.03
 # The ground's picture has this many texels across.
 _SIDE = 512
-_RIMS = np.linspace(1.15, 2.35, 9)  # Sizes of squares around a marker, with its own as 1. The first is surely white.
+_RIMS = np.array([1, *np.linspace(1.15, 2.35, 9)])  # Sizes of squares around a marker, with its own as 1.
 _CORNERS = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], np.float32)
 
 
@@ -26,7 +26,7 @@ class GroundModeller:
         self._ground, self._modelled = NOTHING, object()
 
     def model(self, frame: Array, lens: Lens, board: Board | None, pose: Pose) -> Ground:
-        if not board:
+        if not board or board.is_negative:
             return NOTHING
         if (board, board.revision) != self._modelled:
             self._modelled = board, board.revision
@@ -56,15 +56,22 @@ def of_markers(frame: Array, lens: Lens, board: Board, pose: Pose) -> Ground:
 
 
 def _blank_rim(frame: Array, lens: Lens, pose: Pose, marker: Array) -> Array:
-    """The corners of the largest square around a marker that is as bright as the paper next to it."""
+    """The corners of the largest square around a marker that is the colour of its own white cells."""
     centre = marker.mean(axis=0)
     squares = centre + (marker - centre) * _RIMS[:, None, None]
     sides = np.linspace(squares, np.roll(squares, 1, axis=1), 8, endpoint=False, axis=1).reshape(len(_RIMS), -1, 2)
-    x, y = np.clip(lens.project(pose, sides), 0, np.subtract(lens.size, 1)).astype(int).T
-    greys = frame[y, x].mean(axis=2)
-    blank = (np.abs(greys / max(np.median(greys[:, 0]), 1) - 1) < 0.15).all(axis=0)
+    across = np.linspace(marker[[0, 3]], marker[[1, 2]], 24)
+    inside = np.linspace(across[:, 0], across[:, 1], 24)[3:-3, 3:-3].reshape(-1, 2)
+    around, cells = (_colours_at(frame, lens.project(pose, each)) for each in (sides, inside))
+    paper = cells[cells.sum(axis=1) >= np.quantile(cells.sum(axis=1), 0.85)].mean(axis=0)
+    blank = (np.abs(around / np.maximum(paper, 1) - 1) < 0.2).all(axis=(1, 2))
     rim: Array = squares[np.cumprod(blank[1:]).sum()]
     return rim
+
+
+def _colours_at(frame: Array, pixels: Array) -> Array:
+    places = np.clip(np.rint(pixels), 0, np.subtract(frame.shape[1::-1], 1)).astype(int)
+    return np.asarray(frame[places[..., 1], places[..., 0]], float)
 
 
 def _printed(picture: Array) -> Array:
