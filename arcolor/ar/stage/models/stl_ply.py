@@ -1,5 +1,6 @@
 """STL and PLY, through trimesh."""
 
+import io
 import logging
 import re
 from dataclasses import replace
@@ -24,16 +25,17 @@ _LONGEST_HEADER = 2**16  # Bytes.
 
 
 def read_stl_or_ply(path: Path) -> Model:
-    data, references, warnings = path.read_bytes(), References(path), list[str]()
+    references, warnings, suffix = References(path), list[str](), path.suffix.lower()
+    data, comments = (_plain_stl if suffix == ".stl" else _plain_ply)(path.read_bytes())
     check_triangles(path, _stated_triangles(data))
-    if _is_cut_short(data, path.suffix.lower()):
+    if _is_cut_short(data, suffix):
         raise MediaError(f"{path} is cut short.")
     texture = None
-    if named := re.search(rb"^comment TextureFile (.+)", data[:_LONGEST_HEADER], re.MULTILINE | re.IGNORECASE):
-        texture = TextureFiles(path, references, warnings).read(decode_text(named[1]).strip())
+    if named := re.search(r"^comment TextureFile (.+)", comments, re.MULTILINE | re.IGNORECASE):
+        texture = TextureFiles(path, references, warnings).read(named[1].strip())
     logging.getLogger("trimesh").setLevel(logging.CRITICAL)
     try:
-        scene = trimesh.load_scene(path, process=False, allow_remote=False, skip_materials=True)
+        scene = trimesh.load_scene(io.BytesIO(data), suffix[1:], process=False, allow_remote=False, skip_materials=True)
         meshes = [mesh for mesh in scene.geometry.values() if len(getattr(mesh, "faces", ()))]
         check_triangles(path, sum(len(mesh.faces) for mesh in meshes))
         return Model([_part(path, mesh, texture) for mesh in meshes], files=references.found, warnings=warnings)
@@ -48,6 +50,36 @@ def read_stl_or_ply(path: Path) -> Model:
                 "supported. Export it triangulated, or as ASCII."
             ) from error
         raise MediaError(f"{path} is damaged ({error}).") from error
+
+
+def _plain_stl(data: bytes) -> tuple[bytes, str]:
+    """Text becomes ASCII, without the names of its solids, which trimesh would search for keywords."""
+    if len(data) == 84 + 50 * int.from_bytes(data[80:84], "little"):
+        return data, ""
+    start = decode_text(data[:512])
+    if not start.lstrip().lower().startswith("solid") or "\0" in start:
+        return data, ""
+    # Some programs write no line ends at all, so a name also ends where the facets begin.
+    text = re.sub(r"(?im)^[ \t]*(solid|endsolid)\b.*?(?=\s+facet\s+normal\s+[-+.\d]|$)", r"\1", decode_text(data))
+    return text.encode("ascii", "replace"), ""
+
+
+def _plain_ply(data: bytes) -> tuple[bytes, str]:
+    """With an ASCII header that has the usual names for colours and no comments. Those are returned apart."""
+    if data.startswith((b"\xff\xfe", b"\xfe\xff")):  # UTF-16, and so text throughout.
+        data = decode_text(data).encode()
+    if not (end := re.search(rb"[\r\n]end_header[ \t]*", data[:_LONGEST_HEADER])):
+        return data, ""
+    header, body = decode_text(data[: end.start()]), data[end.end() :]
+    lines = [each.strip() for each in header.splitlines() if each.strip()]
+    comments = [each for each in lines if each.split()[0] in ("comment", "obj_info")]
+    kept = "\n".join(each for each in lines if each not in comments)
+    if not re.search(r"\sred$", kept, re.MULTILINE):
+        kept = re.sub(r"\bdiffuse_(red|green|blue)\b", r"\1", kept)
+    # A binary body may itself begin with a line end's byte, so only the header's own kind is taken off.
+    line_end = b"\r\n" if b"\r\n" in data[: end.end()] else body[:1]
+    body = decode_text(body).strip().encode() + b"\n" if "format ascii" in kept else body.removeprefix(line_end)
+    return f"{kept}\nend_header\n".encode("ascii", "replace") + body, "\n".join(comments)
 
 
 def _is_cut_short(data: bytes, suffix: str) -> bool:
