@@ -12,6 +12,7 @@ from arcolor.cli import libraries
 from arcolor.cli.messages import tell
 from arcolor.cli.parser import make_parser
 from arcolor.cli.signals import STOP_SIGNALS
+from arcolor.media import pipes
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -49,6 +50,11 @@ def _is_lack_of_memory(error: Exception) -> bool:
 
 def start() -> None:
     """As a process. One that is told to stop, as by a render farm, tidies up just as after Ctrl-C."""
-    for number in STOP_SIGNALS:
-        signal.signal(number, signal.default_int_handler)
+    for number in (signal.SIGINT, *STOP_SIGNALS):
+        signal.signal(number, _interrupt)
     sys.exit(main())
+
+
+def _interrupt(*_: object) -> None:
+    pipes.stopping.set()
+    raise KeyboardInterrupt

@@ -142,7 +142,12 @@ def _open_window(size: Size) -> Window | None:
 @contextmanager
 def _stopping_between_frames(player: Player) -> Iterator[None]:
     """Ctrl-C then cannot tear a recording."""
+
+    def stop(*_: object) -> None:
+        player.stopped = True
+        pipes.stopping.set()
+
     with ExitStack() as undo:
         for number in (signal.SIGINT, *STOP_SIGNALS):
-            undo.callback(signal.signal, number, signal.signal(number, lambda *_: setattr(player, "stopped", True)))
+            undo.callback(signal.signal, number, signal.signal(number, stop))
         yield

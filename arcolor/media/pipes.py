@@ -3,20 +3,29 @@
 import atexit
 import errno
 import functools
+import math
 import os
 import shutil
 import sys
 import tempfile
+import threading
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from concurrent.futures import wait
+from contextlib import contextmanager
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 from arcolor.arrays import Array, Size
 from arcolor.errors import ArgumentError, MediaError
+from arcolor.media.threads import in_background
 
 STANDARD = Path("-")
 _OUTPUT = 1  # Its descriptor. `sys.stdout` is redirected at times, to silence codecs.
+_POLL, _GRACE = 0.1, 0.3  # Seconds.
+stopping = threading.Event()
+"""Set once the process has been told to stop."""
 
 
 def check_input() -> None:
@@ -35,8 +44,13 @@ def saved_input() -> Path:
     check_input()
     folder = tempfile.mkdtemp(prefix="arcolor-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    with (path := Path(folder, "standard input")).open("wb") as file:
-        shutil.copyfileobj(sys.stdin.buffer, file)
+    try:
+        with (path := Path(folder, "standard input")).open("wb") as file:
+            shutil.copyfileobj(sys.stdin.buffer, file)
+    except OSError as error:
+        raise MediaError(
+            f"Cannot keep standard input in {Path(folder).parent}: {error.strerror}. Set TMPDIR to a disk with room."
+        ) from error
     if not path.stat().st_size:
         raise MediaError("Standard input is empty.")
     return path
@@ -69,17 +83,32 @@ def yuv4mpeg_output(size: Size, rate: Fraction, pixel_shape: Fraction | None) ->
 
     def send(data: bytes) -> None:
         try:
-            output.write(data)
-            output.flush()
+            _until_stopping(partial(_write_all, output, data))
         except OSError as error:
             if error.errno == errno.EINVAL:  # As Windows reports a closed pipe.
                 raise BrokenPipeError from error
             raise
 
-    output = os.fdopen(os.dup(_OUTPUT), "wb")
+    output = os.dup(_OUTPUT)
     try:
         send(header.encode())
         yield write
     finally:
-        with suppress(OSError):  # All that could be written has been flushed.
-            output.close()
+        if not stopping.is_set():  # Or a write may still be blocked on it, and closing would wait for that.
+            os.close(output)
+
+
+def _write_all(descriptor: int, data: bytes) -> None:
+    left = memoryview(data)
+    while left:
+        left = left[os.write(descriptor, left) :]
+
+
+def _until_stopping(work: Callable[[], None]) -> None:
+    """A reader that has paused is waited for without end, but only for a moment once the process has to stop."""
+    done, deadline = in_background(work), math.inf
+    while not wait([done], _POLL).done:
+        deadline = min(deadline, time.monotonic() + _GRACE) if stopping.is_set() else math.inf
+        if time.monotonic() > deadline:
+            raise BrokenPipeError
+    done.result()

@@ -1,5 +1,6 @@
 """Lets decoding, compositing and encoding overlap, with only a few frames between them."""
 
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -19,6 +20,20 @@ def _worker() -> Iterator[ThreadPoolExecutor]:
         yield worker
     finally:
         worker.shutdown(cancel_futures=True)
+
+
+def in_background(work: Callable[[], T]) -> Future[T]:
+    """For what may block for ever, as on a pipe. Unlike a pool's threads, this one cannot keep the process alive."""
+    future: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future
 
 
 @contextmanager

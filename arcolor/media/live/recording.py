@@ -1,12 +1,13 @@
 """Records RGB frames as they come: all of them to a video, or the last to a picture."""
 
 import itertools
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from fractions import Fraction
 from pathlib import Path
 
 from arcolor.arrays import Array, Size
+from arcolor.errors import MediaError
 from arcolor.media import pipes
 from arcolor.media.replacing import drafts, name_beside
 from arcolor.media.stills import formats
@@ -36,21 +37,30 @@ class Recording:
 
     def add(self, frame: Array, seconds: float) -> None:
         if self.path.suffix.lower() in codecs.OPAQUE:
-            self._write = self._write or self._begin_video(seconds)
-            self._write(frame, seconds)
+            with self._by_its_own_name():
+                self._write = self._write or self._begin_video(seconds)
+                self._write(frame, seconds)
         else:
             self._last = frame
         self.frames += 1
 
     def finish(self, *, is_partial: bool = False) -> None:
         """A partial recording replaces no older file. `path` then changes to a name beside that."""
-        with self._moving_in:
+        with self._moving_in, self._by_its_own_name():
             self._encoding.close()
             if self._last is not None:
                 formats.write_still(self._draft, self._last)
             if is_partial and self.path.exists() and self._draft.exists():
                 self.path = name_beside(self.path, "partial")
                 self._draft.rename(self._draft.with_name(self.path.name))
+
+    @contextmanager
+    def _by_its_own_name(self) -> Iterator[None]:
+        """An error would otherwise name the draft, in a hidden folder that is gone by the time that it is read."""
+        try:
+            yield
+        except MediaError as error:
+            raise MediaError(str(error).replace(str(self._draft), str(self.path))) from error
 
     def _begin_video(self, start: float) -> Callable[[Array, float], None]:
         from arcolor.media.video import encoding

@@ -3,16 +3,19 @@
 import itertools
 import sys
 from collections.abc import Iterator
+from concurrent.futures import Future, wait
 
 import av
 
 from arcolor.errors import MediaError
 from arcolor.media import pipes
-from arcolor.media.live.sources import USUAL_RATE, Frame, Source
+from arcolor.media.live.sources import USUAL_RATE, Frame, Source, Stall
 from arcolor.media.picture import Reading, letterboxed
+from arcolor.media.threads import in_background
 from arcolor.media.video import containers
 from arcolor.media.video.tags import assumed_matrix
 
+_POLL = 0.2  # Seconds, after which the window and the signals get their turn.
 _UNREADABLE = "Standard input is damaged, or not video that can be read without seeking, as Matroska and YUV4MPEG can."
 
 
@@ -21,8 +24,11 @@ class Stream(Source):
 
     def __init__(self) -> None:
         pipes.check_input()
+        self._coming: Future[av.VideoFrame | None] | None = None
         try:
-            self._container = containers.open_file(sys.stdin.buffer)
+            self._container = containers.open_file(
+                getattr(sys.stdin.buffer, "raw", sys.stdin.buffer)
+            )  # A buffer's lock could outlive us.
             stream = containers.video_stream(pipes.STANDARD, self._container)
             decoded = self._container.decode(stream)
             first = next(decoded)
@@ -33,9 +39,14 @@ class Stream(Source):
         self.size, self.pixel_shape = (first.width, first.height), containers.fraction(stream.sample_aspect_ratio)
         self.rate = containers.fraction(stream.guessed_rate) or USUAL_RATE
 
-    def frames(self) -> Iterator[Frame]:
+    def frames(self) -> Iterator[Frame | Stall]:
         try:
-            for index, frame in enumerate(self._decoded):
+            for index in itertools.count():
+                self._coming = in_background(lambda: next(self._decoded, None))
+                while not wait([self._coming], _POLL).done:
+                    yield Stall("Standard input", 0)  # Its writer decides how long it is worth waiting.
+                if (frame := self._coming.result()) is None:
+                    return
                 frame.colorspace = assumed_matrix(frame.colorspace, frame.width, frame.height)
                 pixels = letterboxed(frame.to_ndarray(format="rgb24"), self.size)
                 yield Frame(pixels.copy(), float(index / self.rate))
@@ -43,4 +54,5 @@ class Stream(Source):
             raise MediaError(_UNREADABLE) from error
 
     def close(self) -> None:
-        self._container.close()
+        if not self._coming or self._coming.done():  # Or it is still being read, until the process ends.
+            self._container.close()
