@@ -14,6 +14,7 @@ from av.video.reformatter import VideoReformatter
 from av.video.stream import VideoStream
 
 from arcolor.arrays import Array, Size
+from arcolor.errors import MediaError
 from arcolor.media.clip import Timing
 from arcolor.media.colour import conversion
 from arcolor.media.colour.spaces import HDR_TRANSFERS, SDR, Space
@@ -184,6 +185,15 @@ class _Encoder:
         self._mux(None)
 
     def _mux(self, frame: av.VideoFrame | None) -> None:
-        for packet in self._stream.encode(frame):
+        try:
+            packets = self._stream.encode(frame)
+        except av.FFmpegError as error:
+            if self._stream.codec_context.is_open:
+                raise
+            size, name = "{}x{}".format(*self.size), self._stream.codec_context.codec.canonical_name
+            raise MediaError(
+                f"The {name} encoder cannot take frames of {size}. Try another --codec, or PNG files."
+            ) from error
+        for packet in packets:
             packet.duration = self._lengths.pop(packet.pts or 0, 1)
             self._output.mux(packet)
