@@ -18,6 +18,8 @@ def run(arguments: Namespace) -> None:
             ("--local", "") if arguments.local else (f"--method {arguments.method}", " Or give a reference.")
         )
         raise ArgumentError(f"{option} needs --real, a render of the real things in view.{remedy}")
+    if arguments.at and arguments.real and reference is not None:
+        raise ArgumentError("--at cannot place --real while a reference is followed. Render both at the camera's size.")
     if arguments.local and arguments.lut:
         raise ArgumentError("--local varies over the frame, which a look-up table cannot hold.")
     for name in ("reference", "reference_frame", "white", "curves"):

@@ -96,7 +96,7 @@ def inputs(arguments: Namespace, roles: Sequence[str]) -> Inputs:
     spaces = _by_role("--colour-space", arguments.colour_space, [role for role in paths if role not in LAYERS[3:]])
     if "real" in paths and "rendered" in spaces:
         spaces.setdefault("real", spaces["rendered"])
-    flags = _given(arguments, ("resize", "premultiplied", "view"))
+    flags = _given(arguments, ("resize", "premultiplied", "view", "at"))
     starts = _starts(getattr(arguments, "start", []), [role for role in paths if role != "camera"])
     rate = getattr(arguments, "fps", None)
     return Inputs(paths, layers, rate, spaces=spaces, config=arguments.ocio, starts=starts, **flags)

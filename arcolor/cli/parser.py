@@ -88,6 +88,7 @@ def _marker(parser: argparse.ArgumentParser) -> None:
 def _composite(parser: argparse.ArgumentParser) -> None:
     """Composite a render over camera footage. Each input is a picture, a sequence or a video."""
     _add_layers(parser)
+    parser.add_argument("--at", type=values.corner, metavar="X,Y", help="where the top left of a smaller render goes")
     parser.add_argument("--matched-only", action="store_true", help="write the objects and shadows alone, with alpha")
     add = parser.add_mutually_exclusive_group().add_argument
     add("--reference-frame", type=values.index, metavar="N", help="the frame that the render was lit for, from 0")

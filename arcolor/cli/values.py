@@ -65,6 +65,12 @@ def pixel(text: str) -> tuple[float, ...]:
     return _numbers(text, 2, "X,Y in pixels, such as 320,300")
 
 
+def corner(text: str) -> tuple[int, ...]:
+    if not re.fullmatch("-?[0-9]{1,6},-?[0-9]{1,6}", text):
+        raise ArgumentTypeError(f"must be X,Y in whole pixels, such as 320,-40, not {text!r}")
+    return tuple(map(int, text.split(",")))
+
+
 def scale(text: str) -> float:
     return _numbers(text, 1, "a number from 0.01 to 50", 0.01, 50)[0]
 

@@ -25,6 +25,8 @@ class Inputs(NamedTuple):
     """OpenColorIO's."""
     starts: Mapping[str, int] = {}
     """The camera's frame on which an input's first falls, by role."""
+    at: tuple[int, int] | None = None
+    """Where the top left corner of a render of another size goes."""
 
 
 class Outputs(NamedTuple):

@@ -50,12 +50,20 @@ class Shot:
             raise ArgumentError(f"--tone-map cannot apply to the renders: {reason}. --exposure can.")
         self.blending = matching.blending or ("linear" if any(clip.first.linear for clip in renders) else "srgb")
         self._by_alpha = {role for role in MATTES if role in self.clips and not self.clips[role].first.is_opaque()}
-        for clip in self.clips.values():
-            if clip.first.size != self.size and not inputs.resize:
+        if inputs.at and inputs.resize:
+            raise ArgumentError("--at places a render at its own size, so it cannot go with --resize.")
+        self._at, placed = inputs.at, ("rendered", *_PASSES) if inputs.at else ()
+        self._sizes = {
+            role: rendered.first.size
+            for role in placed
+            if role in self.clips and self.clips[role].first.size == rendered.first.size
+        }
+        for role, clip in self.clips.items():
+            if clip.first.size != self._sizes.get(role, self.size) and not inputs.resize:
                 sizes = "{}x{} but the camera is {}x{}".format(*clip.first.size, *self.size)
-                remedy = _UNTURNED if self._is_unturned(clip) else "Pass --resize to scale it."
+                remedy = _UNTURNED if self._is_unturned(clip) else "Pass --resize to scale it, or --at to place it."
                 raise ArgumentError(f"{clip.path} is {sizes}. {remedy}")
-        self._hides_all = not rendered.first.has_alpha and not self.clips.keys() & {"real", "mask"}
+        self._hides_all = not inputs.at and not rendered.first.has_alpha and not self.clips.keys() & {"real", "mask"}
 
     def compositor(self, matching: Matching) -> arcolor.Compositor:
         """With no artefacts yet."""
@@ -103,7 +111,7 @@ class Shot:
             indices = np.where(self._pair("rendered", frames).frames == ABSENT, ABSENT, indices)
         indices = indices[frames.start :]
         pictures, last, prepared = clip.read(indices[indices != ABSENT].tolist()), None, clip.first
-        transparent = Picture(np.zeros((*self.size[::-1], 4), clip.first.pixels.dtype))
+        transparent = Picture(np.zeros((*self._sizes.get(role, self.size)[::-1], 4), clip.first.pixels.dtype))
         for index in indices:
             picture = transparent if index == ABSENT else next(pictures)
             if picture is not last:
@@ -123,9 +131,10 @@ class Shot:
         else:
             picture = picture._replace(premultiplied=picture.premultiplied or self._premultiplied)
             picture = picture.linearised() if self.tone_map else picture
-        return picture if picture.size == self.size else picture.resized(self.size)
+        size = self._sizes.get(role, self.size)
+        return picture if picture.size == size else picture.resized(size)
 
     def _finish(self, pictures: Mapping[str, Picture]) -> tuple[dict[str, Any], Plate]:
         camera = self._display.shown(pictures["camera"], self._camera_tone_map)
-        arguments = {role: as_input(picture) for role, picture in pictures.items()} | {"camera": camera}
-        return arguments, Plate(pictures["camera"], camera)
+        arguments: dict[str, Any] = {role: as_input(picture) for role, picture in pictures.items()} | {"camera": camera}
+        return arguments | ({"at": self._at} if self._at else {}), Plate(pictures["camera"], camera)
