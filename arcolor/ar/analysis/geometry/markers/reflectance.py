@@ -44,6 +44,8 @@ def of_sheet(mirrored: bool = False) -> Ground:
 def of_markers(frame: Array, lens: Lens, board: Board, pose: Pose) -> Ground:
     """With as much white paper around each as `frame` shows."""
     rims = [_blank_rim(frame, lens, pose, places) for places in board.markers.values()]
+    if all(np.allclose(rim, places) for rim, places in zip(rims, board.markers.values(), strict=True)):
+        return NOTHING  # The desk would bleed into so little paper. The markers' own cells are found as white instead.
     mapping = _spanning(np.min(rims, axis=(0, 1)), np.max(rims, axis=(0, 1)))
     picture, known = np.full((_SIDE, _SIDE), 255, np.uint8), np.zeros((_SIDE, _SIDE), np.uint8)
     for (number, places), rim in zip(board.markers.items(), rims, strict=True):
