@@ -64,7 +64,10 @@ class Player:
             raise _silence(self._stall)
 
     def start_recording(self, path: Path) -> None:
-        self._recording = begin(path, self._source.size, self._source.rate, self._source.pixel_shape)
+        source = self._source
+        self._recording = begin(
+            path, source.size, source.rate, source.pixel_shape, None if self._frame else source.video
+        )
 
     def stop_recording(self, *, is_partial: bool = False) -> None:
         recording, self._recording = self._recording, None

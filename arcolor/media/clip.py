@@ -50,6 +50,7 @@ class Clip(ABC):
     pixel_shape: Fraction | None = None
     data_tracks: Sequence[str] = ()
     """The names of a video's tracks that are neither picture nor sound."""
+    has_sound = False
     is_turned = False
     """Whether it is stored on its side."""
     encoding = Encoding()

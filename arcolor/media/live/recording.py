@@ -9,6 +9,7 @@ from pathlib import Path
 from arcolor.arrays import Array, Size
 from arcolor.errors import MediaError
 from arcolor.media import pipes
+from arcolor.media.clip import Clip
 from arcolor.media.replacing import drafts, name_beside
 from arcolor.media.stills import formats
 from arcolor.media.threads import write_behind
@@ -27,8 +28,11 @@ def unused_name(suffix: str) -> Path:
 class Recording:
     """The file appears when it is finished, if it was given any frames."""
 
-    def __init__(self, path: Path, size: Size, rate: Fraction, pixel_shape: Fraction | None = None) -> None:
-        self._pixel_shape = pixel_shape
+    def __init__(
+        self, path: Path, size: Size, rate: Fraction, pixel_shape: Fraction | None = None, sound: Clip | None = None
+    ) -> None:
+        """`sound` is a video that is being played from its start. A recording has its sound once."""
+        self._pixel_shape, self._sound = pixel_shape, sound
         self.path, self.frames, self._size, self._rate = path, 0, size, rate
         self._moving_in, self._encoding = ExitStack(), ExitStack()
         self._draft = self._moving_in.enter_context(drafts(path.parent, path)) / path.name
@@ -68,7 +72,10 @@ class Recording:
 
         tick, codec = 1 / self._rate / _TICKS_A_FRAME, codecs.choose(self.path.suffix.lower())
         form = encoding.Format(self._size, self._rate, tick, codec, Tags(pixel_shape=self._pixel_shape))
-        video = encoding.video_file(self._draft, form)
+        clip, sound = self._sound, None
+        if clip and clip.timing:
+            sound = encoding.AudioSource(clip.files[0], clip.timing, range(clip.count), may_end_early=True)
+        video = encoding.video_file(self._draft, form, sound)
         write = self._encoding.enter_context(write_behind(self._encoding.enter_context(video)))
         return lambda frame, seconds: write(frame, round((seconds - start) / tick), _TICKS_A_FRAME, None)
 
@@ -90,7 +97,9 @@ class PipedRecording:
         self._open.close()
 
 
-def begin(path: Path, size: Size, rate: Fraction, pixel_shape: Fraction | None) -> Recording | PipedRecording:
+def begin(
+    path: Path, size: Size, rate: Fraction, pixel_shape: Fraction | None, sound: Clip | None
+) -> Recording | PipedRecording:
     if path == pipes.STANDARD:
         return PipedRecording(size, rate, pixel_shape)
-    return Recording(path, size, rate, pixel_shape)
+    return Recording(path, size, rate, pixel_shape, sound)

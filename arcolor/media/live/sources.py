@@ -42,6 +42,8 @@ class Source(ABC):
     length: int | None = None
     """Frames until it starts again, if it does."""
     pixel_shape: Fraction | None = None
+    video: Clip | None = None
+    """If it plays one, whose sound a recording can keep."""
     live = False
     """Whether it waits for its next frame by itself."""
 
@@ -65,7 +67,7 @@ class Playback(Source):
                 f"{clip.path} is linear light, but the demo takes what a camera gives. Convert it to PNG or JPEG."
             )
         self._clip, self.size = clip, size or clip.first.size
-        self.pixel_shape = clip.pixel_shape
+        self.pixel_shape, self.video = clip.pixel_shape, clip if clip.has_sound else None
         self._timing = clip.timing or Timing.steady(clip.count, USUAL_RATE)
         self.rate, self.length = self._timing.rate, None if clip.is_still else clip.count
 

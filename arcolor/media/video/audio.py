@@ -49,6 +49,9 @@ class AudioTracks:
             for index in self._tracks.keys() - self._copied:
                 self._output.mux(self._tracks[index].encode(None))
 
+    def end_at(self, time: Fraction) -> None:
+        self._end = self._start + time
+
     def _add_track(self, stream: AudioStream, encoder: str) -> AudioStream:
         if stream.index in self._copied:
             track = self._output.add_stream_from_template(stream)

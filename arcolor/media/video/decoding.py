@@ -44,6 +44,7 @@ class Video(Clip):
                 [stream.metadata, *(each.metadata for each in container.streams), container.metadata]
             )
             self.metadata = dict(container.metadata)
+            self.has_sound = bool(container.streams.audio)
             self.data_tracks = [name for each in container.streams.data if (name := _name_of_data(each))]
         if side_data.dolby_vision_profile == _NO_BASE_LAYER:
             raise MediaError(f"{path} is Dolby Vision profile 5, which is not supported. Convert it to HLG or PQ.")

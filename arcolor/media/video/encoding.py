@@ -47,6 +47,8 @@ class AudioSource(NamedTuple):
     video: Path
     timing: Timing
     frames: range
+    may_end_early: bool = False
+    """Whether the sound ends with the last frame that is written, however many that turn out to be."""
 
 
 Write = Callable[[Array, int, int, Plate | None], None]
@@ -69,13 +71,15 @@ def video_file(path: Path, form: Format, audio_source: AudioSource | None = None
             stack.callback(_abandon, output)
             output.metadata.update(form.description)
             encoder = _Encoder(output, form, metadata)
-            sound = None
+            sound, written = None, Fraction(0)
             if audio_source and source:
                 timing, frames = audio_source.timing, audio_source.frames
                 end = timing.at(frames.stop) if frames.stop < len(timing.ticks) - 1 else None
                 sound = AudioTracks(source, output, suffix, timing.at(frames.start), end)
 
         def write(pixels: Array, start: int, length: int, plate: Plate | None) -> None:
+            nonlocal written
+            written = (start + length) * form.tick
             with writing(path, av.FFmpegError):
                 encoder.write(pixels, start, length, plate)
                 if sound:
@@ -85,6 +89,8 @@ def video_file(path: Path, form: Format, audio_source: AudioSource | None = None
         with writing(path, av.FFmpegError):
             encoder.finish()
             if sound:
+                if audio_source and audio_source.may_end_early:
+                    sound.end_at(written)
                 sound.write_until(None)
             output.close()
             if shape:
