@@ -8,6 +8,7 @@ import numpy as np
 from PIL import Image
 
 import arcolor
+from arcolor import ar
 from arcolor.arrays import Array
 from arcolor.compositor.methods import METHODS
 from arcolor.demo.pipeline import Choices, Pipeline
@@ -15,9 +16,11 @@ from arcolor.demo.settings import Settings
 from arcolor.demo.simulation import CameraSettings
 from arcolor.gl.context import create_headless
 from arcolor.media.live.sources import bundled_footage
+from arcolor.media.opening import open_clip
+from arcolor.media.picture import Reading
 from arcolor.media.stills.contact_sheet import contact_sheet
 from arcolor.media.stills.formats import read_picture, write_still
-from arcolor.resources import ASSETS
+from arcolor.resources import ASSETS, HAND_HELD_FOOTAGE
 
 DOCS = Path(__file__).parent.parent / "docs"
 SIZE = 640, 480
@@ -69,7 +72,19 @@ def before_and_after() -> None:
     sheets[0].save(DOCS / "before-after.webp", save_all=True, append_images=sheets[1:], duration=67, loop=0, quality=60)
 
 
+def placed() -> None:
+    """As `arcolor place` does it with no flags."""
+    clip = open_clip(HAND_HELD_FOOTAGE, Reading())
+    frames = [each.pixels for each in clip.read(range(clip.count))]
+    estimates = ar.solve(frames)
+    with ar.Stage(ASSETS / "fox.glb", CONTEXT) as stage:
+        stage.finish = ar.Finish(drawings=4)
+        pictures = [stage.composite(frames[index], estimates[index]) for index in clip.spread(7)[1:4]]
+    write_still(DOCS / "place.jpg", np.hstack(pictures))
+
+
 if __name__ == "__main__":
     CONTEXT = create_headless()
     methods()
     before_and_after()
+    placed()

@@ -1,7 +1,7 @@
 """A solved camera as an animated glTF, with the surface that the object stands on.
 
 The spot is the origin, in metres with y up. A glTF camera is a plain pinhole, so each pose is turned by the little that
-puts the origin on the same pixel as the real lens does. The real lens is in the camera's extras, and loading undoes that.
+puts the origin on the same pixel as the real lens does. The real lens is in the extras, so loading undoes that.
 """
 
 import base64

@@ -20,6 +20,22 @@ from arcolor.ar.analysis.geometry.markers import printed_sheet
 from arcolor.ar.lens import Lens
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
+IN_BLENDER = """
+import bpy, json, numpy
+from bpy_extras.object_utils import world_to_camera_view as view
+from mathutils import Vector
+
+numpy.bool = bool  # Which Blender 3.4's importer still uses.
+bpy.ops.wm.read_factory_settings(use_empty=True)
+scene, seen = bpy.context.scene, []
+scene.render.fps, scene.render.resolution_x, scene.render.resolution_y = 30, 480, 360
+bpy.ops.import_scene.gltf(filepath="camera.glb")
+camera = next(each for each in scene.objects if each.type == "CAMERA")
+for frame in range(30):
+    scene.frame_set(frame)
+    seen.append([view(scene, camera, Vector((0, 0, z)))[:2] for z in (0, 0.05)])
+json.dump(seen, open("seen.json", "w"))
+"""
 
 
 def pixel(pose, point=BARE):
@@ -53,14 +69,7 @@ def test_a_saved_camera_loads_as_it_was(bent, name):
 @pytest.mark.skipif(not shutil.which("blender"), reason="needs Blender")
 def test_in_blender_the_origin_lands_on_the_same_pixel(bent):
     ar.save_camera("camera.glb", bent[2])
-    Path("look.py").write_text(
-        "import bpy, json, numpy; from bpy_extras.object_utils import world_to_camera_view as view\n"
-        "from mathutils import Vector; numpy.bool = bool; bpy.ops.wm.read_factory_settings(use_empty=True)\n"
-        "scene = bpy.context.scene; scene.render.fps, scene.render.resolution_x, scene.render.resolution_y = 30, 480, 360\n"
-        "bpy.ops.import_scene.gltf(filepath='camera.glb'); camera = next(o for o in scene.objects if o.type == 'CAMERA')\n"
-        "seen = [scene.frame_set(n) or [view(scene, camera, Vector((0, 0, z)))[:2] for z in (0, 0.05)] for n in range(30)]\n"
-        "json.dump(seen, open('seen.json', 'w'))"
-    )
+    Path("look.py").write_text(IN_BLENDER)
     command = [shutil.which("blender"), "-b", "--python-exit-code", "1", "-P", "look.py"]
     done = subprocess.run(command, capture_output=True, text=True, env={"PATH": os.defpath})
     if "No module named 'numpy'" in done.stdout + done.stderr:

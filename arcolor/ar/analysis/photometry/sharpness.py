@@ -1,4 +1,4 @@
-"""How soft a frame's sharpest edges are. A second blur weakens a sharp edge more than a soft one (Zhuo and Sim 2011)."""
+"""How soft a frame's edges are. A second blur weakens a sharp edge more than a soft one (Zhuo and Sim 2011)."""
 
 import cv2
 import numpy as np

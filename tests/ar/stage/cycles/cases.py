@@ -44,7 +44,7 @@ def sky():
 
 
 def soft_light():
-    """The demo's default: a sky that is four times as bright at the horizon, and a disc of 0.45 radians that gives 62% of the ground's light."""
+    """The default: a sky that is brightest at the horizon, and a disc of 0.45 radians that gives 62% of the light."""
     azimuth, elevation = np.radians(
         np.meshgrid(np.arange(512) * 360 / 512 - 179.65, 89.65 - np.arange(256) * 180 / 256)
     )
