@@ -16,7 +16,9 @@ from arcolor.ar.analysis.geometry.optics import Optics
 from arcolor.ar.analysis.geometry.surfaces import Plane
 from arcolor.arrays import Array, unit
 
-_SAMPLES = 2500
+_PROPOSALS, _SAMPLES = 900, 2500
+# In each round, so many of the best are kept, and tried again with turns of about so many radians.
+_ROUNDS, _TRIES = ((12, 0.04), (8, 0.025), (5, 0.015), (3, 0.008), (2, 0.004), (1, 0.002)), 160
 
 
 @dataclass(frozen=True)
@@ -25,11 +27,11 @@ class UpParameters:
     """How far cameras look down: the share, the mean and the deviation in degrees of each kind of shot."""
     roll_degrees: tuple[float, float] = 3.0, 12.0
     """The usual roll of a camera that looks ahead, and of one that looks straight down."""
-    edge_degrees: float = 0.6
+    edge_degrees: float = 0.45
     """By which a long edge misses its axis."""
-    end_noise: float = 0.0015
+    end_noise: float = 0.001
     """Of an edge's ends, as a share of the focal length."""
-    shares: tuple[float, float, float] = 0.25, 0.17, 0.17
+    shares: tuple[float, float, float] = 0.3, 0.15, 0.15
     """Of all edges, those that are upright and those along each level axis."""
     edge_weight: float = 1.3
     """The weight of an edge as long as the focal length. Edges come in groups that err alike, so each counts little."""
@@ -76,11 +78,11 @@ def find_up(
     limits: UpParameters = UpParameters(),
 ) -> Vertical:
     posterior, random = _Posterior(views, optics, zoom_deviation, planes, limits), np.random.default_rng(0)
-    axes, zooms = posterior.proposals(random, 900)
-    for kept, radians in ((12, 0.04), (8, 0.025), (5, 0.015), (3, 0.008), (2, 0.004), (1, 0.002)):
-        best = _best_apart(posterior.scores(axes, zooms), axes[:, 0], kept, radians).repeat(160 // kept)
+    axes, zooms = posterior.proposals(random, _PROPOSALS)
+    for kept, radians in _ROUNDS:
+        best = _best_apart(posterior.scores(axes, zooms), axes[:, 0], kept, radians).repeat(_TRIES // kept)
         steps = random.normal(size=(len(best), 4))
-        steps[:: 160 // kept] = 0
+        steps[:: _TRIES // kept] = 0
         axes = axes[best] @ Rotation.from_rotvec(radians * steps[:, :3]).as_matrix()
         zooms = zooms[best] + 10 * radians * zoom_deviation * steps[:, 3]
     first = posterior.scores(axes, zooms).argmax()
@@ -135,12 +137,9 @@ class _Posterior:
         """The first axis is where two edges meet, or a plane's normal, or a guess. A third edge gives the second."""
         zooms = self._zoom_deviation * random.normal(size=count)
         guesses = tilted(np.radians(random.uniform(-5, 85, count)), np.radians(random.normal(0, 3, count)))
-        first, others = guesses @ self._cameras[0], random.normal(size=(count, 3))
+        first = guesses @ self._cameras[0]
+        one, two, others = (self._edge_normals(random, zooms) for _ in range(3))
         if len(self._ends) > 2:
-            drawn = random.choice(len(self._ends), (3, count), p=self._weights / self._weights.sum())
-            normals = np.cross(self._ends[drawn, 0], self._ends[drawn, 1])
-            normals[..., 2] /= np.exp(zooms)
-            one, two, others = np.einsum("sci,scij->scj", normals, self._cameras[self._view_of[drawn]])
             first[count // 8 :] = unit(np.cross(one, two) + 1e-12 * first)[count // 8 :]
         for place, plane in enumerate(self._planes):
             first[place :: 4 * len(self._planes)] = plane.normal
@@ -154,7 +153,7 @@ class _Posterior:
         """Directions from all over, and the share of the probability that each stands for."""
         pitches, rolls = np.radians(random.uniform(-15, 90, count)), np.radians(random.normal(0, 7, count))
         ups = tilted(pitches, rolls) @ self._cameras[0]
-        second = unit(np.cross(ups, random.normal(size=(count, 3))))
+        second = unit(np.cross(ups, self._edge_normals(random, np.zeros(count))))
         axes, zooms = (
             np.stack([ups, second, np.cross(ups, second)], axis=1),
             self._zoom_deviation * random.normal(size=count),
@@ -167,6 +166,15 @@ class _Posterior:
     def scores(self, axes: Array, zooms: Array) -> Array:
         surprise = (zooms / max(self._zoom_deviation, 1e-9)) ** 2 / 2
         return np.asarray(self._prior(axes[:, 0]) + self._flatness(axes) + self._edges(axes, zooms) - surprise)
+
+    def _edge_normals(self, random: np.random.Generator, zooms: Array) -> Array:
+        """Of the planes through the camera and an edge, one drawn at each zoom. An edge's axis lies in that."""
+        if len(self._ends) < 3:
+            return random.normal(size=(len(zooms), 3))
+        drawn = random.choice(len(self._ends), len(zooms), p=self._weights / self._weights.sum())
+        normals = np.cross(self._ends[drawn, 0], self._ends[drawn, 1])
+        normals[:, 2] /= np.exp(zooms)
+        return np.asarray(np.einsum("ci,cij->cj", normals, self._cameras[self._view_of[drawn]]))
 
     def _prior(self, ups: Array) -> Array:
         x, y, z = np.einsum("vij,...j->i...v", self._cameras, ups)

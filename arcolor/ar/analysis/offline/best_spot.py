@@ -12,7 +12,8 @@ from arcolor.arrays import Array
 
 _JUDGES, _PROPOSALS = 9, 8  # Frames from all through the clip, and spots that each proposes.
 _APART = 6  # Cells of the grid, between the proposals of one frame.
-_IN_VIEW = 0.1  # What it is worth to be in a frame at all, beside 1 for that frame's best place.
+_FIRST = 3  # The first frame counts as this many, since people open the result to see the object.
+_IN_VIEW = 0.3  # What it is worth to be in a frame at all, beside 1 for that frame's best place.
 
 
 def best_spot(path: CameraPath, proxies: Proxies, lens: Lens) -> tuple[Anchor, bool]:
@@ -38,11 +39,12 @@ def best_spot(path: CameraPath, proxies: Proxies, lens: Lens) -> tuple[Anchor, b
 
     def score(anchor: Anchor) -> float:
         total, keyframe = 0.0, world.pose(world.index_of(anchor.keyframe))
-        for index in judges:
+        for place, index in enumerate(judges):
             foot = spot_of(anchor, survey, world.pose(index).after(keyframe.inverse)).pose.position
             column, row = (world.pixels(foot[None])[0] + 0.5) * size / world.lens.size
             if 0 <= column < size[0] and 0 <= row < size[1]:
-                total += _IN_VIEW + (worths[index][int(row), int(column)] / best) ** 0.4
+                worth = _IN_VIEW + (worths[index][int(row), int(column)] / best) ** 0.4
+                total += worth * (1 if place else _FIRST)
         return total
 
     pixels = [(index, (cell + 0.5) * proxies.size / size - 0.5) for index in worths for cell in _peaks(worths[index])]
