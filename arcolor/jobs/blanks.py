@@ -9,7 +9,7 @@ from arcolor.media.picture import white
 
 # In sRGB: how far nearly all of a frame may be from black or from white to be blank, and from where it is a picture.
 _BLANK, _PICTURE = 0.03, 0.1
-_FADED = 0.6  # A frame with less than this share of the clip's usual contrast is on its way to a blank.
+_FADED = 0.5  # A frame with less than this share of the clip's usual contrast is on its way to a blank.
 
 
 def substance(pixels: Array, headroom: float) -> float:

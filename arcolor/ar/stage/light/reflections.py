@@ -18,12 +18,19 @@ SIDE, LEVELS = 256, 6
 _ROOM_ROWS = 64
 # Its azimuth, elevation, width and height in degrees, and its radiance beside white paper's 0.85.
 _WINDOW, _WINDOW_RADIANCE = (-125, 20, 24, 30), 7.0
+_MOST_RESTORED = 0.15  # The mean radiance that blown-out lights may add to a picture of the room.
 _EXTENT = 1.25  # The horizon is at 1. As in shaders/stage/reflection.glsl.
 
 
 def room_in(picture: Array, camera_gains: tuple[float, ...]) -> Array:
     """Rough radiance, without the camera's colours, since the match will give the object those again."""
-    return np.asarray(with_lights_restored(decoded(picture)) / np.clip(camera_gains, 0.1, 10), np.float32)
+    light = decoded(picture)
+    # Lamps and windows are small and high up. What else is blown out is paper, a shirt or the table.
+    added = (with_lights_restored(light) - light) * np.linspace(1, -1.5, len(light)).clip(0)[:, None, None]
+    return np.asarray(
+        (light + added * min(_MOST_RESTORED / max(float(added.mean()), 1e-9), 1)) / np.clip(camera_gains, 0.1, 10),
+        np.float32,
+    )
 
 
 def within(incident: Environment, room: Array, turn: float) -> Environment:
