@@ -17,9 +17,10 @@ def test_nothing_released_has_gone_or_changed():
 
 def test_no_released_call_or_command_needs_more_arguments():
     def required(lines):
+        commands = {line.split()[1] for line in RELEASED if line.startswith("arcolor ")}
         calls = {line.partition("(")[0] for line in RELEASED}
         arguments = {line for line in lines if line.endswith("required") and line.partition("(")[0] in calls}
-        flags = {line.partition(" takes ")[0] for line in lines if " takes " in line}
+        flags = {line.partition(" takes ")[0] for line in lines if " takes " in line and line.split()[1] in commands}
         return arguments | {flag for flag in flags if f"{flag} is optional" not in lines}
 
     assert required(set(interface())) <= required(RELEASED)

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import av
 import numpy as np
 import pytest
 from media_files import read_video, run, write_video
@@ -139,3 +140,13 @@ def test_a_click_places_the_object_and_the_wheel_sizes_it(screen, tmp_path):
         demo.until(lambda: covered() > 0.3, "the object on its spot")
         demo.xdotool("click", "--repeat", 8, "--delay", 150, 5)
         demo.until(lambda: 0.03 < covered() < 0.2, "a smaller object")
+
+
+def test_a_recording_keeps_the_clips_sound_for_as_long_as_it_lasts():
+    write_video("clip.mkv", [np.full((48, 64, 3), 90, np.uint8)] * 30, sound="aac")
+    lengths = []
+    for flags in ((), ("--frames", 15)):
+        run("demo", "--headless", "--source", "clip.mkv", *flags, "-o", "out.mkv")
+        with av.open("out.mkv") as file:
+            lengths.append(sum(each.samples / each.sample_rate for each in file.decode(audio=0)))
+    assert lengths == pytest.approx([1, 0.5], abs=0.12)

@@ -74,6 +74,8 @@ def test_the_saucer_is_as_white_as_paper_once_the_camera_has_woken(flags, foot):
         1,
         "--tilt",
         30,
+        "--lamp",
+        "-135,70",
         "--grain",
         0,
         *flags,

@@ -171,3 +171,12 @@ def test_progress_shows_on_a_terminal_alone():
     shown = re.sub(r"\x1b\[[0-9;?]*\w", "", os.read(ours, 99999).decode())
     assert re.search(r"5/5 frames, [0-9.]+ fps, [0-9:]+ left", shown)
     assert len(read_video("out.mp4")[0]) == 5
+
+
+def test_a_smaller_render_goes_where_at_says():
+    Image.new("RGB", (40, 30), (10, 20, 30)).save("plate.png")
+    Image.new("RGBA", (8, 6), (200, 0, 0, 255)).save("small.png")
+    run("composite", "plate.png", "small.png", "--at", "-2,20", "--method", "none", "-o", "out.png")
+    wanted = np.full((30, 40, 3), (10, 20, 30))
+    wanted[20:26, :6] = 200, 0, 0
+    np.testing.assert_array_equal(Image.open("out.png"), wanted)

@@ -68,3 +68,28 @@ def test_what_is_black_in_the_mask_is_neither_measured_nor_changed(flags):
         np.testing.assert_array_equal(results[-1][:, :, :104], frames[:, :, :104])
     assert np.abs(results[0] - results[1])[:, :, 104:].mean() < 1
     assert np.abs(results[0] - frames)[1, :, 104:].mean() > 4
+
+
+@pytest.mark.parametrize("flags", [(), ("--per-frame",)], ids=["one map", "per frame"])
+def test_blank_frames_neither_spoil_a_grade_nor_take_it(flags):
+    right, black, white = levels(LIGHT), np.zeros((120, 180, 3), np.uint8), np.full((120, 180, 3), 255, np.uint8)
+    write_video("reference.mkv", [white] * 3 + [right] * 4)
+    cast = np.uint8(right * (0.9, 0.8, 0.65) + (20, 12, 8))
+    made = graded([black, cast, cast, black, white, cast, black], "--reference", "reference.mkv", *flags)
+    assert np.abs(made[[1, 2, 5]] - right).mean(axis=(1, 2, 3)).max() < 1.5
+    np.testing.assert_array_equal(made[[0, 3, 4, 6]], [black, black, white, black])
+
+
+@pytest.mark.parametrize("gain", [1 / 40, 4])
+def test_a_dark_frame_or_a_flash_leaves_its_neighbours_alone(gain):
+    made = graded([levels(LIGHT * (gain if number in (6, 7) else 1)) for number in range(14)], "--deflicker", 6)
+    assert np.abs(np.delete(made, [6, 7], axis=0) - levels(LIGHT)).mean(axis=(1, 2, 3)).max() < 0.5
+
+
+@pytest.mark.parametrize("flicker", [lambda x, by: x**1.2**by, lambda x, by: 0.45 + (x - 0.45) * (0.85 + 0.12 * by)])
+def test_flicker_in_gamma_and_contrast(flicker):
+    frames = np.uint8([255 * flicker(levels(LIGHT) / 255, by) + 0.5 for by in (0, 1, -0.5, 0.5, -1) * 4])
+    before, after = (
+        np.abs(np.diff(each, axis=0)).mean() for each in (frames.astype(int), graded(frames, "--deflicker", 10))
+    )
+    assert after < 0.25 * before

@@ -108,6 +108,9 @@ def composite(colour_map, camera, rendered, real=None, mask=None, strength=1.0):
 
     camera, rendered = unit(camera), unit(rendered)
     real = np.zeros_like(rendered) if real is None else unit(real)
+    missing = np.maximum(real[..., 3:] - rendered[..., 3:], 0)  # There, the model is behind the render.
+    behind = (rendered[..., :3] * rendered[..., 3:] + real[..., :3] * missing) / np.maximum(real[..., 3:], 1e-9)
+    rendered = np.where(missing > 0, np.dstack([behind, real[..., 3]]), rendered)
     mask = np.maximum(rendered[..., 3] - real[..., 3], 0) if mask is None else unit(mask)
     return 255 * (matched(rendered) + (1 - mask[..., None]) * (camera - matched(real))).clip(0, 1)
 

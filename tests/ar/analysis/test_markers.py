@@ -165,3 +165,53 @@ def test_plain_shapes_that_read_as_codes_are_no_markers(drawings):
     frame = film(framed(*drawings), 6.5, looking(70))
     assert len(Detector(FAMILIES).detect(frame[..., 0]).corners) == len(drawings)
     assert not Located(LENS).track(frame).board
+
+
+def cut_out(margin, *lefts, desk=(70, 150, 90), is_negative=False):
+    """Marker 23 on a desk, with so many cells of paper around it."""
+    page = np.full((600, 800, 3), desk, np.uint8)
+    cells = np.pad(
+        marker_cells("DICT_6X6_250", 23).repeat(24, 0).repeat(24, 1), round(24 * margin), constant_values=255
+    )
+    for left in lefts:
+        page[180 : 180 + len(cells), left : left + len(cells)] = (255 - cells if is_negative else cells)[..., None]
+    return film(page, 6, looking())
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        lambda: cut_out(0.25, 300, desk=(70, 45, 30)),
+        lambda: cut_out(1, 100, 450),
+        lambda: cut_out(1, 300, is_negative=True),
+    ],
+    ids=["thin margin", "twice", "white on black"],
+)
+def test_markers_as_people_print_them(frame):
+    tracker = Located(LENS)
+    found = [tracker.track(frame()) for _ in range(3)]
+    assert {each.state for each in found} == {"markers"}
+    assert degrees_between(found[-1].spot.pose, looking()) < 4
+
+
+def test_a_thin_margin_gives_the_object_none_of_the_desks_colour(elsewhere):
+    Image.fromarray(cut_out(0.3, 300)).save("desk.png")
+    for method in ("none", "auto"):
+        run(
+            "demo",
+            "--headless",
+            "--source",
+            "desk.png",
+            "--scale",
+            0.6,
+            "--grain",
+            0,
+            "--method",
+            method,
+            "-o",
+            f"{method}.png",
+        )
+    plain, matched = (np.array(Image.open(f"{each}.png"), int) for each in ("none", "auto"))
+    is_china = (plain.min(axis=2) > 170) & (plain != cut_out(0.3, 300)).all(axis=2) & (np.ptp(plain, axis=2) < 6)
+    assert is_china.sum() > 300
+    assert np.ptp(np.median(matched[is_china], axis=0)) < 8

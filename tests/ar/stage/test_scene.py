@@ -10,7 +10,7 @@ from oracle import delta_e
 from PIL import Image
 from scenes import levels_apart
 
-from arcolor.ar import Placement, Tracker
+from arcolor.ar import Finish, Placement, Tracker
 from arcolor.ar.analysis.geometry.markers import printed_sheet
 from arcolor.ar.chart import CHART
 from arcolor.ar.stage.light.surroundings import Light
@@ -46,7 +46,15 @@ def play(ctx, tmp_path):
     pipeline = Pipeline(ctx, SIZE, Choices(METHODS, subjects=subjects), Tracker(calibration=CALIBRATED, tilt=30))
 
     def frame(pixels, frames=3, **settings):
-        settings = Settings(**{"grain": False, "light": FROM_THE_LEFT, "placement": Placement(scale=1)} | settings)
+        settings = Settings(
+            **{
+                "grain": False,
+                "light": FROM_THE_LEFT,
+                "placement": Placement(scale=1),
+                "finish": Finish(is_softened=False),
+            }
+            | settings
+        )
         for _ in range(frames):  # The fit arrives a frame late.
             pipeline.process(pixels, 0, settings)
             picture = pipeline.picture()

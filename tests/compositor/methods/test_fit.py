@@ -155,3 +155,25 @@ def test_the_reference_scores(shared):
         [sys.executable, "-B", shared / "quality" / "score.py", "auto"], capture_output=True, text=True
     )
     assert run.returncode == 0, run.stdout + run.stderr
+
+
+def test_the_inverse_of_a_local_match_undoes_its_field(make):
+    model = np.uint8(photo("coffee", (320, 240)) * 0.6 + 40)
+    camera, real = np.uint8(model * np.linspace((1.15, 1, 0.8), (0.8, 0.9, 1.1), 320)), with_alpha(model, 255)
+    match = make(arcolor.Fit(local=True), smoothing=0).measure(camera, real)
+    assert np.abs(make().composite(camera, camera, match=match.inverse()).astype(int) - model).mean() < 1.5
+
+
+def test_measuring_gives_the_match_that_compositing_would(make):
+    inputs = differential()
+    (compositor := make()).composite(**inputs | {"rendered": inputs["real"], "mask": None})
+    wanted = compositor.match.gains
+    assert make().measure(inputs["camera"], inputs["real"]).gains == pytest.approx(wanted, abs=1e-4)
+    assert wanted[0] > 1.2 * wanted[2]
+
+
+def test_a_render_that_lacks_the_model_takes_no_real_thing_away(make):
+    inputs = differential()
+    alone = with_alpha(photo("coffee"), inputs["mask"])
+    made = make().composite(inputs["camera"], alone, inputs["real"])
+    np.testing.assert_array_equal(made[inputs["mask"] == 0], inputs["camera"][inputs["mask"] == 0])
