@@ -77,9 +77,9 @@ def placed() -> None:
     clip = open_clip(HAND_HELD_FOOTAGE, Reading())
     frames = [each.pixels for each in clip.read(range(clip.count))]
     estimates = ar.solve(frames)
-    with ar.Stage(ASSETS / "fox.glb", CONTEXT) as stage:
+    with ar.Stage(None, CONTEXT) as stage:
         stage.finish = ar.Finish(drawings=4)
-        pictures = [stage.composite(frames[index], estimates[index]) for index in clip.spread(7)[1:4]]
+        pictures = [stage.composite(frames[index], estimates[index]) for index in (8, 36, 64)]
     write_still(DOCS / "place.jpg", np.hstack(pictures))
 
 

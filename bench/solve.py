@@ -22,9 +22,8 @@ def ours(frames: list[Array]) -> float:
     start = time.process_time()
     estimates = ar.solve(frames, occlusion=False)
     seconds = time.process_time() - start
-    print(
-        f"arcolor: {seconds:.1f} CPU seconds, {sum(each.pose is not None for each in estimates)} of {len(frames)} frames"
-    )
+    solved = sum(each.pose is not None for each in estimates)
+    print(f"arcolor: {seconds:.1f} CPU seconds, {solved} of {len(frames)} frames")
     return seconds
 
 
