@@ -1,5 +1,7 @@
 """What `fit` and `auto` found in a frame."""
 
+from functools import cached_property
+
 import numpy as np
 
 from arcolor.arrays import Array
@@ -36,12 +38,12 @@ class Match:
     @property
     def exposure(self) -> float:
         """The stops by which it changes the luminance of an 18% grey."""
-        return float(np.log2(self._grey_gains() @ LUMINANCE))
+        return float(np.log2(self._grey_gains @ LUMINANCE))
 
     @property
     def gains(self) -> tuple[float, float, float]:
         """The white balance: what it multiplies that grey's linear red, green and blue by, beyond the exposure."""
-        red, green, blue = (self._grey_gains() / 2**self.exposure).tolist()
+        red, green, blue = (self._grey_gains / 2**self.exposure).tolist()
         return red, green, blue
 
     def with_gains(self, exposure: float, gains: tuple[float, ...] = (1.0, 1.0, 1.0)) -> "Match":
@@ -70,6 +72,7 @@ class Match:
         gains = ", ".join(f"{gain:.3f}" for gain in self.gains)
         return f"<Match on the {self.basis}: {self.exposure:+.2f} stops, gains {gains}>"
 
+    @cached_property
     def _grey_gains(self) -> Array:
         grey = np.full((3, 1), _encoded(np.array(_GREY)), np.float32)
         srgb = mapped(self._coefficients, grey)[:, 0].astype(float).clip(1e-4, 1)

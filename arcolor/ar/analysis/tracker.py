@@ -60,6 +60,7 @@ class Tracker:
         frame, pixel = None if reference is None else as_bytes(checked_frame(reference)), check_pixel("white", white)
         if frame is not None:
             check_inside("white", pixel, size_of(frame))
+        self._photometer.finish()
         self._photometer, self._unchecked_white = (
             Photometer(pixel and White(pixel), frame),
             pixel if frame is None else None,
@@ -78,6 +79,7 @@ class Tracker:
         with self._threads.limit(limits=1, user_api="blas"):
             estimate = self._estimate(pixels, now, elapsed)
         self._locator.start_deferred()
+        self._photometer.start_deferred()
         return estimate
 
     def reset(self) -> None:
@@ -137,6 +139,7 @@ class Tracker:
 
     def _stop(self) -> None:
         """Leave no work running."""
+        self._photometer.finish()
         if self._size:
             self._locator.finish()
         self._size = None

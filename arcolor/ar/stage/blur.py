@@ -27,7 +27,7 @@ def taps(streak: Array, softness: float) -> Array:
     length = float(np.linalg.norm(streak))
     if length / 2 + softness < _UNSEEN:
         return np.zeros((1, 2))
-    count = min(2 * round(2 + length / 3 + 3 * softness**2), MOST_TAPS)
+    count = min(2 * round(1.2 + length / 4 + 3 * softness**2), MOST_TAPS)
     steps = np.arange(count // 2)
     # Each tap has its opposite, so that the object's middle stays where it is.
     disc = 2 * softness * np.sqrt(((steps + 0.5) * 0.618034) % 1) * np.exp(1j * _GOLDEN_ANGLE * steps)

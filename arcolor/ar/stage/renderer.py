@@ -172,7 +172,7 @@ class Renderer:
             self._resolved_target.scissor = box
             self._resolved_target.use()
             self._ctx.blend_func = moderngl.ONE, moderngl.ONE
-            self._ctx.enable_only(moderngl.BLEND)
+            self._ctx.enable_only(moderngl.BLEND if instance.drawings > 1 else moderngl.NOTHING)
             uniforms = {"samples": self._samples, "share": instance.opacity / instance.drawings}
             set_uniforms(self._resolving.program, object=self._object, to_frames_colours=instance.colours, **uniforms)
             self._resolving.render(moderngl.TRIANGLE_STRIP, vertices=4)

@@ -16,7 +16,7 @@ from arcolor.arrays import Array
 NOISE = 0.6  # Pixels of a view, by which a good track misses.
 STRAY = 4.0  # A point that misses by this many deviations is on something that moves, or was mistaken.
 FEWEST_POINTS = 10
-_TOLERANCES = 16, 8, 4, 2, 2, 2  # Of Cauchy's loss in each step, in deviations. The first reach a pose that is far off.
+_TOLERANCES = 16, 6, 2, 2  # Of Cauchy's loss in each step, in deviations. The first reach a pose that is far off.
 _UNPROVEN = 0.3  # The weight of a point that has been seen in fewer than three keyframes, and so may be moving.
 
 
@@ -64,7 +64,9 @@ def projected(points: Array) -> tuple[Array, Array]:
 
 def by_pose(by_point: Array, points: Array, inverse_depths: Array) -> Array:
     """(points, 2, 6): the derivatives by a step of `moved`, from those by the points in the camera's frame."""
-    return np.concatenate([np.cross(points[:, None], by_point), by_point * inverse_depths[:, None, None]], axis=2)
+    (x, y, z), (a, b, c) = points.T[..., None], by_point.transpose(2, 0, 1)
+    weights = inverse_depths[:, None]
+    return np.stack([y * c - z * b, z * a - x * c, x * b - y * a, a * weights, b * weights, c * weights], axis=2)
 
 
 def moved(pose: Pose, step: Array) -> Pose:

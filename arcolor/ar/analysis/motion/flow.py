@@ -14,6 +14,8 @@ from arcolor.ar.analysis.motion.patches import FEWEST, fit_homography, follow, m
 from arcolor.ar.analysis.motion.view import View
 from arcolor.arrays import Array
 
+_SAMPLED, _IN_PLACE = 5, 0.35  # One corner in so many, and pixels.
+
 
 @dataclass(frozen=True)
 class FlowParameters:
@@ -73,6 +75,9 @@ class Flow:
         self._age += elapsed
         if is_resting:
             self._places = mapped(self._warp, self._all.points)
+            if self._has_stayed(view):
+                self.tracks, self.step, self._last_view = Tracks(self._all.ids, self._places), np.eye(3), view
+                return
         last, expected = self.tracks, np.eye(3) if is_resting or self.step is None else self.step
         places, is_found = self._follow(view, expected)
         if is_found.sum() < 0.5 * len(last.ids):  # The camera may have been jerked.
@@ -86,8 +91,8 @@ class Flow:
         if fitted and elapsed:
             self._note_movers(last, fitted[0], elapsed * max(view.size))
         self._places = np.where(is_found[:, None], places, mapped(fitted[0] if fitted else expected, self._places))
-        if not is_resting and (fitted := fit_homography(self._all.points[is_found], places[is_found], 6)):
-            self._warp = fitted[0]
+        if not is_resting and fitted:
+            self._warp = fitted[0] @ self._warp
 
     def renew(self, view: View) -> None:
         """Make the last view the reference, with new corners where it has none."""
@@ -98,6 +103,13 @@ class Flow:
         self._reference = self._last_view = view
         self.movers = np.intersect1d(self.movers, kept.ids)
         self._places, self._warp, self._age = self._all.points, np.eye(3), 0.0
+
+    def _has_stayed(self, view: View) -> bool:
+        """Whether a sample of the corners shows that there is no need to look for the rest."""
+        points, expected = self._all.points[::_SAMPLED], self._places[::_SAMPLED]
+        places, is_found = follow(self._reference, view, self._warp, points, expected, 1)
+        stayed = np.count_nonzero(is_found & (np.linalg.norm(places - expected, axis=1) < _IN_PLACE))
+        return bool(stayed > max(FEWEST, 0.55 * len(points)))
 
     def _note_movers(self, last: Tracks, step: Array, widths_by_seconds: float) -> None:
         """A map could take what moves along the camera's own path for something very near, and be bent by it."""

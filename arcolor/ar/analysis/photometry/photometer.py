@@ -70,6 +70,7 @@ class Photometer:
         self._since_room = np.inf
         self._searched_at: Array = np.zeros(3)
         self._black, self._room = 0.0, np.zeros(0)
+        self._waits = False
         self._match: Match | None = None
         self._first_level: float | None = None
         self.has_woken = False
@@ -85,6 +86,7 @@ class Photometer:
             False,
             False,
         )
+        photometer._waits = True
         if not white and (light := estimate_light(thumbnail := for_follower(thumbnail_of(frame)))) is not None:
             photometer._session.anchor(thumbnail, light, "estimate")
         return photometer
@@ -97,6 +99,7 @@ class Photometer:
     def look_again(self) -> None:
         """For white, as when the object stands somewhere else. What the user has chosen stays."""
         if not self.is_directed:
+            self._session.finish()
             self._session, self._white, self._searched_at = Session(None), None, np.zeros(3)
             self._is_in_first_view, self._has_rested_on_white = True, False
 
@@ -106,7 +109,9 @@ class Photometer:
         thumbnail, white = thumbnail_of(frame), self._white_in(frame, step, lens, spot)
         sample = Sample(for_follower(thumbnail), white, in_view_units(step, lens.size), 30 * elapsed)
         was_starting, level = self._session.is_starting, float(thumbnail.mean()) + 1
-        followed = self._session.update(sample, self._parameters.smoothing_seconds / max(elapsed, 1 / 240), wait=True)
+        followed = self._session.update(
+            sample, self._parameters.smoothing_seconds / max(elapsed, 1 / 240), wait=self._waits or was_starting
+        )
         is_moving = step is not None and not np.array_equal(step, np.eye(3))
         match = Match(followed.basis, followed.response) if followed.basis and followed.response is not None else None
         if match and self._match and is_moving and not followed.is_cut:
@@ -131,6 +136,13 @@ class Photometer:
             self._room,
             round(self._softness or USUAL_SOFTNESS, 1),
         )
+
+    def start_deferred(self) -> None:
+        """For when the frame's own work is done. The follower's result is taken two frames later."""
+        self._session.start_deferred()
+
+    def finish(self) -> None:
+        self._session.finish()
 
     def _eased(self, last: Match, now: Match, elapsed: float) -> Match:
         """A surface's sheen changes as the camera goes round it, and the follower takes that up in small steps."""
