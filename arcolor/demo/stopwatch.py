@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
@@ -47,20 +48,16 @@ def time_demo(
         times[stage] = 1e3 * (time.perf_counter() - start)
         return result
 
-    # The stage composites as a part of drawing, and the tracker finds occluders as a part of its work.
-    composite, unoccluded = pipeline.stage.compositor.draw, ar.Tracker(occlusion=False)
+    composite = pipeline.stage.compositor.draw  # Which the stage calls as a part of drawing.
     pipeline.stage.compositor.draw = lambda **given: timed("compositing", lambda: composite(**given))  # type: ignore[method-assign]
 
     def frame() -> dict[str, float]:
         pixels, seconds = next(source)
         seen = timed("source", lambda: pipeline.simulate(pixels, seconds, settings))
-        timed("tracking", lambda: unoccluded.update(seen, seconds))
-        estimate = timed("occlusion", lambda: pipeline.analyse(seen, seconds, settings))
+        estimate = timed("tracking", lambda: pipeline.analyse(seen, seconds, settings))
         timed("rendering", lambda: pipeline.draw(seen, estimate, settings))
         timed("read-back", pipeline.picture)
-        occlusion = max(times["occlusion"] - times["tracking"], 0)
-        parts = {"tracking": times["occlusion"] - occlusion, "rendering": times["rendering"] - times["compositing"]}
-        return times | parts | {"occlusion": occlusion}
+        return times | {"rendering": times["rendering"] - times["compositing"]}
 
     def relit_frame() -> dict[str, float]:
         settings.placement = settings.placement._replace(turn=settings.placement.turn + 1)
@@ -69,7 +66,24 @@ def time_demo(
     taken = [frame() for _ in range(_WARM_UP + frames)][_WARM_UP:]
     relit = float(np.mean([relit_frame()["rendering"] for _ in range(_WARM_UP)]))
     pipeline.close()
-    unoccluded.release()
     source.close()
     means = {name: float(np.mean([each[name] for each in taken])) for name in taken[0]}
+    means["occlusion"] = _share_of_occlusion(size, frames, footage) * means["tracking"]
+    means["tracking"] -= means["occlusion"]
     return DemoTiming(1e3 / sum(means.values()), means, max(relit - means["rendering"], 0))
+
+
+def _share_of_occlusion(size: Size, frames: int, footage: Path) -> float:
+    """Of the tracker's time, from two that take the frames in turn. Only one looks for occluders."""
+    totals = np.zeros(2)
+    with (
+        ar.Tracker() as whole,
+        ar.Tracker(occlusion=False) as rest,
+        closing(bundled_footage(size, footage).frames()) as source,
+    ):
+        for number, (pixels, seconds) in zip(range(_WARM_UP + frames), source, strict=False):
+            for index, tracker in enumerate((whole, rest)):
+                start = time.perf_counter()
+                tracker.update(pixels, seconds)
+                totals[index] += (time.perf_counter() - start) * (number >= _WARM_UP)
+    return float(max(1 - totals[1] / totals[0], 0))
