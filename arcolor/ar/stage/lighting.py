@@ -113,6 +113,7 @@ class Lighting:
         }
         self.switches = ("SHARP_SHADOWS",) if sun.radius < _BROAD and sun.irradiance.any() else ()
         if not self.switches:
+            self._target.use()  # Sampling the shadow map while it is still being drawn to would be undefined.
             gpu_model.shade_vertices(
                 **self.uniforms | {"taps": _MOVING_VERTEX_TAPS if gpu_model.model.animation else _TAPS}
             )
