@@ -88,7 +88,9 @@ class Locator:
         is_adrift = not last or last.state in ("lost", "no texture", "markers")
         search = is_adrift or self._since_search > self._limits.marker_search_seconds - 1e-6
         self._since_search *= not search
-        found = self._markers.track(frame, search=search, camera_is_still=motion.state is CameraState.STILL)
+        found = self._markers.track(
+            frame, motion.elapsed, search=search, camera_is_still=motion.state is CameraState.STILL
+        )
         if not found:
             return None
         spot = spot_on(found)

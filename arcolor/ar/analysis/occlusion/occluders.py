@@ -1,5 +1,6 @@
 """Follows the foreground from frame to frame, and tells which of it is in front of the object."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import cv2
@@ -13,20 +14,37 @@ from arcolor.ar.frames import reduced
 from arcolor.ar.lens import Lens, Pose
 from arcolor.arrays import Array, Size
 
-# The small frame has this many pixels, so that a finger is a few pixels wide. More would be slower.
-_PIXELS = 44_000
-_SLOW_MEMORY, _QUICK_MEMORY = 0.7, 0.06  # Seconds over which the empty scene is averaged: at rest, and in motion.
-_REST_IN_FRONT, _REST_BEHIND = 20.0, 3.0  # Seconds, after which what has not moved is a part of the scene.
-_RELEARN_DELAY = 3  # Frames after a pixel was last foreground, before it is learned again.
-# A palm is at least this many pixels across.
-_THINNEST_HAND = 9
-_WOBBLE = 3.0  # Pixels. A camera that has lately moved less, as on a desk that is leant on, shows no parallax.
-_LONGEST_STEP = 40.0  # Pixels. After a longer one, as at a cut, too little of the empty scene is in its place.
-# While the camera moves, pixels that have never been above this level are a letterbox, and no part of the scene.
-_BLACK = 10
-_LEAST_MOVEMENT = 25  # Levels by which a pixel must change for that wait to start again.
-_CLEARANCE = 5  # Pixels around the foreground in which nothing is learned, since its edge and blur lie there.
-_NEARER = 0.25  # Object radii before the foot, that a thing must reach to come in front. It stays so back to the foot.
+
+@dataclass(frozen=True)
+class OccluderParameters:
+    """Lengths are in pixels of the small frame, which has the same area whatever the camera's size."""
+
+    area: int = 44_000
+    """So that a finger is a few pixels wide. More would be slower."""
+    slow_seconds: float = 0.7
+    quick_seconds: float = 0.06
+    """Over which the empty scene is averaged: at rest, and in motion."""
+    rest_in_front_seconds: float = 20.0
+    rest_behind_seconds: float = 3.0
+    """After which what has not moved is a part of the scene."""
+    relearn_seconds: float = 0.11
+    """After a pixel was last foreground, before it is learned again."""
+    thinnest_hand: int = 9
+    wobble: float = 3.0
+    """A camera that has lately moved less, as on a desk that is leant on, shows no parallax."""
+    longest_step: float = 40.0
+    """After a longer one, as at a cut, too little of the empty scene is in its place."""
+    black: int = 10
+    """While the camera moves, pixels that have never been above this level are a letterbox."""
+    least_movement: int = 25
+    """Levels by which a pixel must change for its rest to start again."""
+    clearance: int = 5
+    """Around the foreground, in which nothing is learned, since its edge and blur lie there."""
+    nearer: float = 0.25
+    """Object radii before the foot, that a thing must reach to come in front. It stays so back to the foot."""
+
+
+_LIMITS = OccluderParameters()
 
 
 class Occluders(NamedTuple):
@@ -47,7 +65,7 @@ class _History:
         """How far the picture has moved lately, in pixels."""
         self.foreground: Array = np.zeros(shape, bool)
         self.in_front: Array = np.zeros(shape, bool)
-        self.frames_since_foreground: Array = np.full(shape, 255, np.uint8)
+        self.seconds_since_foreground: Array = np.full(shape, np.inf, np.float32)
         self.brightest: Array = cv2.extractChannel(small, 1)
         self._resting, self.rested = self.brightest.copy(), np.zeros(shape, np.float32)
         """The second is for how many seconds it has been foreground with no change."""
@@ -55,22 +73,24 @@ class _History:
     @property
     def is_empty(self) -> Array:
         """A hand that is missed for a frame or two must not be learned meanwhile."""
-        return self.frames_since_foreground > _RELEARN_DELAY
+        return self.seconds_since_foreground > _LIMITS.relearn_seconds
 
     def add(self, small: Array, foreground: Array, elapsed: float) -> None:
         green = cv2.extractChannel(small, 1)
-        stirred = cv2.absdiff(green, self._resting) > _LEAST_MOVEMENT
+        stirred = cv2.absdiff(green, self._resting) > _LIMITS.least_movement
         np.copyto(self._resting, green, where=stirred)
         self.rested += elapsed
         self.rested *= foreground & ~stirred
         self.foreground, self.brightest = foreground, cv2.max(self.brightest, green)
-        is_clear = cv2.dilate(foreground.view(np.uint8), np.ones((2 * _CLEARANCE + 1,) * 2)) == 0
-        self.frames_since_foreground = np.where(is_clear, np.minimum(self.frames_since_foreground, 254) + 1, 0)
+        is_clear = cv2.dilate(foreground.view(np.uint8), np.ones((2 * _LIMITS.clearance + 1,) * 2)) == 0
+        self.seconds_since_foreground = np.where(
+            is_clear, self.seconds_since_foreground + np.float32(elapsed or 1 / 30), 0
+        )
 
 
 class OccluderFinder:
     def __init__(self, lens: Lens) -> None:
-        scale = min((_PIXELS / (lens.size[0] * lens.size[1])) ** 0.5, 1)
+        scale = min((_LIMITS.area / (lens.size[0] * lens.size[1])) ** 0.5, 1)
         self.size: Size = max(round(lens.size[0] * scale), 1), max(round(lens.size[1] * scale), 1)
         x, y = np.divide(self.size, lens.size)
         self._scaling = np.array([[x, 0, (x - 1) / 2], [0, y, (y - 1) / 2], [0, 0, 1]])
@@ -106,7 +126,7 @@ class OccluderFinder:
             return None
         if self._skipped_step is not None:
             step, self._skipped_step = step @ self._skipped_step, None
-        elif history.travel > _WOBBLE and history.is_empty.all():
+        elif history.travel > _LIMITS.wobble and history.is_empty.all():
             # Tracking a moving camera is dear too. A hand that comes in is still far from the object a frame later.
             self._skipped_step = step
             return None
@@ -115,27 +135,27 @@ class OccluderFinder:
             self._history = None
             return None
         elapsed, history.seconds = max(seconds - history.seconds, 0), seconds
-        history.travel *= np.exp(-elapsed / _SLOW_MEMORY)
+        history.travel *= np.exp(-elapsed / _LIMITS.slow_seconds)
         if not np.array_equal(step, np.eye(3)):
             distance = history.scene.move(self._scaling @ step @ np.linalg.inv(self._scaling))
-            if not distance < _LONGEST_STEP:
+            if not distance < _LIMITS.longest_step:
                 self._history = None
                 return None
             history.travel += distance
-        is_at_rest = history.travel < _WOBBLE
+        is_at_rest = history.travel < _LIMITS.wobble
 
         expected, known = history.scene.expected(small, history.is_empty)
         # A black border stays where it is while the scene moves.
-        is_picture = is_at_rest or cv2.erode(history.brightest, np.ones((5, 5))) > _BLACK
+        is_picture = is_at_rest or cv2.erode(history.brightest, np.ones((5, 5))) > _LIMITS.black
         known &= is_picture
         foreground = find_foreground(small, expected, known, history.foreground, camera_rests=is_at_rest)
         foreground = _hand_like(foreground, known, is_at_rest)
         history.add(small, foreground, elapsed)
         history.in_front = self._nearer_than_the_foot(foreground, history.in_front, pose)
 
-        memory = _SLOW_MEMORY if is_at_rest else _QUICK_MEMORY
+        memory = _LIMITS.slow_seconds if is_at_rest else _LIMITS.quick_seconds
         history.scene.learn(small, history.is_empty & is_picture, 1 - np.exp(-elapsed / memory))
-        if history.rested.max() > _REST_BEHIND:
+        if history.rested.max() > _LIMITS.rest_behind_seconds:
             history.scene.learn(small, _settled(history), 1)
         return Occluders(history.in_front, small, expected) if history.in_front.any() else None
 
@@ -149,19 +169,19 @@ class OccluderFinder:
         lines = np.array([towards / np.linalg.norm(towards) @ to_ground[:2], to_ground[2]], np.float32)
         pixels, reaches = np.flatnonzero(foreground), np.zeros_like(foreground)
         ahead, inverse_depth = lines @ self._rays.take(pixels, axis=0).T
-        needed = np.where(was_in_front.take(pixels), 0, _NEARER * inverse_depth)
+        needed = np.where(was_in_front.take(pixels), 0, _LIMITS.nearer * inverse_depth)
         reaches.put(pixels, (ahead > needed) & (inverse_depth > 0))
         return _reaching(foreground, reaches)
 
 
 def _is_blank(small: Array) -> bool:
-    return bool(cv2.meanStdDev(small[::4, ::4, 1])[1][0, 0] < 3 and small[::4, ::4].mean() < 4 * _BLACK)
+    return bool(cv2.meanStdDev(small[::4, ::4, 1])[1][0, 0] < 3 and small[::4, ::4].mean() < 4 * _LIMITS.black)
 
 
 def _settled(history: _History) -> Array:
     """Things that have been put down or shifted. Each goes whole, or a hand whose fingers move would lose its palm."""
     foreground = history.foreground
-    patience = np.where(history.in_front, _REST_IN_FRONT, _REST_BEHIND)
+    patience = np.where(history.in_front, _LIMITS.rest_in_front_seconds, _LIMITS.rest_behind_seconds)
     # The pixels of an outline flicker in and out of it.
     is_lively = cv2.erode((foreground & (history.rested < patience)).view(np.uint8), np.ones((3, 3))) > 0
     return _reaching(foreground, history.rested > patience) & ~_reaching(foreground, is_lively)
@@ -186,5 +206,5 @@ def _hand_like(foreground: Array, known: Array, is_at_rest: bool) -> Array:
         return foreground
     places = cv2.erode(known.view(np.uint8), np.ones((7, 7)), borderType=cv2.BORDER_CONSTANT, borderValue=0) == 0
     if is_at_rest:
-        places |= cv2.erode(foreground.view(np.uint8), np.ones((_THINNEST_HAND,) * 2)) > 0
+        places |= cv2.erode(foreground.view(np.uint8), np.ones((_LIMITS.thinnest_hand,) * 2)) > 0
     return _reaching(foreground, places)

@@ -1,5 +1,6 @@
 """Follows a board of markers from frame to frame."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import cv2
@@ -13,11 +14,19 @@ from arcolor.ar.estimate import Spot
 from arcolor.ar.lens import Lens, Pose
 from arcolor.arrays import Array
 
-_TIMEOUT = 20  # Frames that the pose is carried through with no marker in sight.
-_SEARCH_EVERY = 45  # Frames between looks for a better board, while one is being followed.
-_LEAST_SHIFT = 0.0015  # Of the focal length, so about a pixel. Corners that move less have been moved by noise.
-_AT_REST = 5  # Frames without such a shift, after which the pose is held. It has been averaged over those.
-_ENOUGH = 0.7  # If fewer of the recent markers than this share are read, the rest are followed by their corners.
+
+@dataclass(frozen=True)
+class MarkerParameters:
+    timeout_seconds: float = 0.67
+    """The pose is carried on for this long with no marker in sight."""
+    search_seconds: float = 1.5
+    """Between looks for a better board, while one is being followed."""
+    least_shift: float = 0.0015
+    """Of the focal length, so about a pixel. Corners that move less have been moved by noise."""
+    rest_seconds: float = 0.16
+    """After this long without such a shift, the pose is held. It has been averaged over that time."""
+    enough: float = 0.7
+    """If fewer of the recent markers than this share are read, the rest are followed by their corners."""
 
 
 class Found(NamedTuple):
@@ -32,19 +41,26 @@ def spot_on(found: Found) -> Spot:
 
 
 class Markers:
-    def __init__(self, lens: Lens, dictionary: str | None = None) -> None:
+    def __init__(
+        self, lens: Lens, dictionary: str | None = None, limits: MarkerParameters = MarkerParameters()
+    ) -> None:
+        self._limits = limits
         self._lens, self._is_named = lens, dictionary is not None
         self._searcher = self._detector = Detector([dictionary] if dictionary else FAMILIES)
         self._board: Board | None = None
         self._raw: Pose | None = None
         self._steady: Pose
         self._last_grey = np.zeros(lens.size[::-1], np.uint8)
-        self._last_seen: dict[int, int] = {}
+        self._last_seen: dict[int, float] = {}
         self._resting_corners: dict[int, Array] = {}
-        self._frames = self._searches = self._frames_at_rest = 0
+        self._searches = 0
+        self._seconds = self._searched_at = self._seconds_at_rest = 0.0
 
-    def track(self, frame: Array, *, search: bool = True, camera_is_still: bool = False) -> Found | None:
+    def track(
+        self, frame: Array, elapsed: float = 0.0, *, search: bool = True, camera_is_still: bool = False
+    ) -> Found | None:
         """Without `search`, only a board that is being followed is looked for."""
+        self._seconds += elapsed
         if self._raw is None and not search:
             return None
         grey, was_following = cv2.cvtColor(frame, cv2.COLOR_RGB2GRAY), self._raw is not None
@@ -52,8 +68,8 @@ class Markers:
         corners = (
             self._detector.detect(255 - grey if board.is_negative else grey, board.mirrored).corners if board else {}
         )
-        if not was_following or self._frames % _SEARCH_EVERY == 0:
-            found = self._search(grey)
+        if not was_following or self._seconds - self._searched_at >= self._limits.search_seconds:
+            found, self._searched_at = self._search(grey), self._seconds
             if self._is_better(found, corners) and self._adopt(found):
                 corners, was_following = found.corners, False
             elif not (corners or was_following) and self._searches % 3 == 1:
@@ -61,9 +77,9 @@ class Markers:
                 if not printed_sheet.is_in(found) and self._is_better(found, corners) and self._adopt(found):
                     assert self._board
                     corners, self._board.is_negative = found.corners, True
-        is_at_rest = was_following and camera_is_still and self._is_where_it_was(corners)
+        is_at_rest = was_following and camera_is_still and self._is_where_it_was(corners, elapsed)
         seen = self._locate(self._board, corners, grey, is_at_rest) if self._board else 0
-        self._last_grey, self._frames = grey, self._frames + 1
+        self._last_grey = grey
 
         if self._raw is None or not self._board:
             return None
@@ -78,15 +94,15 @@ class Markers:
             found.append(printed(self._searcher.detect(grey, mirrored=True), grey))
         return max(found, key=lambda each: (printed_sheet.is_in(each), each.evidence))
 
-    def _is_where_it_was(self, corners: dict[int, Array]) -> bool:
-        """Whether the board has lain still for a few frames. One that is then covered is taken to stay so."""
+    def _is_where_it_was(self, corners: dict[int, Array], elapsed: float) -> bool:
+        """Whether the board has lain still for a moment. One that is then covered is taken to stay so."""
         shared = corners.keys() & self._resting_corners
         shifts = [np.abs(corners[number] - self._resting_corners[number]).mean() for number in shared]
-        if shifts and np.median(shifts) < _LEAST_SHIFT * self._lens.focal:
-            self._frames_at_rest += 1
+        if shifts and np.median(shifts) < self._limits.least_shift * self._lens.focal:
+            self._seconds_at_rest += elapsed
         elif corners:
-            self._resting_corners, self._frames_at_rest = corners, 0
-        return self._frames_at_rest >= _AT_REST
+            self._resting_corners, self._seconds_at_rest = corners, 0
+        return self._seconds_at_rest >= self._limits.rest_seconds
 
     def _is_better(self, found: Sighting, corners: dict[int, Array]) -> bool:
         """Than the board that we have, of whose dictionary `corners` are in sight."""
@@ -109,18 +125,20 @@ class Markers:
         )
         if laid_out:
             self._board, self._raw = laid_out
-            self._last_seen = dict.fromkeys(found.corners.keys() & self._board.markers, self._frames)
+            self._last_seen = dict.fromkeys(found.corners.keys() & self._board.markers, self._seconds)
             self._detector = Detector([self._board.dictionary])
         return bool(laid_out)
 
     def _locate(self, board: Board, corners: dict[int, Array], grey: Array, is_at_rest: bool) -> int:
         """Returns how many of the board's markers were read. With nothing to go by, the pose is held for a while."""
         read = {number: corners[number] for number in corners.keys() & board.markers}
-        recent = [number for number, frame in self._last_seen.items() if self._frames - frame <= _TIMEOUT]
+        recent = [
+            number for number, then in self._last_seen.items() if self._seconds - then <= self._limits.timeout_seconds
+        ]
         found = read
         if not recent:
             self._raw = None
-        elif self._raw and not is_at_rest and len(read) < _ENOUGH * len(recent):
+        elif self._raw and not is_at_rest and len(read) < self._limits.enough * len(recent):
             found = self._follow(board, self._raw, [number for number in recent if number not in read], grey) | read
         if not found:
             return 0
@@ -129,8 +147,8 @@ class Markers:
         if not pose:
             return 0
         self._raw = pose
-        self._last_seen |= dict.fromkeys(read, self._frames)
-        if len(read) >= _ENOUGH * len(recent):
+        self._last_seen |= dict.fromkeys(read, self._seconds)
+        if len(read) >= self._limits.enough * len(recent):
             board.learn(corners, self._lens, pose)
         return len(read)
 
