@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+import arcolor
 from arcolor import ar
 from arcolor.arrays import Array
 from arcolor.errors import ArgumentError
@@ -15,15 +16,18 @@ from arcolor.jobs.colours import Colours
 from arcolor.jobs.display import Display, open_display
 from arcolor.jobs.output import OutputWriter, Result
 from arcolor.jobs.preview import chosen_for_preview, preview_sheet
+from arcolor.match import curves_of
 from arcolor.media.clip import Timing
 from arcolor.media.colour.conversion import exposed_for_white
+from arcolor.media.colour.curves import decoded
 from arcolor.media.colour.spaces import REC_709, between
 from arcolor.media.destination import USUAL_RATE, choose_destination
 from arcolor.media.files import check_writable
-from arcolor.media.picture import Picture, Plate
+from arcolor.media.picture import Picture, Plate, as_integers
 from arcolor.media.stills import formats
 from arcolor.media.threads import read_ahead
 
+_WHITE, _WHITE_IN_SRGB = 0.85, 0.931  # The reflectance of paper.
 _MOST_NAMED = 6  # Stretches of frames, in the closing line.
 
 
@@ -89,6 +93,8 @@ def place(inputs: Inputs, outputs: Outputs, placing: Placing, reporter: Reporter
         estimates = ar.solve(footage, **placing.solving, seconds=seconds, camera=camera, progress=reporter.progress)
         if placing.save_camera:
             ar.save_camera(placing.save_camera, estimates)
+        if space.headroom > 1:
+            estimates = [replace(each, match=each.match and _as_gains(each.match)) for each in estimates]
         if placing.preview:
             shown = chosen_for_preview(estimates)
             pictures = [
@@ -105,6 +111,12 @@ def place(inputs: Inputs, outputs: Outputs, placing: Placing, reporter: Reporter
     for line in _warnings(estimates[: clip.count]):
         reporter.tell(f"warning: {line}")
     reporter.tell(summary(estimates[: clip.count]))
+
+
+def _as_gains(match: arcolor.Match) -> arcolor.Match:
+    """Those that give white the same colour. An HDR picture has neither the shoulder nor the black of its SDR view."""
+    white = decoded(as_integers(curves_of(match, np.array([_WHITE_IN_SRGB])).T.clip(0.01, 1), np.uint16))[0] / _WHITE
+    return match.with_gains(0, tuple(white.tolist()))
 
 
 def _drawn(

@@ -10,14 +10,17 @@ import numpy as np
 import pytest
 import trimesh
 from footage import LENS, SIZE, film, looking, spot
-from media_files import read_sound, read_video, refusal, run, write_video
+from media_files import read_sound, read_video, refusal, run, write_exr, write_video
 from PIL import Image
 from room_shots import BARE, filmed_room, lean, on_table, slip, walked
 from scenes import levels_apart, photo
+from tone_oracle import decode
+from webcam_shots import room
 
 from arcolor import ar
 from arcolor.ar.analysis.geometry.markers import printed_sheet
 from arcolor.ar.lens import Lens
+from arcolor.media.stills.formats import read_picture
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
 IN_BLENDER = """
@@ -145,6 +148,32 @@ def test_a_real_size_in_a_photograph(size):
     solid = np.argwhere(np.array(Image.open("out.png"))[..., 3] == 255)[:, ::-1]
     corners = [spot(LENS, pose, np.multiply((x, y, z), side / 2)) for x in (-1, 1) for y in (-1, 1) for z in (0, 2)]
     np.testing.assert_allclose([solid.min(0), solid.max(0)], [np.min(corners, 0), np.max(corners, 0)], atol=3)
+
+
+def test_in_hdr_the_object_is_as_bright_as_paper_and_the_rest_is_untouched():
+    light = np.float32(decode(room((200, 200, 200)) / 255))
+    light[:20] = 4
+    write_exr("desk.exr", {"RGB": light})
+    run(
+        "place",
+        "desk.exr",
+        "--place",
+        "240,290",
+        "--scale",
+        1,
+        "--tilt",
+        50,
+        "--lamp",
+        "180,60",
+        "--grain",
+        0,
+        "-o",
+        "out.exr",
+    )
+    made = read_picture(Path("out.exr")).pixels[..., :3]
+    np.testing.assert_allclose(made[:100], light[:100], rtol=0.002)
+    assert np.median(made[335:340, 235:245]) == pytest.approx(decode(np.array(200 / 255)), rel=0.2)
+    assert made[250, 240].max() < 0.2  # The coffee.
 
 
 def test_a_tripod_holds_the_object_to_the_pixel_and_a_preview_shows_it(capfd):
