@@ -1,5 +1,6 @@
 """Flat and level surfaces among the map's points."""
 
+from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ _MOST_POINTS, _TRIALS, _PLANES = 1200, 200, 3
 _NEAR = 0.13  # Of the focal length. A point this far from a spot in the picture has half of its say.
 _SECTORS = 8
 _LEVEL_WINS = 0.8  # With this share of another surface's support, since people mean to put things on level ones.
+_KNOWN_ODDS = 1.3
 _ROUGHNESS, _TILT = 0.004, 0.015  # Of a surface: as a share of the camera's height above it, and in radians.
 _WIDE = 0.12  # The deviation of a wide plane's points across it, as a share of its distance.
 _SHALLOWEST = np.radians(5)  # A ray that comes down at less than this meets a level surface nowhere in particular.
@@ -79,7 +81,7 @@ def inverse_depth_at(world: SparseMap, index: int, ray: Array, up: Array) -> flo
     """Of what a ray of that keyframe shows. `up` is the world's."""
     pose = world.pose(index)
     points, up = world.well_placed @ pose.rotation.T + pose.position, pose.rotation @ up
-    ahead = np.flatnonzero(points[:, 2] > 0)
+    levels, ahead = level_heights(points, up), np.flatnonzero(points[:, 2] > 0)
     nearest = ahead[np.linalg.norm(points[ahead, :2] / points[ahead, 2:] - ray[:2], axis=1).argsort()[:400]]
     points, doubts = (
         points[nearest],
@@ -93,7 +95,7 @@ def inverse_depth_at(world: SparseMap, index: int, ray: Array, up: Array) -> flo
     normals = [-unit(ray)] + [-np.sign(normal @ ray) * normal] * int(not is_oblique and abs(normal @ up) < 0.7)
     support, inverse_depth = max(_best_surface(points, doubts, ray, each) for each in normals)
     if unit(ray) @ up < -np.sin(_SHALLOWEST):
-        level_support, level = _best_surface(points, doubts, ray, up)
+        level_support, level = _best_surface(points, doubts, ray, up, levels)
         return level if level_support > _LEVEL_WINS * support else inverse_depth
     return inverse_depth
 
@@ -106,10 +108,13 @@ def _usual_normal(points: Array) -> Array:
     return np.asarray(unit(sides)[(np.median(misses, axis=0) + ~sides.any(axis=1)).argmin()])
 
 
-def _best_surface(points: Array, doubts: Array, ray: Array, normal: Array) -> tuple[float, float]:
+def _best_surface(
+    points: Array, doubts: Array, ray: Array, normal: Array, known: Sequence[float] = ()
+) -> tuple[float, float]:
     """Of those with that normal, the one that best surrounds the spot: its support, and its inverse depth there.
 
     The desk lies all round a bare patch, while the keyboard beside it is on one side, however many points it has.
+    `known` are the heights of the surfaces that the whole map shows, which are likelier than a slice through a mug.
     """
     heights, offsets = points @ normal, points[:, :2] / points[:, 2:] - ray[:2]
     # A point may be off by the doubt about its depth, and the surface may tilt a little on the way to it.
@@ -123,7 +128,9 @@ def _best_surface(points: Array, doubts: Array, ray: Array, normal: Array) -> tu
     weights = np.exp(-(((heights - candidates[:, None]) / tolerances) ** 2)) * says
     sectors = np.floor(np.arctan2(*offsets.T) * _SECTORS / (2 * np.pi)) % _SECTORS
     supports = np.sqrt(np.minimum(weights**2 @ (sectors[:, None] == np.arange(_SECTORS)), 2)).sum(axis=1)
-    best, height = supports.argmax(), candidates[supports.argmax()]
+    is_known = np.isclose(candidates[:, None], known, rtol=4 * THICKNESS, atol=0).any(axis=1)
+    best = np.where(is_known, _KNOWN_ODDS * supports, supports).argmax()
+    height = candidates[best]
     for _ in range(3):
         near = np.exp(-(((heights - height) / tolerances) ** 2)) * (says / tolerances) ** 2
         height = near @ heights / near.sum()
