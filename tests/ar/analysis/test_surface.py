@@ -188,7 +188,7 @@ def test_the_bundled_footage_whose_framed_pictures_are_no_markers():
     [
         ("table_pictures.mjpeg", 0, (262, 292), (1.2, 3.5)),
         ("desk_chessboard.mjpeg", 0, None, (0.8, 14)),
-        ("deck_aztec.mp4", 80, (792, 309), (1, 12)),
+        ("deck_aztec.mp4", 80, (792, 309), (1, 4)),
     ],
 )
 def test_real_hand_held_clips(shared, name, first, pixel, limits):

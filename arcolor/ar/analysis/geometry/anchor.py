@@ -82,6 +82,17 @@ def settled(anchor: Anchor, survey: Survey, lens: Lens, ruler: Ruler | None) -> 
     return _measured(anchor, survey, lens, ruler) if ruler else anchor
 
 
+def held_on_ray(shown: Anchor, wanted: Anchor, survey: Survey, from_keyframe: Pose, ray: Array) -> Anchor:
+    """At the depth, between its own and the wanted one, that the present camera sees nearest to that ray.
+
+    A new survey may have another scale or focal length, in which the old depth would make the object jump.
+    """
+    inverse_depths = np.linspace(shown.inverse_depth, wanted.inverse_depth, 17)
+    feet = survey.world.optics.rays(shown.nominal) / inverse_depths[:, None]
+    nearest = (unit(feet @ from_keyframe.rotation.T + from_keyframe.position) @ ray).argmax()
+    return shown._replace(inverse_depth=float(inverse_depths[nearest]))
+
+
 def eased(shown: Anchor, wanted: Anchor, elapsed: float, limits: AnchorParameters = AnchorParameters()) -> Anchor:
     gap, share = float(np.linalg.norm(wanted.up - shown.up)), 1 - np.exp(-elapsed / limits.easing_seconds)
     ratios = np.divide((wanted.inverse_depth, wanted.metres), (shown.inverse_depth, shown.metres))

@@ -53,6 +53,7 @@ class SurfaceTracker:
     def place(self, pixel: tuple[float, float] | None) -> None:
         self._pixel, self.wants_keyframe = None if pixel is None else np.array(pixel, float), True
         self._shown: Anchor | None = None
+        self._last_foot: Array | None = None
         self._carrier: Carrier | None = None
         self._choice: Choice | None = None
         self._reviews, self._age, self._is_confirmed, self._opacity = list(self._limits.review_seconds), 0.0, False, 1.0
@@ -85,6 +86,7 @@ class SurfaceTracker:
         elif self._carrier and motion.state is CameraState.STILL and not mapper.is_lost:
             self._carry(self._carrier, motion)
         spot = None if mapper.is_lost else self._spot(mapper, motion)
+        self._last_foot = self._lens.project(spot.pose, np.zeros(3)) if spot and self._lens.shows(spot.pose) else None
         is_carried = bool(self._carrier and self._carrier.is_moving)
         return Standing(
             self._lens, spot, self._state(motion, is_carried), not self._choice or self._choice.on_desk, is_carried
@@ -136,6 +138,11 @@ class SurfaceTracker:
             if survey.world.optics != self._survey.world.optics:
                 self._lens = survey.world.optics.applied_to(lens)
             self._survey, self._wanted = survey, anchors.settled(self._wanted, survey, lens, self._ruler)
+            step = motion.step_in(lens.size)
+            if self._last_foot is not None and step is not None and self._shown.nominal is self._wanted.nominal:
+                ray = survey.world.optics.rays(nominal_rays(lens, mapped(step, self._last_foot)))
+                pose = self._from_keyframe(mapper, motion)
+                self._shown = anchors.held_on_ray(self._shown, self._wanted, survey, pose, ray)
         fading = motion.elapsed / self._limits.fade_seconds
         if self._shown.nominal is self._wanted.nominal:
             self._shown, self._opacity = (
