@@ -13,7 +13,7 @@ from arcolor.arrays import Array
 _JUDGES, _PROPOSALS = 9, 8  # Frames from all through the clip, and spots that each proposes.
 _APART = 6  # Cells of the grid, between the proposals of one frame.
 _FIRST = 3  # The first frame counts as this many, since people open the result to see the object.
-_IN_VIEW = 0.3  # What it is worth to be in a frame at all, beside 1 for that frame's best place.
+_IN_VIEW = 0.3  # What it is worth to be on a level surface in a frame at all, beside 1 for that frame's best place.
 
 
 def best_spot(path: CameraPath, proxies: Proxies, lens: Lens) -> tuple[Anchor, bool]:
@@ -43,7 +43,9 @@ def best_spot(path: CameraPath, proxies: Proxies, lens: Lens) -> tuple[Anchor, b
             foot = spot_of(anchor, survey, world.pose(index).after(keyframe.inverse)).pose.position
             column, row = (world.pixels(foot[None])[0] + 0.5) * size / world.lens.size
             if 0 <= column < size[0] and 0 <= row < size[1]:
-                worth = _IN_VIEW + (worths[index][int(row), int(column)] / best) ** 0.4
+                cell, level = (int(row), int(column)), levels[index]
+                # Where a frame shows no level surface under it, the object would be seen to float.
+                worth = _IN_VIEW * (1 if level is None else 2 * level[cell] - 1) + (worths[index][cell] / best) ** 0.4
                 total += worth * (1 if place else _FIRST)
         return total
 
