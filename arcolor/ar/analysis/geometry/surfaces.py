@@ -13,7 +13,7 @@ THICKNESS = 0.012  # Of its distance from the camera: how far a point may be fro
 FEWEST_ON_A_SURFACE = 15
 _MOST_POINTS, _TRIALS, _PLANES = 1200, 200, 3
 _NEAR = 0.13  # Of the focal length. A point this far from a spot in the picture has half of its say.
-_SECTORS = 8
+_SECTORS, _NEAREST = 8, 6
 _LEVEL_WINS = 0.8  # With this share of another surface's support, since people mean to put things on level ones.
 _KNOWN_ODDS = 1.3
 _ROUGHNESS, _TILT = 0.004, 0.015  # Of a surface: as a share of the camera's height above it, and in radians.
@@ -131,6 +131,10 @@ def _best_surface(
     is_known = np.isclose(candidates[:, None], known, rtol=4 * THICKNESS, atol=0).any(axis=1)
     best = np.where(is_known, _KNOWN_ODDS * supports, supports).argmax()
     height = candidates[best]
+    # Where the surface has many points, the nearest few settle its height, and a mat that lies further off does not.
+    apart = np.linalg.norm(offsets, axis=1)
+    reach = min(np.sort(apart[np.abs(heights - height) < 2 * tolerances])[:_NEAREST][-1], _NEAR)
+    says = 1 / (1 + (apart / max(reach, 1e-6)) ** 2)
     for _ in range(3):
         near = np.exp(-(((heights - height) / tolerances) ** 2)) * (says / tolerances) ** 2
         height = near @ heights / near.sum()
