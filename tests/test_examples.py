@@ -93,7 +93,9 @@ def test_dask_gives_what_one_process_does(elsewhere, tmp_path):
 
 
 def test_a_host_stands_its_own_object_on_the_desk(elsewhere):
-    write_video("desk.mkv", [filmed(room(), seed) for seed in range(3)])
+    scene = room().copy()
+    scene[:170] = scene[:170].mean(axis=(0, 1))  # That photograph is from too high for the apex to stand out.
+    write_video("desk.mkv", [filmed(scene, seed) for seed in range(3)])
     example("own_object.py", "cv2", "desk.mkv", "out.png")
     picture = np.array(Image.open("out.png")).astype(int)
     widths = (picture[..., 1] > picture[..., ::2].max(axis=2) + 50).sum(axis=1)

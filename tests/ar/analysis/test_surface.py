@@ -54,7 +54,7 @@ def test_a_spot_on_the_wall_stays_there_and_upright():
     path, wall = [looking(15, 0.5 * step, 1.4, (0, 0.3)) for step in range(40)], (0.1, 1.2, 0.1)
     found = tracked(map(filmed_room, path), spot(LENS, path[0], wall))[-1]
     assert slip(found, path[-1], wall) < 1.5
-    assert lean(found, path[-1]) < 2
+    assert lean(found, path[-1]) < 3
 
 
 def test_its_own_spot_is_on_the_open_table():

@@ -92,7 +92,7 @@ def test_a_red_box_casts_a_soft_shadow_and_tints_the_paper(play, desks, desk):
 
 
 def test_the_shadow_among_other_markers_does_not_depend_on_the_method(play, desks):
-    play(desks["markers"], 6)  # Until the pose is held.
+    play(desks["markers"], 20)  # Until the estimate has settled.
     plain, steep = (play(desks["markers"], method=method) for method in ("none", "cdf"))
     assert levels_apart(plain[play.mask() == 0], steep[play.mask() == 0]) <= 1
 
