@@ -11,7 +11,7 @@ from PIL import Image
 from room_shots import BARE, filmed_room, lean, on_table, slip, walk, walked
 from scenes import photo
 
-from arcolor.ar import Tracker
+from arcolor.ar import Tracker, solve
 from arcolor.ar.lens import Pose
 from arcolor.resources import HAND_HELD_FOOTAGE
 
@@ -195,6 +195,14 @@ def test_real_hand_held_clips(shared, name, first, pixel, limits):
     frames = frames_of(shared / "data" / "video" / "handheld" / name)[first:]
     truth = patterns.square_middles(frames, pixel) if pixel else patterns.chessboard_middles(frames)
     assert np.less(strays(frames, truth), limits).all()
+
+
+@pytest.mark.slow
+def test_a_spot_just_behind_a_real_mug_is_on_the_table_and_hidden_by_it(shared):
+    frames = frames_of(shared / "data" / "video" / "solved" / "kitchen_along.mp4")
+    hidden = solve(frames, (455, 262), place_frame=66)[66].occlusion
+    rows, columns = (np.array([(262, 400), (430, 300)]).T * np.divide(hidden.shape, (480, 640))).T.astype(int)
+    assert (hidden[rows, columns] > 127).tolist() == [True, False]  # The mug, and the bare table.
 
 
 def test_the_command_places_sizes_and_hides_the_object(elsewhere, capfd):
