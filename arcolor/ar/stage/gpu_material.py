@@ -35,7 +35,7 @@ class GpuMaterial:
         }
         for name, each in material.maps.items():
             is_colour = name in ("colour", "emissive") or (name == "finish" and glossy)
-            if (key := (id(each.texels), each.repeats, each.smooth, is_colour)) not in textures:
+            if (key := (id(each.texels), each.repeats, each.smooth, each.minifying, is_colour)) not in textures:
                 textures[key] = _uploaded(ctx, each, is_colour)
             axes, offset = np.hsplit(each.transform, [4])
             self.uniforms |= {f"{name}_map": textures[key], f"{name}_axes": axes, f"{name}_offset": offset}
@@ -45,6 +45,6 @@ def _uploaded(ctx: moderngl.Context, given: Map, is_colour: bool) -> moderngl.Te
     texels = np.ascontiguousarray(given.texels)
     texture = ctx.texture(texels.shape[1::-1], 4, texels, internal_format=SRGB8_ALPHA8 if is_colour else None)
     texture.build_mipmaps()
-    texture.filter = moderngl.LINEAR_MIPMAP_LINEAR, moderngl.LINEAR if given.smooth else moderngl.NEAREST
+    texture.filter = given.minifying, moderngl.LINEAR if given.smooth else moderngl.NEAREST
     texture.repeat_x, texture.repeat_y = given.repeats
     return texture

@@ -12,6 +12,7 @@ from arcolor.media.colour.curves import decoded
 Colour = tuple[float, ...]
 # What has no material is this linear grey.
 PLAIN = 0.6
+TRILINEAR = 0x2703
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,9 @@ class Map:
     """To its own (u, v), from a vertex's two pairs and 1."""
     repeats: tuple[bool, bool] = True, True
     smooth: bool = True
+    """Whether it is interpolated where it is magnified."""
+    minifying: int = TRILINEAR
+    """OpenGL's filter for where it is minified. A palette has one without mipmaps, or its colours would bleed."""
 
     def at(self, uvs: Array) -> Array:
         uv = uvs @ self.transform[:, :4].T + self.transform[:, 4]

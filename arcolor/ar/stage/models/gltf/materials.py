@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from arcolor.ar.stage.material import Map, Material
+from arcolor.ar.stage.material import TRILINEAR, Map, Material
 from arcolor.ar.stage.models.gltf.extensions import BASIS, IMAGE_FORMATS, ktx2_error
 from arcolor.ar.stage.models.gltf.file import GltfFile, Json
 from arcolor.ar.stage.models.textures import texels
 from arcolor.arrays import Array
 
 _CLAMP, _MIRROR, _NEAREST = 33071, 33648, 9728
+_MINIFYING = 9728, 9729, 9984, 9985, 9986, 9987
 _KTX2_MAGIC = b"\xabKTX 20"
 _GLASS_KEEPS = 0.2  # Transmission is shown as blended alpha, with this much left for the reflections.
 
@@ -76,7 +77,9 @@ class Materials:
             if wrap == _MIRROR:  # Which is to repeat the picture beside its mirror image.
                 pixels = np.concatenate([pixels, np.flip(pixels, 1 - axis)], 1 - axis)
                 transform[axis] /= 2
-        return Map(pixels, transform, (across != _CLAMP, down != _CLAMP), sampler.get("magFilter") != _NEAREST)
+        minifying = int(sampler["minFilter"]) if sampler.get("minFilter") in _MINIFYING else TRILINEAR
+        repeats = across != _CLAMP, down != _CLAMP
+        return Map(pixels, transform, repeats, sampler.get("magFilter") != _NEAREST, minifying)
 
     def _read_image(self, index: int) -> Array:
         file, image = self._file, self._file.json["images"][index]
