@@ -69,25 +69,26 @@ class MaterialLibrary:
                 self.warnings.append(f"{self._model} is shown without its material {name}, which no MTL file defines.")
             return UNPAINTED
         given = definition.statements
-        # Some exporters write 0 for what is opaque, and nobody exports what cannot be seen.
-        opacity = min(_numbers(given.get("d", ""), (1,))[0], 1) or 1
+        opacity = _opacity(given)
         colour = _numbers(given.get("kd", ""), (PLAIN,))
         material = Material(
             (*(colour[:3] if len(colour) >= 3 else colour[:1] * 3), opacity),
             alpha="BLEND" if opacity < 1 else "OPAQUE",
             two_sided=True,
         )
-        colour_map = self._map(definition, "map_kd")
-        if colour_map is None:
+        colour_map, alpha_map = self._map(definition, "map_kd"), self._map(definition, "map_d")
+        if not (used := colour_map or alpha_map):
             return material
         if not has_uv:
             self.warnings.append(f"{self._model} has no texture coordinates for the texture of its material {name}.")
             return material
-        if alpha_map := self._map(definition, "map_d"):
-            colour_map = replace(colour_map, texels=_with_alpha(colour_map.texels, alpha_map.texels))
-            material = replace(material, alpha="BLEND" if opacity < 1 else "MASK")
-        # The format has Kd multiply the texture, but exporters write an unused grey or black there.
-        return replace(material, colour=(1, 1, 1, opacity), maps={"colour": colour_map})
+        if colour_map:  # The format has Kd multiply the texture, but exporters write an unused grey or black there.
+            material = replace(material, colour=(1, 1, 1, opacity))
+        if alpha_map:
+            colours = colour_map.texels if colour_map else np.full_like(alpha_map.texels, 255)
+            used = replace(used, texels=_with_alpha(colours, alpha_map.texels))
+            material = replace(material, alpha="MASK" if opacity == 1 and _is_cutout(used.texels[..., 3]) else "BLEND")
+        return replace(material, maps={"colour": used})
 
     def _read(self, file: Path) -> None:
         current: dict[str, str] = {}
@@ -118,6 +119,19 @@ class MaterialLibrary:
 
 def _numbers(text: str, default: tuple[float, ...]) -> tuple[float, ...]:
     return tuple(float(word) for word in text.replace(",", ".").split() if re.fullmatch(_NUMBER, word)) or default
+
+
+def _opacity(given: dict[str, str]) -> float:
+    """Tr is 1 - d. Some exporters write either the other way round, and nobody exports what cannot be seen."""
+    from_tr = 1 - _numbers(given.get("tr", ""), (0,))[0]
+    opacity = _numbers(given.get("d", ""), (from_tr,))[0]
+    return opacity if 0 < opacity < 1 else 1
+
+
+def _is_cutout(alpha: Array) -> bool:
+    """Whether it is partly clear only along the edges of what is solid, as a leaf is. That needs no sorting."""
+    is_solid, is_clear = alpha > 223, alpha < 32
+    return bool(np.count_nonzero(~is_solid & ~is_clear) < np.count_nonzero(is_solid) / 4)
 
 
 def _with_alpha(colour: Array, alpha: Array) -> Array:
