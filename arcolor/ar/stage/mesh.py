@@ -157,7 +157,9 @@ def smooth_normals(positions: Array, triangles: Array) -> Array:
 
 def stood_up(model: Model, diagonal: float = 2.8) -> Model:
     """Moved onto the origin, and scaled so that the box around all of its poses has this diagonal."""
-    used = np.flatnonzero(np.bincount(model.triangles().ravel()))
+    by_part = zip(model.parts, model.triangles_by_part(), strict=True)
+    solid = [triangles for part, triangles in by_part if not _is_baked_shadow(part)]
+    used = np.flatnonzero(np.bincount(np.concatenate(solid or [model.triangles()]).ravel()))
     poses = (model.shape(each).positions[used] for each in model.moments(_SAMPLED_POSES))
     boxes = np.concatenate([(points.min(axis=0), points.max(axis=0)) for points in poses])
     low, high = boxes.min(axis=0), boxes.max(axis=0)
@@ -167,6 +169,15 @@ def stood_up(model: Model, diagonal: float = 2.8) -> Model:
     parts = [replace(part, positions=(part.positions - foot) * scale) for part in model.parts]
     animation = model.animation and model.animation.transformed(matrix)
     return replace(model, parts=parts, animation=animation, metres=model.metres and float(model.metres / scale))
+
+
+def _is_baked_shadow(part: Part) -> bool:
+    """A level, dark, blended sheet, which artists lay under a model. It is often far wider than the model."""
+    if part.material.alpha != "BLEND":
+        return False
+    *sides, height = np.ptp(part.positions, axis=0)
+    middles = (each[part.triangles].mean(axis=1) for each in (part.colours, part.uvs))
+    return bool(height < 0.01 * max(sides) and part.material.albedo(*middles)[:, :3].mean() < 0.1)
 
 
 def outline(points: Array) -> Array:
