@@ -11,6 +11,8 @@ MAP(finish)
 #endif
 #ifdef NORMAL_MAP
 MAP(normal)
+centroid in vec4 given_tangent;
+in vec3 point_at_centre;
 #endif
 #ifdef OCCLUSION_MAP
 MAP(occlusion)
@@ -49,17 +51,19 @@ Lobes lobes(vec3 base) {
 #endif
 }
 
-// Tangents come from the texture's slopes on the screen. Green is up the picture, and so against v.
+// Where the file has no tangents, they come from the texture's slopes on the screen. Green is against v.
 vec3 bumped(vec3 normal) {
 #ifdef NORMAL_MAP
     vec2 uv = UV(normal), right = dFdx(uv), down = dFdy(uv);
+    vec3 to_right = dFdx(point_at_centre), to_down = dFdy(point_at_centre);
     float hand = sign(right.x * down.y - right.y * down.x);
-    vec3 along_u = hand * (dFdx(point) * down.y - dFdy(point) * right.y);
-    vec3 against_v = hand * (dFdx(point) * down.x - dFdy(point) * right.x);
+    bool is_given = dot(given_tangent.xyz, given_tangent.xyz) > 1e-6;
+    vec3 along_u = is_given ? given_tangent.xyz : hand * (to_right * down.y - to_down * right.y);
+    vec3 against_v = hand * (to_right * down.x - to_down * right.x);
     vec3 tangent = along_u - normal * dot(along_u, normal), bump = texture(normal_map, uv).xyz * 2.0 - 1.0;
     tangent /= max(length(tangent), 1e-20);
     vec3 bitangent = cross(normal, tangent);
-    bitangent *= sign(dot(bitangent, against_v));
+    bitangent *= sign(is_given ? given_tangent.w : dot(bitangent, against_v));
     normal = normalize(normal_scale * (bump.x * tangent + bump.y * bitangent) + max(bump.z, 1e-3) * normal);
 #endif
     return normal;

@@ -8,6 +8,7 @@ uniform float widest;         // The squared radius of the frame's corners, beyo
 
 in vec3 position;
 in vec3 normal;
+in vec4 tangent;
 in vec4 colour;
 in vec4 uvs;
 in vec4 irradiance;
@@ -20,6 +21,10 @@ centroid out vec4 paint;
 centroid out vec4 ambient;
 centroid out float sun_seen;
 out vec4 uv_sets;
+#ifdef NORMAL_MAP
+centroid out vec4 given_tangent;
+out vec3 point_at_centre;  // Derivatives need one that is not moved.
+#endif
 
 const float NEAR = 0.2;
 
@@ -40,4 +45,8 @@ void main() {
     ambient = irradiance;
     uv_sets = uvs;
     sun_seen = visibility;
+#ifdef NORMAL_MAP
+    given_tangent = tangent;
+    point_at_centre = position;
+#endif
 }

@@ -9,6 +9,7 @@ import numpy as np
 from arcolor.ar.stage.gpu_material import GpuMaterial
 from arcolor.ar.stage.material import Material
 from arcolor.ar.stage.mesh import Model, Shape, outline
+from arcolor.ar.stage.tangents import Tangents
 from arcolor.arrays import Array
 from arcolor.gl.program import set_uniforms
 from arcolor.gl.programs import Programs
@@ -34,7 +35,9 @@ class GpuModel:
         paint = np.vstack([np.hstack([each.colours * each.material.colour, each.uvs]) for each in model.parts])
         self._vertices, self._ambient = (ctx.buffer(reserve=4 * each * len(paint), dynamic=True) for each in (6, 4))
         self._visibility = ctx.buffer(np.ones(len(paint), "f4"), dynamic=True)
+        self._tangents, self._tangent_buffer = Tangents(model), ctx.buffer(bytes(16 * len(paint)), dynamic=True)
         self._content = [
+            (self._tangent_buffer, "4f", "tangent"),
             (self._visibility, "f", "visibility"),
             (self._vertices, "3f 3f", "position", "normal"),
             (ctx.buffer(paint.astype("f4")), "4f 4f", "colour", "uvs"),
@@ -109,6 +112,8 @@ class GpuModel:
     def _take(self, shape: Shape) -> None:
         self.shape = shape
         self._vertices.write(np.ascontiguousarray(np.hstack(shape), "f4"))
+        if self._tangents.are_given:
+            self._tangent_buffer.write(np.ascontiguousarray(self._tangents.of(shape), "f4"))
         # With each coordinate in one run of memory, the reductions below are several times faster.
         points = np.asfortranarray(shape.positions.take(self._used, axis=0))
         low, high = points.min(axis=0), points.max(axis=0)

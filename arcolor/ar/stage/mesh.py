@@ -65,6 +65,8 @@ class Part:
     material: Material = field(default_factory=Material)
     later_triangles: Sequence[Array] = ()
     """Of a model whose connectivity changes. Its animation is cut into equal spans, and `triangles` has the first."""
+    tangents: Array | None = None
+    """As glTF gives them, in the first pose. With none, a normal map takes them from its own coordinates."""
 
     @classmethod
     def plain(cls, shape: Shape, triangles: Array, material: Material, uv: Array | None = None) -> "Part":

@@ -33,7 +33,8 @@ def evenly_meshed(model: Model) -> Model:
 
 def subdivided(part: Part, longest: float) -> Part:
     """Until no edge exceeds `longest`. Edges are halved, so neighbours split alike."""
-    rows, triangles = np.hstack([part.positions, part.normals, part.colours, part.uvs]), part.triangles
+    given = () if part.tangents is None else (part.tangents,)
+    rows, triangles = np.hstack([part.positions, part.normals, part.colours, part.uvs, *given]), part.triangles
     done = []
     while len(triangles):
         corners = rows[triangles, :3]
@@ -44,5 +45,6 @@ def subdivided(part: Part, longest: float) -> Part:
         edges, which = np.unique(np.minimum(a, b).astype(np.int64) * len(rows) + np.maximum(a, b), return_inverse=True)
         middles, rows = len(rows) + which, np.vstack([rows, (rows[edges // len(rows)] + rows[edges % len(rows)]) / 2])
         triangles = np.hstack([[a, middles, c], [middles, b, c]]).T
-    positions, normals, colours, uvs = np.hsplit(rows, [3, 6, 10])
-    return Part(positions, unit(normals), np.concatenate(done), colours, uvs, part.material)
+    positions, normals, colours, uvs, tangents = np.hsplit(rows, [3, 6, 10, 14])
+    paint = colours, uvs, part.material
+    return Part(positions, unit(normals), np.concatenate(done), *paint, tangents=tangents if given else None)

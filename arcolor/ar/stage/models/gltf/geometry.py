@@ -78,6 +78,9 @@ def instanced(file: GltfFile, geometry: Geometry, instancing: Json) -> Geometry:
     attributes["NORMAL"] = copied(geometry.attributes["NORMAL"], for_normals)
     targets = [[copied(positions, linear), copied(normals, for_normals)] for positions, normals in geometry.targets]
     is_mirrored = np.linalg.det(linear)[:, None, None] < 0
+    if "TANGENT" in attributes:
+        signs = attributes["TANGENT"][:, 3] * np.where(is_mirrored, -1, 1).repeat(count)
+        attributes["TANGENT"] = np.column_stack([copied(geometry.attributes["TANGENT"][:, :3], linear), signs])
     triangles = np.where(is_mirrored, geometry.triangles[:, ::-1], geometry.triangles)
     triangles = triangles + count * np.arange(copies)[:, None, None]
     shape = len(targets), 2, copies * count, 3

@@ -65,7 +65,10 @@ def _model(file: GltfFile, channels: list[Channel]) -> Model:
         for pose in poses[1:2]:  # Weights that do not fit the morph targets fail now, and not while it plays.
             binding.shape(pose)
         triangles = _facing_outwards(geometry.triangles, binding, poses)
-        parts.append(Part(*binding.shape(poses[0]), triangles, *_colours_and_uvs(primitive, geometry), material))
+        part = Part(*binding.shape(poses[0]), triangles, *_colours_and_uvs(primitive, geometry), material)
+        if "normal" in material.maps and {"NORMAL", "TANGENT"} <= set(primitive["attributes"]):
+            part = replace(part, tangents=binding.tangents(poses[0], geometry.attributes["TANGENT"]))
+        parts.append(part)
         bindings.append(binding)
     return Model(parts, KeyframeAnimation(skeleton, channels, bindings, duration) if duration > 0 else None)
 

@@ -96,9 +96,9 @@ class Assembly:
             given, wedges = original.parts[number], self._wedges[start:end] - firsts[number]
             first, *later = (each[self._parts[each[:, 0]] == number] - start for each in self._triangles)
             positions, normals = shape.positions[start:end], shape.normals[start:end]
-            parts.append(
-                Part(positions, normals, first, given.colours[wedges], given.uvs[wedges], given.material, later)
-            )
+            paint = given.colours[wedges], given.uvs[wedges], given.material
+            tangents = None if given.tangents is None else given.tangents[wedges]
+            parts.append(Part(positions, normals, first, *paint, later, tangents))
         return replace(original, parts=parts, animation=animation)
 
 
