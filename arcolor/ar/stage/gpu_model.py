@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import moderngl
 import numpy as np
 
+from arcolor.ar.stage.depth_order import DepthOrder, Run
 from arcolor.ar.stage.gpu_material import GpuMaterial
 from arcolor.ar.stage.material import Material
 from arcolor.ar.stage.mesh import Model, Shape, outline
@@ -13,8 +14,6 @@ from arcolor.ar.stage.tangents import Tangents
 from arcolor.arrays import Array
 from arcolor.gl.program import set_uniforms
 from arcolor.gl.programs import Programs
-
-_MOST_SORTED = 100_000  # Blended triangles. More are drawn in the file's order.
 
 
 class _Batch(NamedTuple):
@@ -60,6 +59,11 @@ class GpuModel:
         self._take(model.shape())
         self.height = float(np.ptp(self.shape.positions[self._used, 2]))
         """In its first pose."""
+        self._blended = [batch for batch in self._batches if batch.material.is_blended]
+        self._orders = [
+            DepthOrder(self.shape.positions, [batch.triangles[span] for batch in self._blended])
+            for span in range(model.span_count if self._blended else 0)
+        ]
 
     def pose(self, seconds: float) -> None:
         if self.model.animation and seconds != self._seconds:
@@ -81,20 +85,16 @@ class GpuModel:
 
     def draw(self, eye: Array, switches: tuple[str, ...], **uniforms: Any) -> None:
         """What is blended comes last, from the back to the front."""
-        self._ctx.front_face = "cw"  # Rows run downwards.
-        self._ctx.blend_func = moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
-        for batch in sorted(self._batches, key=lambda each: self._sort(each, eye)):
-            blended, target = batch.material.alpha == "BLEND", self._ctx.fbo
-            program = self._programs.pair("stage/object", *batch.gpu_material.switches, *switches)
-            set_uniforms(program, eye=eye, **uniforms, **batch.gpu_material.uniforms)
-            self._ctx.enable_only(moderngl.DEPTH_TEST)
-            if not batch.material.two_sided:
-                self._ctx.enable(moderngl.CULL_FACE)
-            if blended:
-                self._ctx.enable(moderngl.BLEND)
-            target.depth_mask = not blended
-            self._vertex_array(program, batch.indices).render(vertices=batch.triangles[self._span].size)
-            target.depth_mask = True
+        target = self._ctx.fbo
+        for batch in self._batches:
+            if not batch.material.is_blended:
+                self._draw_run(batch, "stage/object", switches, moderngl.DEPTH_TEST, uniforms | {"eye": eye})
+        target.depth_mask = False
+        for run in self._sorted(eye):
+            batch, enabled = self._blended[run.batch], moderngl.DEPTH_TEST | moderngl.BLEND
+            self._ctx.blend_func = moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
+            self._draw_run(batch, "stage/object", switches, enabled, uniforms | {"eye": eye}, run)
+        target.depth_mask = True
         self._ctx.enable_only(moderngl.NOTHING)
 
     def draw_depth(self, **uniforms: Any) -> None:
@@ -103,6 +103,31 @@ class GpuModel:
             set_uniforms(batch.depth.program, **uniforms, **batch.gpu_material.uniforms)
             batch.depth.render(vertices=batch.triangles[self._span].size)
         self._ctx.enable_only(moderngl.NOTHING)
+
+    def _sorted(self, eye: Array) -> list[Run]:
+        if not self._blended:
+            return []
+        triangles, runs = self._orders[self._span].seen_from(eye, self.shape.positions)
+        for batch, ordered in zip(self._blended, triangles, strict=True):
+            batch.indices.write(ordered)
+        return runs
+
+    def _draw_run(
+        self,
+        batch: _Batch,
+        shaders: str,
+        switches: tuple[str, ...],
+        enabled: int,
+        uniforms: dict[str, Any],
+        run: Run | None = None,
+    ) -> None:
+        """With no run, the whole batch."""
+        program = self._programs.pair(shaders, *batch.gpu_material.switches, *switches)
+        set_uniforms(program, **uniforms, **batch.gpu_material.uniforms)
+        self._ctx.front_face = "cw"  # Rows run downwards.
+        self._ctx.enable_only(enabled | (0 if batch.material.two_sided else moderngl.CULL_FACE))
+        first, length = run[1:] if run else (0, len(batch.triangles[self._span]))
+        self._vertex_array(program, batch.indices).render(vertices=3 * length, first=3 * first)
 
     def _vertex_array(self, program: moderngl.Program, indices: moderngl.Buffer) -> moderngl.VertexArray:
         if (key := (program, id(indices))) not in self._arrays:
@@ -122,14 +147,3 @@ class GpuModel:
         middle = (low + high) / 2
         self.bounds = *middle.tolist(), 1.05 * float(np.sqrt(np.square(points - middle).sum(axis=1).max())) + 0.01
         """The centre and radius of a sphere that holds it."""
-
-    def _sort(self, batch: _Batch, eye: Array) -> float:
-        """Sorts its own triangles, and returns its place among the batches."""
-        triangles = batch.triangles[self._span]
-        if batch.material.alpha != "BLEND" or not len(triangles):
-            return -np.inf
-        sampled = triangles[:: len(triangles) // _MOST_SORTED + 1]
-        nearness = -np.square(self.shape.positions[sampled].mean(axis=1) - eye).sum(axis=1)
-        if len(sampled) == len(triangles):
-            batch.indices.write(triangles[nearness.argsort()])
-        return float(nearness.mean())

@@ -54,6 +54,10 @@ class Material:
     unlit: bool = False
     two_sided: bool = False
 
+    @property
+    def is_blended(self) -> bool:
+        return self.alpha == "BLEND"
+
     def albedo(self, colours: Array, uvs: Array) -> Array:
         """Linear RGB and coverage, at points with these vertex colours."""
         rgba = colours * self.colour
