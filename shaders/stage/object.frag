@@ -3,7 +3,7 @@
 #include "stage/reflection.glsl"
 #include "stage/soft_shadow.glsl"
 
-uniform vec3 eye, glass, emissive, flare;
+uniform vec3 eye, window_glass, emissive, flare;
 uniform vec4 finish;  // Specular, roughness and metallic; or with GLOSSY, the specular colour and the glossiness.
 uniform float normal_scale, occlusion_strength;
 #ifdef FINISH_MAP
@@ -115,7 +115,7 @@ void main() {
     vec3 mirrored = mix(around.rgb, reflection(point, 2.0 * facing * normal - to_eye, rough), around.a * (1.0 - rough * rough));
     vec3 sunlit = sun * sun_cosine(normal) * sun_visibility(smooth_normal);
     vec3 specular = fresnel * mirrored + material.head_on * sunlit * highlight(normal, to_eye, rough);
-    vec3 colour = glass * ((1.0 - fresnel) * material.diffuse * (around.rgb + sunlit) + specular);
+    vec3 colour = window_glass * ((1.0 - fresnel) * material.diffuse * (around.rgb + sunlit) + specular);
 
 #ifdef EMISSIVE_MAP
     colour += emissive * texture(emissive_map, UV(emissive)).rgb;

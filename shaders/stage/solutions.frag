@@ -2,27 +2,18 @@
 //
 // Their difference can be added to the camera frame only where the ground's colour is known. Elsewhere it is a grey
 // with no coverage, which the fit ignores, and relight.frag applies their ratio instead.
+#include "stage/drawn_object.glsl"
 #include "stage/ground_light.glsl"
 #include "stage/software_renderer_shortcuts.glsl"
 
-uniform sampler2D object;  // Premultiplied.
-uniform int taps;
-uniform vec2 offsets[48];  // In pixels, over which the camera blurs it.
 uniform bool exact;  // Whether the ground's model lies on the real ground to within a pixel.
 
 layout(location = 0) out vec4 rendered;
 layout(location = 1) out vec4 real;
 layout(location = 2) out vec4 mask;
 
-vec4 blurred_object() {
-    vec4 sum = vec4(0.0);
-    vec2 texel = 1.0 / vec2(textureSize(object, 0));
-    for (int i = 0; i < taps; i++) sum += textureLod(object, (gl_FragCoord.xy + offsets[i]) * texel, 0.0);
-    return sum.a > 1e-3 ? sum / float(taps) : vec4(0.0);
-}
-
 void main() {
-    vec4 thing = MAY_SHOW_OBJECT ? blurred_object() : vec4(0.0);
+    vec4 thing = MAY_SHOW_OBJECT ? blurred(object) : vec4(0.0);
 #ifdef NO_MODEL
     rendered = vec4(thing.rgb / max(thing.a, 1e-6), thing.a);
     real = vec4(0.0);

@@ -6,7 +6,7 @@ from arcolor.ar.estimate import Estimate
 from arcolor.ar.lens import Pose
 from arcolor.arrays import Array
 
-MOST_TAPS = 48  # As in shaders/stage/solutions.frag.
+MOST_TAPS = 48  # As in shaders/stage/drawn_object.glsl.
 _UNSEEN = 0.25  # Pixels. A blur that reaches less far is left out.
 _LONGEST = 0.08  # Of the frame's longer side. A longer step is a jump of the spot, and no motion.
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)

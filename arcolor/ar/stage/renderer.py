@@ -8,22 +8,14 @@ import moderngl
 import numpy as np
 
 from arcolor.ar.estimate import NOTHING, Ground
-from arcolor.ar.frames import as_bytes
 from arcolor.ar.lens import Lens, Pose
 from arcolor.ar.stage.blur import MOST_TAPS
-from arcolor.ar.stage.gpu_material import SRGB8_ALPHA8
-from arcolor.ar.stage.gpu_model import GpuModel
 from arcolor.ar.stage.grid import Grid
 from arcolor.ar.stage.lighting import Lighting
+from arcolor.ar.stage.object_pass import Instance, ObjectPass
 from arcolor.arrays import Array, Size
 from arcolor.gl.program import set_uniforms
 from arcolor.gl.programs import Programs
-
-# The object is multisampled, with the most samples that OpenGL 3.3 guarantees.
-_SAMPLES = 4
-# The steps of a sequence that covers a square evenly at any length, and the side of that square in pixels.
-_SHIFTS, _SHIFT_PIXELS = np.array([0.7548777, 0.5698403]), 0.8
-_MIRRORED = 256, 128  # The size of the camera's frame, for metal to reflect.
 
 
 class Buffers(NamedTuple):
@@ -34,43 +26,18 @@ class Buffers(NamedTuple):
     mask: moderngl.Texture
 
 
-class Instance(NamedTuple):
-    gpu_model: GpuModel
-    pose: Pose
-    """Of the object."""
-    glass: tuple[float, ...] = 1, 1, 1
-    """Multiplies all of its light."""
-    camera_gains: tuple[float, ...] = 1, 1, 1
-    """Those that the match will give it."""
-    flare: tuple[float, ...] = 0, 0, 0
-    """The least radiance that any of it has, for a camera whose black the match knows nothing of."""
-    opacity: float = 1.0
-    blur: Array = np.zeros((1, 2))
-    """The offsets in pixels, over which it is averaged."""
-    drawings: int = 1
-    colours: Array = np.eye(3)
-    """These two are as for a `Finish`."""
-
-
 class Renderer:
     def __init__(
         self, ctx: moderngl.Context, programs: Programs, size: Size, depth: type[np.generic], lighting: Lighting
     ) -> None:
         """`depth` is the type of the frames' pixels."""
         self._ctx, self._programs, self._lighting = ctx, programs, lighting
-        self.size, self.depth, self._samples = size, depth, min(_SAMPLES, ctx.max_samples)
+        self.size, self.depth = size, depth
         frames = "f1" if depth is np.uint8 else "nu2"
-        self._object = ctx.texture(size, 4, samples=self._samples, dtype="f2")
-        self._object_target = ctx.framebuffer([self._object], ctx.depth_renderbuffer(size, samples=self._samples))
-        self._resolved = ctx.texture(size, 4, dtype="f2")
-        self._resolved.repeat_x = self._resolved.repeat_y = False
-        self._resolved_target = ctx.framebuffer([self._resolved])
-        self._resolving = ctx.vertex_array(programs.pair("stage/resolve"), [])
+        self._object = ObjectPass(ctx, programs, size, lighting)
         self._shadow: moderngl.Framebuffer | None = None
         self.camera = ctx.texture(size, 4, dtype=frames)
         """As it came."""
-        self._mirrored = ctx.texture(_MIRRORED, 4, internal_format=SRGB8_ALPHA8)
-        self._mirrored.repeat_x = self._mirrored.repeat_y = False
         solutions = (ctx.texture(size, 4, dtype="f2") for _ in range(2))
         self.buffers = Buffers(ctx.texture(size, 4, dtype=frames), *solutions, ctx.texture(size, 1))  # type: ignore[call-arg]
         self._relit, self._solutions = ctx.framebuffer(self.buffers[:1]), ctx.framebuffer(self.buffers[1:])
@@ -133,8 +100,7 @@ class Renderer:
             self._ground_texture.release()
             self._ground, self._ground_texture = ground, self._upload(ground)
         if instance.gpu_model.has_metal:
-            self._mirrored.write(as_bytes(cv2.resize(self._frame, _MIRRORED)))
-            self._mirrored.build_mipmaps()
+            self._object.load(self._frame)
         self._on_ground: dict[str, Any] = {
             "model": self._ground_texture,
             "light_map": self._lighting.light_map,
@@ -147,7 +113,7 @@ class Renderer:
         assert self._lens
         reach = float(np.linalg.norm(instance.blur, axis=1).max()) + 1
         shows_object = self._grid.under(instance.pose, instance.gpu_model.outline, reach / self._lens.focal)
-        self._draw_resolved(instance, self._grid.box(shows_object), math.ceil(reach))
+        self._object.draw(instance, self._optics, self._grid.box(shows_object), math.ceil(reach))
         self._draw_solutions(instance.blur, shows_object, self._grid.under(ground_pose, ground.outline))
 
     def _inputs(self, instance: Instance | None, ground: Ground, ground_pose: Pose | None) -> tuple[object, ...]:
@@ -160,45 +126,6 @@ class Renderer:
         ).tobytes()
         return instance.gpu_model, self._lighting.revision, instance.glass, instance.flare, id(ground), poses
 
-    def _draw_resolved(self, instance: Instance, box: tuple[int, int, int, int], reach: int) -> None:
-        """Each drawing is shifted by a part of a pixel, and their mean is kept."""
-        left, top = max(box[0] - reach, 0), max(box[1] - reach, 0)
-        self._resolved_target.scissor = blurred = left, top, box[2] + 2 * reach, box[3] + 2 * reach
-        self._resolved_target.use()
-        self._resolved_target.clear(viewport=blurred)
-        shifts = (np.arange(instance.drawings)[:, None] * _SHIFTS) % 1
-        for shift in (shifts - shifts.mean(axis=0)) * _SHIFT_PIXELS:
-            self._draw_object(instance, box, shift)
-            self._resolved_target.scissor = box
-            self._resolved_target.use()
-            self._ctx.blend_func = moderngl.ONE, moderngl.ONE
-            self._ctx.enable_only(moderngl.BLEND if instance.drawings > 1 else moderngl.NOTHING)
-            uniforms = {"samples": self._samples, "share": instance.opacity / instance.drawings}
-            set_uniforms(self._resolving.program, object=self._object, to_frames_colours=instance.colours, **uniforms)
-            self._resolving.render(moderngl.TRIANGLE_STRIP, vertices=4)
-            self._ctx.enable_only(moderngl.NOTHING)
-
-    def _draw_object(self, instance: Instance, box: tuple[int, int, int, int], shift: Array) -> None:
-        projection = self._optics["projection"].copy()
-        projection[:2, 2] += 2 * shift / self.size
-        self._object_target.scissor = box
-        self._object_target.use()
-        self._object_target.clear(viewport=box)
-        pose, to_uv = instance.pose, np.array([[0.5, 0, 0.5], [0, 0.5, 0.5], [0, 0, 1]]) @ self._optics["projection"]
-        instance.gpu_model.draw(
-            eye=-pose.rotation.T @ pose.position,
-            switches=self._lighting.switches,
-            rotation=pose.rotation,
-            origin=pose.position,
-            glass=instance.glass,
-            flare=instance.flare,
-            camera=self._mirrored,
-            ground_to_camera=to_uv @ pose.homography,
-            neutralising=1 / np.clip(instance.camera_gains, 0.1, 10),
-            **self._optics | {"projection": projection},
-            **self._lighting.uniforms,
-        )
-
     def _draw_solutions(self, blur: Array, shows_object: Array, shows_model: Array) -> None:
         """In those cells. The others stay empty."""
         self._covered = self._grid.box(shows_object | shows_model)
@@ -209,7 +136,7 @@ class Renderer:
         for switches, cells in passes:
             program = self._programs.pair("stage/solutions", *switches)
             offsets = np.vstack([blur, np.zeros((MOST_TAPS - len(blur), 2))]).tolist()
-            set_uniforms(program, object=self._resolved, taps=len(blur), offsets=offsets, **self._on_ground)
+            set_uniforms(program, **self._object.textures, taps=len(blur), offsets=offsets, **self._on_ground)
             self._grid.draw(program, cells)
 
     def _upload(self, ground: Ground) -> moderngl.Texture:

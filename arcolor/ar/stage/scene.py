@@ -13,8 +13,9 @@ from arcolor.ar.stage.light.surroundings import Light, Surroundings
 from arcolor.ar.stage.lighting import Lighting, Progress
 from arcolor.ar.stage.matte import MattePass
 from arcolor.ar.stage.mesh import Model
+from arcolor.ar.stage.object_pass import Instance
 from arcolor.ar.stage.placement import Placement
-from arcolor.ar.stage.renderer import Instance, Renderer
+from arcolor.ar.stage.renderer import Renderer
 from arcolor.arrays import Array
 from arcolor.errors import ArgumentError
 from arcolor.gl.programs import Programs
