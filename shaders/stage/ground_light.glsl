@@ -9,10 +9,14 @@ noperspective in vec3 on_ground;
 noperspective in vec3 in_model;
 
 // The ratio of the light with the object to that without, gamma-encoded.
-vec3 encoded_ratio() {
-    vec3 change = textureLod(light_map, in_ground_map(on_ground), 0.0).rgb / UNCHANGED - 1.0;
-    bool shows = on_ground.z > 0.0 && any(greaterThan(abs(change), vec3(0.002)));
+vec3 encoded_ratio_at(vec3 place) {
+    vec3 change = textureLod(light_map, in_ground_map(place), 0.0).rgb / UNCHANGED - 1.0;
+    bool shows = place.z > 0.0 && any(greaterThan(abs(change), vec3(0.002)));
     return 1.0 + (shows ? opacity * change : vec3(0.0));
+}
+
+vec3 encoded_ratio() {
+    return encoded_ratio_at(on_ground);
 }
 
 // The square root of the reflectance, and how far that is known.

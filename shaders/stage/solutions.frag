@@ -2,7 +2,7 @@
 //
 // Their difference can be added to the camera frame only where the ground's colour is known. Elsewhere it is a grey
 // with no coverage, which the fit ignores, and relight.frag applies their ratio instead.
-#include "stage/drawn_object.glsl"
+#include "stage/drawn_glass.glsl"
 #include "stage/ground_light.glsl"
 #include "stage/software_renderer_shortcuts.glsl"
 
@@ -14,6 +14,12 @@ layout(location = 2) out vec4 mask;
 
 void main() {
     vec4 thing = MAY_SHOW_OBJECT ? blurred(object) : vec4(0.0);
+    bool is_glass = false;  // There, the camera's frame is no longer a picture of the ground.
+#ifdef GLASS
+    Glass glass = glass_in(thing);
+    thing.a *= glass.opacity;
+    is_glass = largest(glass.transmittance) > 0.0;
+#endif
 #ifdef NO_MODEL
     rendered = vec4(thing.rgb / max(thing.a, 1e-6), thing.a);
     real = vec4(0.0);
@@ -24,6 +30,7 @@ void main() {
     // Taking away a model that is a pixel off would leave its outlines in the shadow. So a loose one only serves the
     // fit, and only where the camera's frame is hardly relit.
     vec4 known = modelled_ground();
+    if (is_glass) known.a = 0.0;
     if (!exact) known.a *= 1.0 - smoothstep(0.02, 0.04, max(max(change.r, change.g), change.b));
     real = vec4(known.a > 0.0 ? known.rgb * known.rgb : vec3(GROUND), known.a);
 

@@ -5,33 +5,43 @@ from typing import Any
 import moderngl
 import numpy as np
 
-from arcolor.ar.stage.material import Map, Material
+from arcolor.ar.stage.material import Glass, Map, Material
 
 SRGB8_ALPHA8 = 0x8C43
 _BRIGHTEST_DIELECTRIC = 0.2  # Even diamond reflects less than this head on, so a material that reflects more is metal.
 
 
 class GpuMaterial:
-    def __init__(self, ctx: moderngl.Context, material: Material, textures: dict[object, moderngl.Texture]) -> None:
-        """`textures` has those that other materials have uploaded."""
+    def __init__(
+        self, ctx: moderngl.Context, material: Material, textures: dict[object, moderngl.Texture], metres: float
+    ) -> None:
+        """`textures` has those that other materials have uploaded. `metres` are in the model's unit."""
         glossy = material.glossy is not None
         if material.glossy:
             finish, self.is_metal = material.glossy, max(material.glossy[:3]) > _BRIGHTEST_DIELECTRIC
         else:
             finish, self.is_metal = (material.specular, material.roughness, material.metallic, 1), material.metallic > 0
         flags = {"GLOSSY": glossy, "METAL": self.is_metal, "UNLIT": material.unlit, "TWO_SIDED": material.two_sided}
+        flags["GLASS"], glass = material.glass is not None, material.glass or Glass(0)
         maps = [f"{name.upper()}_MAP" for name in sorted(material.maps)]
         self.switches = material.alpha, *maps, *(name for name, on in flags.items() if on)
         self.depth_switches: tuple[str, ...] = ()
         """A shadow needs only the coverage."""
         if material.alpha != "OPAQUE":
             self.depth_switches = (material.alpha, "COLOUR_MAP") if "colour" in material.maps else (material.alpha,)
+        if material.glass:
+            self.depth_switches += ("GLASS",)
         self.uniforms: dict[str, Any] = {
             "finish": tuple(np.clip(finish, 0, 1)),
             "emissive": material.emissive,
             "cutoff": material.cutoff,
             "normal_scale": material.normal_scale,
             "occlusion_strength": material.occlusion_strength,
+            "transmission": glass.transmission,
+            "ior": glass.ior,
+            "thickness": glass.thickness / metres,
+            "attenuation": glass.attenuation,
+            "shadow_opacity": material.shadow_opacity,
         }
         for name, each in material.maps.items():
             is_colour = name in ("colour", "emissive") or (name == "finish" and glossy)

@@ -15,6 +15,8 @@ from arcolor.arrays import Array
 from arcolor.gl.program import set_uniforms
 from arcolor.gl.programs import Programs
 
+_SRC1_COLOR = 0x88F9  # Blends by the shader's second output, so that glass can tint what is behind it.
+
 
 class _Batch(NamedTuple):
     material: Material
@@ -47,7 +49,7 @@ class GpuModel:
             by_material[part.material].append(number)
         self._batches = []
         for material, numbers in by_material.items():
-            gpu_material = GpuMaterial(ctx, material, textures)
+            gpu_material = GpuMaterial(ctx, material, textures, model.metres or 1)
             triangles = [np.concatenate([span[each] for each in numbers]).astype("i4", order="C") for span in spans]
             indices = ctx.buffer(reserve=max(each.nbytes for each in triangles))
             indices.write(triangles[0])
@@ -56,6 +58,7 @@ class GpuModel:
         shading = programs.get("stage/shade_vertices.vert", None, {}).linked
         self._shading = ctx.vertex_array(shading, [(self._vertices, "3f 3f", "position", "normal")])
         self.has_metal = any(batch.gpu_material.is_metal for batch in self._batches)
+        self.has_glass = any(batch.material.glass for batch in self._batches)
         self._take(model.shape())
         self.height = float(np.ptp(self.shape.positions[self._used, 2]))
         """In its first pose."""
@@ -92,9 +95,25 @@ class GpuModel:
         target.depth_mask = False
         for run in self._sorted(eye):
             batch, enabled = self._blended[run.batch], moderngl.DEPTH_TEST | moderngl.BLEND
-            self._ctx.blend_func = moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
+            kept = _SRC1_COLOR if batch.material.glass else moderngl.ONE_MINUS_SRC_ALPHA
+            self._ctx.blend_func = moderngl.ONE, kept, moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
             self._draw_run(batch, "stage/object", switches, enabled, uniforms | {"eye": eye}, run)
         target.depth_mask = True
+        self._ctx.enable_only(moderngl.NOTHING)
+
+    def draw_absorbed(self, **uniforms: Any) -> None:
+        """The share of the light from behind that all of its surfaces together stop."""
+        self._ctx.blend_func = moderngl.ONE, moderngl.ONE_MINUS_SRC_COLOR
+        for batch in self._batches:
+            self._draw_run(batch, "stage/glass", (), moderngl.BLEND, uniforms)
+        self._ctx.enable_only(moderngl.NOTHING)
+
+    def draw_deviation(self, **uniforms: Any) -> None:
+        """How far its glass shifts and scatters what is behind."""
+        self._ctx.blend_func = moderngl.ONE, moderngl.ONE
+        for batch in self._batches:
+            if batch.material.glass:
+                self._draw_run(batch, "stage/glass", ("DEVIATION",), moderngl.BLEND, uniforms)
         self._ctx.enable_only(moderngl.NOTHING)
 
     def draw_depth(self, **uniforms: Any) -> None:

@@ -10,7 +10,7 @@ from arcolor.arrays import Array, Size
 # With more cells, a pass covers less that it need not, and a lens's distortion is followed more closely, but each frame
 # takes longer to choose them.
 _CELLS = 30, 20
-_NEAR = 0.2  # As in shaders/stage/object.vert.
+_NEAR = 0.2  # As in shaders/stage/lens.glsl.
 
 
 class Grid:

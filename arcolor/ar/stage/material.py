@@ -34,6 +34,17 @@ class Map:
         return np.asarray(self.texels[rows, columns])
 
 
+@dataclass(frozen=True)
+class Glass:
+    transmission: float = 1.0
+    """The share of the diffuse light that goes through the surface instead."""
+    ior: float = 1.5
+    thickness: float = 0.0
+    """In metres. A thin wall has none, and does not refract."""
+    attenuation: Colour = 1, 1, 1
+    """What passes that thickness."""
+
+
 @dataclass(frozen=True, eq=False)
 class Material:
     colour: Colour = 1, 1, 1, 1
@@ -48,15 +59,29 @@ class Material:
     normal_scale: float = 1.0
     occlusion_strength: float = 1.0
     maps: Mapping[str, Map] = field(default_factory=dict)
-    """Any of colour, finish, normal, occlusion and emissive. Finish is metallic-roughness, or specular-glossiness."""
+    """Any of colour, finish, normal, occlusion, emissive, transmission and thickness.
+
+    Finish is metallic-roughness, or specular-glossiness.
+    """
     alpha: Literal["OPAQUE", "MASK", "BLEND"] = "OPAQUE"
     cutoff: float = 0.5
     unlit: bool = False
     two_sided: bool = False
+    glass: Glass | None = None
 
     @property
     def is_blended(self) -> bool:
-        return self.alpha == "BLEND"
+        return self.alpha == "BLEND" or self.glass is not None
+
+    @property
+    def shadow_opacity(self) -> float:
+        """Even clear glass casts some shadow, since it bends the light aside."""
+        if not self.glass:
+            return 1.0
+        passed = self.glass.transmission * np.mean(np.multiply(self.colour[:3], self.glass.attenuation))
+        if "transmission" in self.maps:
+            passed *= self.maps["transmission"].texels[::8, ::8, 0].mean() / 255
+        return float(1 - (0.6 if self.glass.thickness else 0.85) * np.clip(passed, 0, 1))
 
     def albedo(self, colours: Array, uvs: Array) -> Array:
         """Linear RGB and coverage, at points with these vertex colours."""
@@ -66,6 +91,7 @@ class Material:
             rgba *= np.column_stack([decoded(texels[:, :3]), texels[:, 3] / 255])
         if self.alpha != "BLEND":
             rgba[:, 3] = rgba[:, 3] >= self.cutoff if self.alpha == "MASK" else 1
+        rgba[:, 3] *= self.shadow_opacity
         return np.asarray(rgba)
 
 

@@ -57,7 +57,7 @@ class ObjectPass:
 
     @property
     def textures(self) -> dict[str, Any]:
-        """By the names of the uniforms in shaders/stage/drawn_object.glsl."""
+        """By the names of the uniforms in shaders/stage/refract.frag."""
         resolved = {name: target.color_attachments[0] for name, target in self._resolved.items()}
         return resolved | {"small_frame": self._small_frame}
 
@@ -82,6 +82,9 @@ class ObjectPass:
         )
         resolve = partial(self._resolve, instance, uniforms, box, reach)
         resolve("object", partial(gpu_model.draw, switches=self._lighting.switches), instance.colours)
+        if gpu_model.has_glass:
+            resolve("absorbed", gpu_model.draw_absorbed)
+            resolve("deviation", gpu_model.draw_deviation)
 
     def _resolve(
         self,

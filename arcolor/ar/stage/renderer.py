@@ -38,6 +38,7 @@ class Renderer:
         self._shadow: moderngl.Framebuffer | None = None
         self.camera = ctx.texture(size, 4, dtype=frames)
         """As it came."""
+        self.camera.repeat_x = self.camera.repeat_y = False
         solutions = (ctx.texture(size, 4, dtype="f2") for _ in range(2))
         self.buffers = Buffers(ctx.texture(size, 4, dtype=frames), *solutions, ctx.texture(size, 1))  # type: ignore[call-arg]
         self._relit, self._solutions = ctx.framebuffer(self.buffers[:1]), ctx.framebuffer(self.buffers[1:])
@@ -48,6 +49,7 @@ class Renderer:
         self._ground, self._ground_texture = NOTHING, self._upload(NOTHING)
         self._grid = Grid(ctx, size)
         self._shaded_cells = ~self._grid.everywhere
+        self._glass_cells = ~self._grid.everywhere
         self._lens: Lens | None = None
 
     def load(self, frame: Array, lens: Lens) -> None:
@@ -68,11 +70,13 @@ class Renderer:
     def render(self, instance: Instance | None, ground: Ground, ground_pose: Pose | None) -> None:
         """The two solutions. The lighting must be up to date. With no instance, they are empty."""
         wanted = self._inputs(instance, ground, ground_pose)
+        if instance and (instance.gpu_model.has_metal or instance.gpu_model.has_glass):
+            self._object.load(self._frame)
         if wanted != self._drawn or (instance and instance.gpu_model.has_metal):  # Metal mirrors the frame.
             self._drawn = wanted
             self._solutions.use()  # Or the last target's scissor would apply.
             self._solutions.clear(viewport=self._covered)
-            self._shaded_cells = ~self._grid.everywhere
+            self._shaded_cells = self._glass_cells = ~self._grid.everywhere
             if instance and ground_pose:
                 self._draw(instance, ground, ground_pose)
 
@@ -83,6 +87,7 @@ class Renderer:
             set_uniforms(program, camera=self.camera, occlusion=occlusion, **self._on_ground)
             self._relit.use()
             self._grid.draw(program, self._shaded_cells)
+        self._refract(self._relit, occlusion)
 
     def shadow(self, occlusion: moderngl.Texture) -> moderngl.Texture:
         """What `relight` does to the frame, as factors on its light."""
@@ -93,14 +98,20 @@ class Renderer:
             program = self._programs.pair("stage/relight", "AS_FACTORS")
             set_uniforms(program, occlusion=occlusion, **self._on_ground)
             self._grid.draw(program, self._shaded_cells)
+        self._refract(self._shadow, occlusion, "AS_FACTORS")
         return self._shadow.color_attachments[0]  # type: ignore[return-value]
+
+    def _refract(self, target: moderngl.Framebuffer, occlusion: moderngl.Texture, *switches: str) -> None:
+        if self._glass_cells.any():
+            program = self._programs.pair("stage/refract", *switches)
+            set_uniforms(program, camera=self.camera, occlusion=occlusion, **self._of_object, **self._on_ground)
+            target.use()
+            self._grid.draw(program, self._glass_cells)
 
     def _draw(self, instance: Instance, ground: Ground, ground_pose: Pose) -> None:
         if ground is not self._ground:
             self._ground_texture.release()
             self._ground, self._ground_texture = ground, self._upload(ground)
-        if instance.gpu_model.has_metal:
-            self._object.load(self._frame)
         self._on_ground: dict[str, Any] = {
             "model": self._ground_texture,
             "light_map": self._lighting.light_map,
@@ -114,7 +125,13 @@ class Renderer:
         reach = float(np.linalg.norm(instance.blur, axis=1).max()) + 1
         shows_object = self._grid.under(instance.pose, instance.gpu_model.outline, reach / self._lens.focal)
         self._object.draw(instance, self._optics, self._grid.box(shows_object), math.ceil(reach))
-        self._draw_solutions(instance.blur, shows_object, self._grid.under(ground_pose, ground.outline))
+        self._of_object = self._object.textures | {
+            "taps": len(instance.blur),
+            "offsets": np.vstack([instance.blur, np.zeros((MOST_TAPS - len(instance.blur), 2))]).tolist(),
+            "camera_gains": instance.camera_gains,
+        }
+        self._glass_cells = shows_object & instance.gpu_model.has_glass
+        self._draw_solutions(shows_object, self._grid.under(ground_pose, ground.outline))
 
     def _inputs(self, instance: Instance | None, ground: Ground, ground_pose: Pose | None) -> tuple[object, ...]:
         """All that the buffers depend on. Before a still camera, a still object is drawn once."""
@@ -124,19 +141,20 @@ class Renderer:
             [*instance.pose, *ground_pose, instance.blur, instance.colours, instance.opacity, instance.drawings],
             axis=None,
         ).tobytes()
-        return instance.gpu_model, self._lighting.revision, instance.glass, instance.flare, id(ground), poses
+        gains = instance.gpu_model.has_glass and instance.camera_gains
+        return instance.gpu_model, self._lighting.revision, instance.glass, instance.flare, gains, id(ground), poses
 
-    def _draw_solutions(self, blur: Array, shows_object: Array, shows_model: Array) -> None:
+    def _draw_solutions(self, shows_object: Array, shows_model: Array) -> None:
         """In those cells. The others stay empty."""
         self._covered = self._grid.box(shows_object | shows_model)
         self._solutions.use()
-        passes: list[tuple[tuple[str, ...], Array]] = [(("NO_MODEL",), shows_object)]
+        glass = ("GLASS",) if self._glass_cells.any() else ()
+        passes: list[tuple[tuple[str, ...], Array]] = [(("NO_MODEL", *glass), shows_object)]
         if self._ground is not NOTHING:
-            passes = [((), shows_object), (("BARE",), shows_model & ~shows_object)]
+            passes = [(glass, shows_object), (("BARE",), shows_model & ~shows_object)]
         for switches, cells in passes:
             program = self._programs.pair("stage/solutions", *switches)
-            offsets = np.vstack([blur, np.zeros((MOST_TAPS - len(blur), 2))]).tolist()
-            set_uniforms(program, **self._object.textures, taps=len(blur), offsets=offsets, **self._on_ground)
+            set_uniforms(program, **self._of_object, **self._on_ground)
             self._grid.draw(program, cells)
 
     def _upload(self, ground: Ground) -> moderngl.Texture:

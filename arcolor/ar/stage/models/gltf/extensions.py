@@ -9,7 +9,7 @@ DRACO, INSTANCING, BASIS = "KHR_draco_mesh_compression", "EXT_mesh_gpu_instancin
 VISIBILITY, ANIMATION_POINTER = "KHR_node_visibility", "KHR_animation_pointer"
 MESHOPT = "EXT_meshopt_compression", "KHR_meshopt_compression"
 IMAGE_FORMATS = "EXT_texture_webp", "EXT_texture_avif"
-_MATERIALS = "pbrSpecularGlossiness", "unlit", "emissive_strength", "specular", "transmission"
+_MATERIALS = "pbrSpecularGlossiness", "unlit", "emissive_strength", "specular", "transmission", "volume", "ior"
 _SHOWN = {
     *(DRACO, INSTANCING, VISIBILITY, "KHR_mesh_quantization", "KHR_texture_transform", *IMAGE_FORMATS),
     *(f"KHR_materials_{name}" for name in _MATERIALS),

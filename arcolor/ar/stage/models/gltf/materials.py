@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from arcolor.ar.stage.material import TRILINEAR, Map, Material
+from arcolor.ar.stage.material import TRILINEAR, Glass, Map, Material
 from arcolor.ar.stage.models.gltf.extensions import BASIS, IMAGE_FORMATS, ktx2_error
 from arcolor.ar.stage.models.gltf.file import GltfFile, Json
 from arcolor.ar.stage.models.textures import texels
@@ -16,16 +16,21 @@ from arcolor.arrays import Array
 
 _CLAMP, _MIRROR, _NEAREST = 33071, 33648, 9728
 _MINIFYING = 9728, 9729, 9984, 9985, 9986, 9987
+_VOLUME = "KHR_materials_volume"
 _KTX2_MAGIC = b"\xabKTX 20"
-_GLASS_KEEPS = 0.2  # Transmission is shown as blended alpha, with this much left for the reflections.
 
 
 class Materials:
     def __init__(self, file: GltfFile) -> None:
         self._file = file
-        self.get, self._image = functools.cache(self._read), functools.cache(self._read_image)
+        self._material, self._image = functools.cache(self._read), functools.cache(self._read_image)
 
-    def _read(self, index: int | None) -> Material:
+    def get(self, index: int | None, scale: float) -> Material:
+        """`scale` is that of the node, which a volume's thickness takes."""
+        has_volume = index is not None and _VOLUME in self._file.json["materials"][index].get("extensions", {})
+        return self._material(index, float(f"{scale:.2g}") if has_volume else 1)
+
+    def _read(self, index: int | None, scale: float) -> Material:
         given: Json = {} if index is None else self._file.json["materials"][index]
         more = {name.removeprefix("KHR_materials_"): each for name, each in given.get("extensions", {}).items()}
         metal, glossy = given.get("pbrMetallicRoughness", {}), more.get("pbrSpecularGlossiness")
@@ -37,15 +42,16 @@ class Materials:
         uses |= {name: given.get(f"{name}Texture") for name in ("normal", "occlusion", "emissive")}
         red, green, blue, alpha = map(float, base.get(f"{factor}Factor", (1, 1, 1, 1)))
         mode: Any = {"MASK": "MASK", "BLEND": "BLEND"}.get(given.get("alphaMode", ""), "OPAQUE")
-        clear = more.get("transmission", {})
-        passed = 0 if "transmissionTexture" in clear else clear.get("transmissionFactor", 0)
-        if passed and mode == "OPAQUE":
-            mode, alpha = "BLEND", 1 - passed * (1 - _GLASS_KEEPS)
+        clear, volume = more.get("transmission", {}), more.get("volume", {})
+        # With no material glTF asks for rough white metal, but exporters mean plain paint.
+        metallic = float(metal.get("metallicFactor", index is not None))
+        glass = None if "unlit" in more or (metallic >= 1 and not finish) else _glass(more, scale)
+        if glass:
+            uses |= {"transmission": clear.get("transmissionTexture"), "thickness": volume.get("thicknessTexture")}
         strength = float(more.get("emissive_strength", {}).get("emissiveStrength", 1))
         return Material(
             colour=(red, green, blue, alpha),
-            # With no material glTF asks for rough white metal, but exporters mean plain paint.
-            metallic=float(metal.get("metallicFactor", index is not None)),
+            metallic=metallic,
             roughness=float(metal.get("roughnessFactor", 1)),
             specular=float(more.get("specular", {}).get("specularFactor", 1)),
             glossy=None if glossy is None else (*_rgb(glossy, "specular", 1), float(glossy.get("glossinessFactor", 1))),
@@ -56,7 +62,8 @@ class Materials:
             alpha=mode,
             cutoff=float(given.get("alphaCutoff", 0.5)),
             unlit="unlit" in more,
-            two_sided=bool(given.get("doubleSided")),
+            two_sided=bool(given.get("doubleSided")) and not (glass and glass.thickness),  # A volume has no inner side.
+            glass=glass,
         )
 
     def _map(self, use: Json) -> Map:
@@ -87,6 +94,18 @@ class Materials:
         if bytes(data[: len(_KTX2_MAGIC)]) == _KTX2_MAGIC:
             raise ktx2_error(file.path)
         return texels(file.path, Image.open(io.BytesIO(data), formats=["PNG", "JPEG", "WEBP", "AVIF"]))
+
+
+def _glass(extensions: Json, scale: float) -> Glass | None:
+    transmission = float(extensions.get("transmission", {}).get("transmissionFactor", 0))
+    volume = extensions.get("volume", {})
+    if transmission <= 0:
+        return None
+    thickness = max(float(volume.get("thicknessFactor", 0)), 0) * scale
+    distances = thickness / (float(volume.get("attenuationDistance", 0)) or math.inf)
+    red, green, blue = np.clip(volume.get("attenuationColor", (1, 1, 1)), 0, 1) ** abs(distances)
+    ior = max(float(extensions.get("ior", {}).get("ior", 1.5)), 1)
+    return Glass(min(transmission, 1), ior, thickness, (red, green, blue))
 
 
 def _rgb(given: Json, name: str, usual: float) -> tuple[float, float, float]:

@@ -61,7 +61,8 @@ def _model(file: GltfFile, channels: list[Channel]) -> Model:
             geometry = instanced(file, geometry, instancing)
         if not len(geometry.triangles):
             continue
-        binding, material = _binding(file, node, geometry), materials.get(primitive.get("material"))
+        scale = max(abs(np.linalg.det(pose.to_world[node])) for pose in poses) ** (1 / 3)
+        binding, material = _binding(file, node, geometry), materials.get(primitive.get("material"), scale)
         for pose in poses[1:2]:  # Weights that do not fit the morph targets fail now, and not while it plays.
             binding.shape(pose)
         triangles = _facing_outwards(geometry.triangles, binding, poses)
