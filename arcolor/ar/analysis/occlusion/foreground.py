@@ -40,7 +40,13 @@ _BACKGROUND, _FOREGROUND = 1, 2
 _3X3, _5X5 = np.ones((3, 3), np.uint8), np.ones((5, 5), np.uint8)
 
 
-def find_foreground(frame: Array, expected: Array, known: Array, last: Array, *, camera_rests: bool) -> Array:
+class Changes(NamedTuple):
+    foreground: Array
+    vacated: Array
+    """Where the empty scene holds a thing that has since left, as it does when a person is in the first frame."""
+
+
+def find_changes(frame: Array, expected: Array, known: Array, last: Array, *, camera_rests: bool) -> Changes:
     """`frame` is RGB bytes, and `expected` the empty scene as float levels, where that is `known`.
 
     `last` is the foreground of the frame before.
@@ -57,11 +63,11 @@ def find_foreground(frame: Array, expected: Array, known: Array, last: Array, *,
         may_seed = foreign > noise / 2
     solid = cv2.morphologyEx(differs.view(np.uint8), cv2.MORPH_OPEN, _3X3) > 0
 
-    foreground = np.zeros_like(known)
+    foreground, vacated = np.zeros_like(known), np.zeros_like(known)
     if box := _box_around(solid):  # Most of a frame is as it was, and needs no more work.
         part = _Part(*(each[box] for each in (frame, expected, noise, differs, solid & may_seed, last)))
-        foreground[box] = _segmented(part, camera_rests)
-    return foreground
+        foreground[box], vacated[box] = _segmented(part, camera_rests)
+    return Changes(foreground, vacated)
 
 
 class _Part(NamedTuple):
@@ -83,7 +89,7 @@ def _box_around(mask: Array) -> tuple[slice, slice] | None:
     return np.s_[max(top - _MARGIN, 0) : top + height + _MARGIN, max(left - _MARGIN, 0) : left + width + _MARGIN]
 
 
-def _segmented(part: _Part, camera_rests: bool) -> Array:
+def _segmented(part: _Part, camera_rests: bool) -> Changes:
     seen, expected = part.frame.astype(np.float32), part.expected
     ratio = cv2.log(cv2.divide(seen + BLACK_OFFSET, expected + BLACK_OFFSET))
     edges, old_edges = _edges(part.frame), _edges(cv2.convertScaleAbs(expected))
@@ -93,7 +99,9 @@ def _segmented(part: _Part, camera_rests: bool) -> Array:
         is_a_hard_shadow = _near(keeps_texture & part.may_seed, 6)
         seeds |= _is_inside_a_step(ratio) & is_new_edge & _near(~part.differs, 2) & ~is_a_hard_shadow
     grown = _grown(ratio, seeds & part.may_seed & ~keeps_texture, ~part.differs | keeps_texture)
-    return _without_holes(_with_real_outlines(grown, part.last, edges, is_new_edge, is_old_edge))
+    real, vacated = _by_outlines(grown, part.last, edges, is_new_edge, is_old_edge)
+    foreground = _without_holes(real, edges)
+    return Changes(foreground, vacated & ~foreground)
 
 
 def _is_warmer(frame: Array, expected: Array) -> Array:
@@ -153,7 +161,7 @@ def _grown(ratio: Array, seeds: Array, background: Array) -> Array:
     return np.where(labels < 0, cv2.dilate(grown, _3X3), grown)
 
 
-def _with_real_outlines(regions: Array, last: Array, edges: Array, is_new_edge: Array, is_old_edge: Array) -> Array:
+def _by_outlines(regions: Array, last: Array, edges: Array, is_new_edge: Array, is_old_edge: Array) -> Changes:
     """An arm that has shifted adjoins the place that it has left, so pieces are judged first, and then wholes."""
 
     def outline_shares(count: int, labels: Array, regions: Array) -> tuple[Array, Array, Array]:
@@ -170,7 +178,8 @@ def _with_real_outlines(regions: Array, last: Array, edges: Array, is_new_edge: 
     length, new, old = outline_shares(count, pieces, regions)
     has_left = (length > 15) & (old > 0.3) & (old > 2 * new)
     has_left[0] = False
-    regions = cv2.morphologyEx(regions * ~has_left.take(np.asarray(pieces, np.intp)), cv2.MORPH_OPEN, _3X3)
+    vacated = has_left.take(np.asarray(pieces, np.intp)) & (regions > 0)
+    regions = cv2.morphologyEx(regions * ~vacated, cv2.MORPH_OPEN, _3X3)
 
     count, wholes, statistics, _ = cv2.connectedComponentsWithStats(regions)
     _, new, old = outline_shares(count, wholes, regions)
@@ -178,15 +187,18 @@ def _with_real_outlines(regions: Array, last: Array, edges: Array, is_new_edge: 
     has_outline = np.where(carries_on, (new > 0.15) & (new > old), (new > 0.25) & (new > 1.5 * old))
     is_real = has_outline & (statistics[:, cv2.CC_STAT_AREA] > _LEAST_AREA)
     is_real[0] = False
-    return np.asarray(is_real.take(np.asarray(wholes, np.intp)))
+    return Changes(is_real.take(np.asarray(wholes, np.intp)), vacated)
 
 
-def _without_holes(foreground: Array) -> Array:
-    """A small hole is a part of the hand that happens to match what is behind it."""
+def _without_holes(foreground: Array, edges: Array) -> Array:
+    """A gap between fingers has an outline in the frame. Any other hole is a part that matches what is behind it."""
     filled = foreground.astype(np.uint8)
     outlines, nesting = cv2.findContours(filled, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
     for index, outline in enumerate(outlines):
-        if nesting[0, index, 3] >= 0 and cv2.contourArea(outline) < _LARGEST_HOLE:
+        if nesting[0, index, 3] < 0:
+            continue
+        has_outline = np.mean(edges[outline[:, 0, 1], outline[:, 0, 0]] > _INNER_EDGE) > 0.5
+        if not has_outline or cv2.contourArea(outline) < _LARGEST_HOLE:
             cv2.drawContours(filled, outlines, index, 1, cv2.FILLED)
     return filled > 0
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from arcolor.ar.analysis.occlusion.edge import matte_of
 from arcolor.ar.analysis.occlusion.empty_scene import EmptyScene
-from arcolor.ar.analysis.occlusion.foreground import find_foreground
+from arcolor.ar.analysis.occlusion.foreground import find_changes
 from arcolor.ar.estimate import Matte, Spot
 from arcolor.ar.frames import reduced
 from arcolor.ar.lens import Lens, Pose
@@ -148,13 +148,15 @@ class OccluderFinder:
         # A black border stays where it is while the scene moves.
         is_picture = is_at_rest or cv2.erode(history.brightest, np.ones((5, 5))) > _LIMITS.black
         known &= is_picture
-        foreground = find_foreground(small, expected, known, history.foreground, camera_rests=is_at_rest)
+        foreground, vacated = find_changes(small, expected, known, history.foreground, camera_rests=is_at_rest)
         foreground = _hand_like(foreground, known, is_at_rest)
         history.add(small, foreground, elapsed)
         history.in_front = self._nearer_than_the_foot(foreground, history.in_front, pose)
 
         memory = _LIMITS.slow_seconds if is_at_rest else _LIMITS.quick_seconds
         history.scene.learn(small, history.is_empty & is_picture, 1 - np.exp(-elapsed / memory))
+        if is_at_rest and vacated.any():
+            history.scene.learn(small, vacated, 1 - np.exp(-elapsed / _LIMITS.quick_seconds))
         if history.rested.max() > _LIMITS.rest_behind_seconds:
             history.scene.learn(small, _settled(history), 1)
         return Occluders(history.in_front, small, expected) if history.in_front.any() else None
