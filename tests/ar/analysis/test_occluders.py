@@ -10,6 +10,7 @@ from media_files import read_video, run, write_video
 from scenes import photo
 from webcam_shots import SIZE, SKIN, arm, filmed, room, turned, with_arm
 
+from arcolor.ar import solve
 from arcolor.ar.analysis.occlusion.occluders import OccluderFinder
 
 FOOT = 240, 280
@@ -71,6 +72,17 @@ def test_what_was_there_at_the_start_leaves_no_ghost():
     mask = hidden([with_arm(room(), REACHING), with_arm(room(), np.roll(REACHING, -25, axis=1))])[-1]
     assert mask[(REACHING > 0.5) & (np.roll(REACHING, -25, axis=1) == 0)].mean() < 0.1
     assert overlap(hidden([with_arm(room(), REACHING), with_arm(room(), moved)])[-1], moved) > 0.85
+
+
+def test_an_arm_that_returns_to_where_it_was_at_the_start_is_whole():
+    away = np.roll(REACHING, -70, axis=1)
+    masks = hidden([with_arm(room(), each) for each in [REACHING] * 2 + [away] * 8 + [REACHING]])
+    assert overlap(masks[-1], REACHING) > 0.85
+
+
+def test_a_solved_clip_knows_the_arm_in_its_first_frame():
+    frames = [filmed(with_arm(room(), REACHING) if index < 4 else room(), index % 4, 1.0) for index in range(16)]
+    assert overlap(solve(frames, place=FOOT)[0].occlusion > 127, REACHING) > 0.85
 
 
 def test_a_lamp_that_is_switched_on_is_not_foreground():

@@ -15,6 +15,7 @@ from arcolor.ar.estimate import Estimate
 from arcolor.ar.lens import Lens
 from arcolor.arrays import Array
 
+_LEARNING_SECONDS = 6.0
 _WHITE_SEARCHES = 7  # Frames from all through the clip.
 
 
@@ -42,12 +43,29 @@ def with_mattes(estimates: Sequence[Estimate], proxies: Proxies, advance: Callab
     """Of what comes into the scene, as in the demo, and of what stands in it."""
     lens = at_size(estimates[0].lens, proxies.size)
     finder, standing, done = OccluderFinder(lens), StandingThings(estimates[0].points), []
+    start = _learn_empty_scene(finder, estimates, proxies, lens)
     for index, now in enumerate(estimates):
-        frame, step = proxies[index], _step(estimates[index - 1], now, lens) if index else None
+        frame, step = proxies[index], _step(estimates[max(index - 1, 0)], now, lens)
         in_front = standing.in_front(frame, lens, now.spot, finder.size) if now.spot else None
-        done.append(replace(now, matte=finder.matte(frame, now.seconds, step, now.spot, in_front)))
+        done.append(replace(now, matte=finder.matte(frame, start + now.seconds, step, now.spot, in_front)))
         advance()
     return done
+
+
+def _learn_empty_scene(finder: OccluderFinder, estimates: Sequence[Estimate], proxies: Proxies, lens: Lens) -> float:
+    """Plays a still camera's first seconds backwards, so that a person in the first frame is already known as one.
+
+    Returns the finder's time at the end of that.
+    """
+    first, last = estimates[0].seconds, 0
+    while last + 1 < len(estimates) and estimates[last + 1].state == "still":
+        if estimates[last + 1].seconds > first + _LEARNING_SECONDS:
+            break
+        last += 1
+    for index in range(last, 0, -1):
+        step = _step(estimates[min(index + 1, last)], estimates[index], lens)
+        finder.matte(proxies[index], estimates[last].seconds - estimates[index].seconds, step, estimates[index].spot)
+    return estimates[last].seconds - 2 * first
 
 
 def _whitest(estimates: Sequence[Estimate], proxies: Proxies, lens: Lens) -> tuple[int, White | None]:
