@@ -86,6 +86,25 @@ def test_it_prefers_colour_and_goes_on_to_the_next_camera_unstretched(monkeypatc
     camera.close()
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "chosen"),
+    [
+        ([0 * COLOUR], [COLOUR], 1),
+        ([0.03], [COLOUR], 1),
+        ([0 * COLOUR] * 3 + [COLOUR], [COLOUR], 0),
+        ([0 * COLOUR], [0.03], 0),
+    ],
+    ids=["black", "silent", "waking", "no better one"],
+)
+def test_a_camera_that_shows_nothing_is_passed_over(monkeypatch, first, second, chosen):
+    devices = [Device(itertools.islice(itertools.cycle(each), 60), 0.02) for each in (first, second)]
+    plug_in(monkeypatch, dict(enumerate(devices)))
+    monkeypatch.setattr("arcolor.media.live.capture._FIRST_FRAME", 0.25)
+    monkeypatch.setattr("arcolor.media.live.capture._WAKING", 0.5)
+    (camera := Webcam(None, *WISHES)).close()
+    assert camera.name.number == chosen
+
+
 def test_doctor_names_the_cameras_and_infrared_is_passed_over(monkeypatch):
     for number, (name, node) in enumerate(itertools.product(("HP IR Camera", "HP HD Camera"), "01")):
         Path(f"video{number}").mkdir()

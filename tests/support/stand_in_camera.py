@@ -59,5 +59,5 @@ def _silent_until_told():
 
 
 if __name__ == "__main__":
-    cv2.VideoCapture = lambda _: Device(_silent_until_told(), 1 / 15)
+    cv2.VideoCapture = lambda index: Device(_silent_until_told(), 1 / 15, opens=index == 0)
     sys.exit(main(sys.argv[1:]))

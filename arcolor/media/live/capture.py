@@ -16,6 +16,7 @@ from arcolor.media.live.cameras import CameraName
 from arcolor.media.live.sources import USUAL_RATE
 
 _FIRST_FRAME = 1.5  # Seconds to wait for it. A read can block for ten, and the window should not.
+_WAKING, _BLACK = 1.0, 24  # A camera is black if no level has passed the second in that many seconds.
 _TRIES, _BETWEEN_TRIES = 10, 0.05  # Many devices fail a read or two, as they start or refocus.
 _PERMISSION = {
     "darwin": "allow the terminal in System Settings, Privacy & Security, Camera",
@@ -35,6 +36,7 @@ class Capture:
         self.size: Size = (width, height) if min(width, height) > 0 else size
 
         self._newest: tuple[Array, float] | None = None
+        self.has_shown = False
         self._failures, self._running, self._change = 0, True, threading.Condition()
         self._thread = threading.Thread(target=self._keep_reading, daemon=True)
         self._thread.start()
@@ -48,6 +50,11 @@ class Capture:
         self.lacks_colour = name.is_infrared or bool(first and _is_grey(first[0]))
         if first:
             self.size = first[0].shape[1], first[0].shape[0]
+
+    def shows_something(self) -> bool:
+        """Unlike one that is covered or idle. Many cameras start with a few black frames, so it waits a moment."""
+        with self._change:
+            return self._change.wait_for(lambda: self.has_shown, 0 if self.is_silent else _WAKING)
 
     def take(self, patience: float) -> tuple[Array, float] | None:
         """The newest frame, as RGB, and when it came. None if there is no new one within so many seconds."""
@@ -73,6 +80,7 @@ class Capture:
                         self._failures += 1
                     else:
                         self._newest = frame, time.perf_counter()
+                        self.has_shown = self.has_shown or bool(frame[::8, ::8].max() > _BLACK)
                     self._change.notify()
                 if frame is None:
                     time.sleep(_BETWEEN_TRIES)

@@ -19,7 +19,7 @@ class Webcam(Source):
     live = True
 
     def __init__(self, index: int | None, size: Size, rate: Fraction) -> None:
-        """With no index, the first that shows colour. `size` and `rate` are wishes."""
+        """With no index, the first that shows a picture in colour. `size` and `rate` are wishes."""
         self._wishes = size, rate
         self._capture = self._best() if index is None else Capture(camera_name(index), size, rate)
         self.size, self.rate = self._capture.size, self._capture.rate
@@ -56,22 +56,26 @@ class Webcam(Source):
         self._capture.close()
 
     def _best(self) -> Capture:
-        """A laptop's infrared camera, for logging in by face, may come first."""
-        poor: list[CameraName] = []
+        """A laptop's infrared camera may come first, and so may a phone that a Mac offers while it is idle."""
+        poor: list[Capture] = []
         errors: list[MediaError] = []
+        best = None
         for name in sorted(camera_names(), key=lambda each: each.is_infrared):
-            if poor and name.is_infrared:
+            if best or (poor and name.is_infrared):
                 break
             try:
                 capture = Capture(name, *self._wishes)
             except MediaError as error:
                 errors.append(error)
                 continue
-            # A silent one may only be slow to start, and waiting for each in turn would take too long.
-            if capture.is_silent or not capture.lacks_colour:
-                return capture
-            capture.close()
-            poor.append(name)
-        if poor:
-            return Capture(poor[0], *self._wishes)
-        raise errors[0]
+            if not capture.lacks_colour and capture.shows_something():
+                best = capture
+            else:
+                poor.append(capture)  # It stays open, since it may only be slow to start.
+        if not (best or poor):
+            raise errors[0]
+        best = best or max(poor, key=lambda each: (each.has_shown, not each.lacks_colour))
+        for capture in poor:
+            if capture is not best:
+                capture.close()
+        return best
