@@ -5,11 +5,12 @@ from arcolor.ar.analysis.tracker import Tracker
 from arcolor.ar.camera_file import load_camera, save_camera
 from arcolor.ar.estimate import Estimate
 from arcolor.ar.stage.light.surroundings import Light, Surroundings
-from arcolor.ar.stage.placement import Placement
+from arcolor.ar.stage.placement import Bounds, Placement
 from arcolor.ar.stage.scene import Finish
 from arcolor.ar.stage.stage import Stage
 
 __all__ = [
+    "Bounds",
     "Estimate",
     "Finish",
     "Light",

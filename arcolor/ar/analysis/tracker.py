@@ -51,9 +51,12 @@ class Tracker:
         self.place(place)
         self.refer_to(white=white)
 
-    def place(self, pixel: tuple[float, float] | None) -> None:
-        """Stand the object on this pixel of the next frame. None leaves the choice to the tracker again."""
-        self._place, self._is_placing = check_pixel("place", pixel), True
+    def place(self, pixel: tuple[float, float] | None, *, keep_match: bool = False) -> None:
+        """Stand the object on this pixel of the next frame. None leaves the choice to the tracker again.
+
+        White is looked for again near that place, unless the match is kept.
+        """
+        self._place, self._is_placing, self._keeps_match = check_pixel("place", pixel), True, keep_match
 
     def refer_to(self, reference: Image | None = None, white: tuple[float, float] | None = None) -> None:
         """Rest the match on a frame and a white pixel, as `Compositor` does. With neither, white is looked for."""
@@ -134,7 +137,8 @@ class Tracker:
         if self._is_placing:
             self._locator.place(self._place)
             self._last_spot = None
-            self._photometer.look_again()
+            if not self._keeps_match:
+                self._photometer.look_again()
         self._is_placing, self._unchecked_white = False, None
 
     def _stop(self) -> None:

@@ -96,7 +96,7 @@ class GpuModel:
         for run in self._sorted(eye):
             batch, enabled = self._blended[run.batch], moderngl.DEPTH_TEST | moderngl.BLEND
             kept = _SRC1_COLOR if batch.material.glass else moderngl.ONE_MINUS_SRC_ALPHA
-            self._ctx.blend_func = moderngl.ONE, kept, moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA
+            self._ctx.blend_func = moderngl.ONE, kept, moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA  # type: ignore[assignment]
             self._draw_run(batch, "stage/object", switches, enabled, uniforms | {"eye": eye}, run)
         target.depth_mask = True
         self._ctx.enable_only(moderngl.NOTHING)

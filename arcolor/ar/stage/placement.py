@@ -9,6 +9,15 @@ from arcolor.ar.estimate import Spot
 from arcolor.ar.lens import Pose
 from arcolor.ar.stage.light.directions import about_z
 from arcolor.ar.stage.mesh import Model
+from arcolor.arrays import Array
+
+
+class Bounds(NamedTuple):
+    """Where an object is, for a host that lets people handle it."""
+
+    pose: Pose
+    points: Array
+    """In the object's own frame. Their convex hull holds it."""
 
 
 class Placement(NamedTuple):
@@ -24,12 +33,14 @@ class Placement(NamedTuple):
     pitch: float = 0.0
     """Corrects the ground's tilt, towards the camera."""
     roll: float = 0.0
+    offset: tuple[float, float] = 0.0, 0.0
+    """Along the ground from the spot, in the spot's unit."""
 
     def of(self, spot: Spot, model: Model, model_height: float) -> Pose:
         """The object's pose. A larger object looks the same as a nearer one."""
         tilt = cv2.Rodrigues(np.radians([self.pitch, self.roll, 0.0]))[0]
         size = self._size(spot, model, model_height) * self.zoom
-        return Pose(spot.pose.rotation @ tilt @ about_z(self.turn), spot.pose.position / size)
+        return Pose(spot.pose.rotation @ tilt @ about_z(self.turn), spot.pose.homography @ (*self.offset, 1) / size)
 
     def _size(self, spot: Spot, model: Model, model_height: float) -> float:
         """The length of the model's unit, in the spot's."""

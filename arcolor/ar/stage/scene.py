@@ -5,7 +5,7 @@ from typing import NamedTuple
 import moderngl
 import numpy as np
 
-from arcolor.ar.estimate import Estimate
+from arcolor.ar.estimate import Estimate, Spot
 from arcolor.ar.frames import size_of
 from arcolor.ar.stage.blur import streak, taps
 from arcolor.ar.stage.gpu_model import GpuModel
@@ -14,7 +14,7 @@ from arcolor.ar.stage.lighting import Lighting, Progress
 from arcolor.ar.stage.matte import MattePass
 from arcolor.ar.stage.mesh import Model
 from arcolor.ar.stage.object_pass import Instance
-from arcolor.ar.stage.placement import Placement
+from arcolor.ar.stage.placement import Bounds, Placement
 from arcolor.ar.stage.renderer import Renderer
 from arcolor.arrays import Array
 from arcolor.errors import ArgumentError
@@ -76,6 +76,11 @@ class Scene:
         self._matte.update(estimate.matte, renderer.camera)
         renderer.relight(self._matte.texture)
         return Layers(renderer.camera, *renderer.buffers, self._matte.texture)
+
+    def bounds(self, spot: Spot, model: Model, placement: Placement) -> Bounds | None:
+        """None until that model has been drawn."""
+        gpu_model = self._gpu_models.get(model)
+        return Bounds(placement.of(spot, model, gpu_model.height), gpu_model.outline) if gpu_model else None
 
     def shadow(self) -> moderngl.Texture:
         """Of the last frame, as factors on the camera's light."""

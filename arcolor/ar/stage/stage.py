@@ -20,7 +20,7 @@ from arcolor.ar.stage.lighting import Progress
 from arcolor.ar.stage.mesh import Model
 from arcolor.ar.stage.models import load_model, simplification
 from arcolor.ar.stage.objects import OBJECTS
-from arcolor.ar.stage.placement import Placement
+from arcolor.ar.stage.placement import Bounds, Placement
 from arcolor.ar.stage.scene import Finish, Layers, Scene, Settings
 from arcolor.arrays import Array
 from arcolor.compositor import methods
@@ -113,6 +113,11 @@ class Stage:
             raise ContextError("Drawing needs your context: use Stage(model, ctx) or Stage.attach().")
         with self._rendered(frame, estimate) as arguments:
             self.compositor.draw(**arguments, target=target)
+
+    def bounds(self, estimate: Estimate) -> Bounds | None:
+        """Where the model stands by that estimate, once it has been drawn. None while the spot is lost."""
+        self._check_usable()
+        return estimate.spot and self._scene.bounds(estimate.spot, self._model, self.placement)
 
     def release(self) -> None:
         """Free everything that this stage made. Releasing again does nothing."""

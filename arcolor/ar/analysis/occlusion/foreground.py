@@ -197,7 +197,8 @@ def _without_holes(foreground: Array, edges: Array) -> Array:
     for index, outline in enumerate(outlines):
         if nesting[0, index, 3] < 0:
             continue
-        has_outline = np.mean(edges[outline[:, 0, 1], outline[:, 0, 0]] > _INNER_EDGE) > 0.5
+        columns, rows = np.asarray(outline[:, 0], np.intp).T
+        has_outline = np.mean(edges[rows, columns] > _INNER_EDGE) > 0.5
         if not has_outline or cv2.contourArea(outline) < _LARGEST_HOLE:
             cv2.drawContours(filled, outlines, index, 1, cv2.FILLED)
     return filled > 0

@@ -10,6 +10,7 @@ from arcolor.errors import ArgumentError, MediaError
 from arcolor.media.files import check_readable
 
 _GLTF, _OTHERS = (".gltf", ".glb"), (".obj", ".stl", ".ply")
+SUFFIXES = *_GLTF, *_OTHERS
 _FURTHEST = 1e15  # Beyond this, areas overflow.
 STILL = "none"  # In place of an animation's name.
 
@@ -25,8 +26,8 @@ def load_model(path: Path, animation: str | None = None) -> Model:
 def _read(path: Path, animation: str | None) -> Model:
     """Each reader is imported when it is needed, since their libraries take a while to load."""
     suffix = path.suffix.lower()
-    if suffix not in _GLTF + _OTHERS:
-        raise MediaError(f"{path} must end in one of {', '.join(_GLTF + _OTHERS)}.")
+    if suffix not in SUFFIXES:
+        raise MediaError(f"{path} must end in one of {', '.join(SUFFIXES)}.")
     if suffix in _GLTF:
         from arcolor.ar.stage.models.gltf.scene import read_gltf
 

@@ -138,7 +138,7 @@ class Binding(NamedTuple):
         """From those of the file, each of which ends with the sign of its bitangent."""
         moved = (self.matrices(poses)[..., :3] @ given[:, :3, None])[..., 0]
         signs = np.where(self.handedness(poses) < 0, -given[:, 3], given[:, 3])
-        return np.nan_to_num(np.column_stack([unit(moved), signs]))
+        return np.asarray(np.nan_to_num(np.column_stack([unit(moved), signs])))
 
     def handedness(self, poses: NodePoses) -> Array:
         """For each vertex: -1 where it is mirrored, 1 where it is not, and 0 where it is scaled to nothing."""
