@@ -1,6 +1,7 @@
 """Everything that the user can change while the demo runs."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 import arcolor
 from arcolor.ar import Finish, Light, Placement
@@ -28,6 +29,8 @@ TONE_MAPS = {
 @dataclass
 class Settings:
     method: str = "auto"
+    matching: bool = True
+    """If not, the object is as rendered, whatever the method."""
     strength: float = 1.0
     tone_map: str = "exposure"
     grain: bool = True
@@ -48,4 +51,18 @@ class Settings:
     mirrored: bool = False
     """Whether the window shows the picture as a mirror would. Recordings never do."""
     paused: bool = False
-    helping: bool = False
+    panel: Literal["settings", "keys"] | None = None
+    clean: bool = False
+    """Whether the window shows the composite alone."""
+    full_screen: bool = False
+    """It is then clean too."""
+    picking_white: bool = False
+    """Whether the next click names white."""
+
+    @property
+    def is_bare(self) -> bool:
+        return self.clean or self.full_screen
+
+    @property
+    def shows_divider(self) -> bool:
+        return self.divider is not None and self.view == "composite" and not self.is_bare
