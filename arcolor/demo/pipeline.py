@@ -37,12 +37,24 @@ class Pipeline:
         progress: Callable[[int], AbstractContextManager[Callable[[], None]]] = lambda _: nullcontext(lambda: None),
     ) -> None:
         self.choices, self.tracker = choices, tracker or ar.Tracker()
-        self.stage = ar.Stage(None, ctx, surroundings=choices.surroundings, progress=progress)
+        self._ctx, self.progress = ctx, progress
+        self.stage = self._stage()
         self._plain = arcolor.Compositor(ctx, method="none")
-        self.after, self.before = ctx.texture(size, 4), ctx.texture(size, 4)
-        self._after, self._before = ctx.framebuffer([self.after]), ctx.framebuffer([self.before])
+        self._make_targets(size)
         self._is_referenced = False
         self.estimate: ar.Estimate | None = None
+
+    def change_source(self, size: Size) -> None:
+        """Nothing that the flags said of the last one holds for it."""
+        for each in (self.tracker, self._after, self._before, self.after, self.before):
+            each.release()
+        self.tracker, self.estimate, self._is_referenced = ar.Tracker(), None, False
+        self._make_targets(size)
+
+    def change_surroundings(self, surroundings: ar.Surroundings) -> None:
+        self.choices = replace(self.choices, surroundings=surroundings)
+        self.stage.release()
+        self.stage = self._stage()
 
     def name_white(self, pixel: tuple[float, float] | None) -> None:
         """In the next frame. It takes the place of a reference."""
@@ -76,12 +88,15 @@ class Pipeline:
             settings.light,
         )
         stage.finish = settings.finish
-        compositor.method, compositor.strength = choices.methods[settings.method], settings.strength
+        compositor.method, compositor.strength = (
+            choices.methods[settings.method if settings.matching else "none"],
+            settings.strength,
+        )
         compositor.tone_map = self._plain.tone_map = choices.tone_maps[settings.tone_map]
         grain = (choices.artefacts.grain or "auto") if settings.grain else 0
         compositor.artefacts = replace(choices.artefacts, grain=grain)
         stage.draw(seen, estimate, self._after)
-        if settings.divider is not None and (layers := stage.layers):
+        if settings.shows_divider and (layers := stage.layers):
             self._plain.draw(*layers[1:5], self._before, occlusion=layers.occlusion)
 
     def picture(self) -> Array:
@@ -93,3 +108,12 @@ class Pipeline:
         self.tracker.release()
         self.stage.release()
         self._plain.release()
+
+    def _stage(self) -> ar.Stage:
+        return ar.Stage(
+            None, self._ctx, surroundings=self.choices.surroundings, progress=lambda steps: self.progress(steps)
+        )
+
+    def _make_targets(self, size: Size) -> None:
+        self.after, self.before = self._ctx.texture(size, 4), self._ctx.texture(size, 4)
+        self._after, self._before = self._ctx.framebuffer([self.after]), self._ctx.framebuffer([self.before])
