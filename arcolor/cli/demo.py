@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import arcolor
@@ -12,11 +13,13 @@ from arcolor import ar
 from arcolor.ar.stage.mesh import Model
 from arcolor.arrays import Size
 from arcolor.cli import options, staging
+from arcolor.cli.dropped import open_dropped
 from arcolor.cli.messages import tell
 from arcolor.cli.signals import STOP_SIGNALS
 from arcolor.demo.pipeline import Choices, Pipeline
 from arcolor.demo.player import Player
 from arcolor.demo.screen.window import NoWindowError, Window
+from arcolor.demo.session import Session
 from arcolor.demo.settings import OBJECTS, TONE_MAPS, Settings
 from arcolor.errors import ArgumentError, MediaError
 from arcolor.gl.context import create_headless
@@ -79,17 +82,20 @@ def run(arguments: Namespace) -> None:
                 frames = frames or source.length or round(_UNATTENDED_SECONDS * source.rate)
 
         pipeline = stack.enter_context(closing(Pipeline(ctx, source.size, choices, tracker, staging.transfer_progress)))
-        player = Player(source, pipeline, settings, window, tell)
+        player = Player(source, pipeline, settings, tell)
+        stack.callback(lambda: player.source.close())
+        opener = partial(open_dropped, arguments)
+        session = stack.enter_context(closing(Session(player, window, opener))) if window else None
         stack.enter_context(_stopping_between_frames(player))
         if output:
             player.start_recording(output)
         try:
-            player.play(frames, seconds)
+            player.play(frames, seconds, session)
         except BaseException:  # A lost webcam or a damaged file must cost neither this recording nor an older one.
             player.stop_recording(is_partial=True)
             raise
         player.stop_recording()
-        for warning in source.warnings():
+        for warning in player.source.warnings():
             tell(f"warning: {warning}")
         for state, count in player.states.items():
             tell(_OUTCOMES[state].format(f"{count} of {player.states.total()} frames"))
@@ -100,6 +106,7 @@ def _choose(arguments: Namespace, model: Model) -> tuple[Choices, Settings]:
     settings = Settings(arguments.method, arguments.strength, subject=subject, grain=arguments.grain != 0)
     settings.occlusion, settings.finish = not arguments.no_occlusion, staging.finish(arguments)
     settings.placement, settings.light = staging.placement(arguments), staging.light(arguments)
+    settings.clean = arguments.clean
     tone_maps = dict(TONE_MAPS)
     if arguments.tone_map:
         settings.tone_map = arguments.tone_map if isinstance(arguments.tone_map, str) else "points"

@@ -52,6 +52,7 @@ def _demo(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", type=Path, metavar="FILE", help="record a video, or the last frame as a picture")
     add("--frames", type=values.count, metavar="N", help="stop after N frames")
     add("--headless", action="store_true", help="open no window, and record")
+    add("--clean", action="store_true", help="show the composite alone, with no controls")
     add("--size", type=values.size, metavar="WxH", help="to ask of a webcam (default: 1280x720, or the calibration's)")
     add("--fps", type=values.rate, help="to ask of a webcam (default: 30)")
     add("--dictionary", metavar="NAME", help="of the markers, such as DICT_ARUCO_ORIGINAL (default: any)")

@@ -10,6 +10,7 @@ from arcolor import ar
 from arcolor.ar.calibration import Calibration
 from arcolor.ar.frames import check_inside
 from arcolor.ar.stage.light.surroundings import OUTSIDE_A_WINDOW
+from arcolor.ar.stage.lighting import Progress
 from arcolor.ar.stage.mesh import Model
 from arcolor.ar.stage.models import load_model, simplification
 from arcolor.ar.stage.objects import OBJECTS, fox
@@ -23,17 +24,23 @@ def model(arguments: Namespace) -> Model:
         if arguments.animation and arguments.object != "fox":
             raise ArgumentError("--animation needs --model, or --object fox.")
         return fox(arguments.animation) if arguments.animation else OBJECTS[arguments.object]()
-    loaded = load_model(arguments.model, arguments.animation)
-    for warning in dict.fromkeys(loaded.warnings):
+    return loaded(arguments.model, arguments.animation)
+
+
+def loaded(path: Path, animation: str | None = None) -> Model:
+    found = load_model(path, animation)
+    for warning in dict.fromkeys(found.warnings):
         tell(f"warning: {warning}")
-    return loaded
+    return found
 
 
-def within_budget(whole: Model, wanted: int | None) -> Model:
+def within_budget(whole: Model, wanted: int | None, shown: Progress | None = None) -> Model:
+    """`shown` takes the place of the terminal's bar."""
     budget, count = wanted or simplification.default_budget(whole), len(whole.triangles())
     if count <= budget:
         return whole
-    with progress(simplification.STEPS, "steps of simplifying") as advance:
+    steps = simplification.STEPS
+    with shown(steps) if shown else progress(steps, "steps of simplifying") as advance:
         simpler = simplification.simplified(whole, budget, advance)
     left = len(simpler.triangles())
     outcome = f"{left:,}, since fewer would fold it over" if left > budget else f"{left:,}"
@@ -41,9 +48,9 @@ def within_budget(whole: Model, wanted: int | None) -> Model:
     return simpler
 
 
-def files(arguments: Namespace, loaded: Model) -> list[Path]:
+def files(arguments: Namespace, shown: Model) -> list[Path]:
     """Those that an output must not replace, besides the footage."""
-    return [*loaded.files, *(each for each in (arguments.calibration, arguments.environment) if each)]
+    return [*shown.files, *(each for each in (arguments.calibration, arguments.environment) if each)]
 
 
 def placement(arguments: Namespace) -> ar.Placement:
