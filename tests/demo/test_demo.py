@@ -50,10 +50,10 @@ def test_a_file_drops_no_frame_and_keeps_its_timing(capsys):
 
 
 def test_every_key_in_the_help_does_something():
-    letters = [word for keys, _ in controls.HELP for word in keys.replace("D,", "D").split() if len(word) == 1]
+    letters = [word for keys, _ in controls.HELP for word in keys.split() if len(word) == 1]
     for key in (*"".join(letters).lower(), " ", "left", "up"):
         settings, done = Settings(drifting=True), []
-        controls.press(key, settings, Choices(METHODS), dict.fromkeys("prz", lambda done=done: done.append(1)))
+        controls.press(key, settings, Choices(METHODS), dict.fromkeys("prdz", lambda done=done: done.append(1)))
         assert done or settings != Settings(drifting=True), key
 
 
@@ -71,7 +71,7 @@ def test_with_no_screen_it_records_beside_earlier_recordings():
 
 @needs_x11
 def test_the_window(screen, tmp_path):
-    camera, thing, edge = photo("markers", (640, 480)).astype(int), np.s_[130:260, 270:390], np.s_[420:440, :]
+    camera, thing, edge = photo("markers", (640, 480)).astype(int), np.s_[130:260, 270:390], np.s_[50:70, :]
     with running(
         ["-m", "arcolor", "demo", "--source", DESK, "--grain", "0", "--object", "sphereflake"], screen, tmp_path
     ) as demo:
@@ -86,21 +86,23 @@ def test_the_window(screen, tmp_path):
         sees("the desk", lambda shown: apart(shown[edge], camera[edge]) == 0)
         matched = demo.picture(window)
         assert apart(matched[thing], camera[thing]) > 30
-        assert apart(matched[12:60, 12:150], camera[12:60, 12:150]) > 30  # The panel.
+        assert apart(matched[-45:-10, 40:600], camera[-45:-10, 40:600]) > 30  # The bar.
         demo.press(window, "v")
         sees("the camera alone", lambda shown: apart(shown[thing], camera[thing]) == 0)
         demo.press(window, "v", "v", "v")
         sees("the mask", lambda shown: not shown[edge].any() and shown[thing].mean() > 128)
         demo.press(window, "v", "v", "v", "space", *["e"] * 8)
         sees("a dark scene", lambda shown: 0 < shown[thing].mean() < 0.6 * matched[thing].mean())
-        demo.xdotool(
-            "mousemove", "--window", window, 100, 400, "mousedown", 1, "mousemove", "--window", window, 480, 400
-        )
+        demo.press(window, "d")
+        column = demo.until(lambda: np.flatnonzero(demo.picture(window)[edge].min(axis=(0, 2)) == 255).tolist(), "it")
+        demo.drag(window, (column[0], 400), (480, 400))
         sees(
             "the divider",
-            lambda shown: shown[edge][:, 480].min() == 255 and shown[thing].mean() > matched[thing].mean() * 0.9,
+            lambda shown: (
+                shown[edge][:, 479:482].min(axis=(0, 2)).max() == 255
+                and shown[thing].mean() > matched[thing].mean() * 0.9
+            ),
         )
-        demo.xdotool("mouseup", 1)
 
         demo.press(window, "n", "d", "space", "M", "r")
         demo.window("arcolor: fit")

@@ -130,8 +130,8 @@ def test_the_window_answers_while_the_camera_is_silent_and_shows_it_when_it_wake
     arguments = [stand_in_camera.__file__, "demo", "--size", "640x360", "-o", "out.mp4"]
     with running(arguments, screen, tmp_path) as shown:
         window = shown.window("arcolor: auto")
-        shown.until(lambda: shown.picture(window)[-30:].max() > 200, "the notice")
-        shown.press(window, "M", "y")
+        shown.until(lambda: shown.picture(window)[:40].max() > 200, "the notice")
+        shown.press(window, "M", "y", "0")
         shown.window("arcolor: fit")
         Path("go").touch()
         mirrored = photo("coffee", (640, 360))[:40, ::-1][:, 300:].astype(int)

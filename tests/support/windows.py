@@ -41,6 +41,13 @@ class Running:
     def press(self, window, *keys):
         self.xdotool("windowfocus", "--sync", window, "key", *keys)
 
+    def click(self, window, x, y):
+        self.xdotool("mousemove", "--window", window, round(x), round(y), "click", 1)
+
+    def drag(self, window, first, *rest):
+        steps = [("mousemove", "--window", window, round(x), round(y)) for x, y in (first, *rest)]
+        self.xdotool(*steps[0], "mousedown", 1, *(word for step in steps[1:] for word in step), "mouseup", 1)
+
     def ask_to_close(self, window):
         """As a window manager does when the close button is clicked. Xvfb has none."""
         x11 = ctypes.CDLL("libX11.so.6")
