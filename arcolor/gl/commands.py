@@ -4,9 +4,11 @@ import ctypes
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from arcolor.gl import raw
 from arcolor.gl.device import Device
-from arcolor.gl.objects import HostTarget, Name, Target, Uniforms, Variable
+from arcolor.gl.objects import HostTarget, Name, Store, Target, Uniforms, Variable
 from arcolor.gl.program import Program
 from arcolor.gl.source import Defines
 
@@ -50,27 +52,34 @@ class Commands:
         for index in range(len(target.textures)):
             self.call(self._gl.ClearBufferfv, raw.COLOR, index, _ZEROS)
 
-    def capture(
-        self, shader: str, buffer: Name, span: tuple[int, int], defines: Defines, uniforms: Uniforms, *, vertices: int
-    ) -> None:
-        """A vertex shader alone, whose output goes to an offset and size in `buffer`, to be read as a uniform block."""
-        gl = self._gl
-        self._bind_target(self._nowhere())  # Nothing is drawn, but it must have a place.
-        # To write to a buffer that is bound as a uniform block is undefined, and an earlier pass may have left it so.
-        self.call(gl.BindBufferBase, raw.UNIFORM_BUFFER, 0, 0)
-        self._use(self.device.programs.get(shader, None, defines), uniforms)
-        self.call(gl.BindBufferRange, raw.TRANSFORM_FEEDBACK_BUFFER, 0, buffer, *map(ctypes.c_ssize_t, span))
-        self.call(gl.Enable, raw.RASTERIZER_DISCARD)
-        self.call(gl.BeginTransformFeedback, raw.POINTS)
-        self._draw_arrays(raw.POINTS, vertices)
-        self.call(gl.EndTransformFeedback)
-        self.call(gl.Disable, raw.RASTERIZER_DISCARD)
-        # Reading a buffer that is still bound here is undefined.
-        self.call(gl.BindBufferBase, raw.TRANSFORM_FEEDBACK_BUFFER, 0, 0)
+    def compute(self, shader: str, store: Store, span: range, defines: Defines, uniforms: Uniforms) -> None:
+        """Fills a span of the store. The shader's `compute` is invoked for every `span.step` values of it."""
+        defines = {**defines, "COMPUTATION": shader, "COMPUTED": span.step}
+        if isinstance(store.place, Target):
+            area = Variable(np.int32, 4)
+            area.set((span.start, 0, span.stop - span.start, 1))
+            self.draw("gl/compute.frag", store.place, defines, {**uniforms, "first_texel": span.start}, area=area)
+        else:
+            self._capture(store.place, range(span.start, span.stop), len(span), defines, uniforms)
 
     def flush(self) -> None:
         """Start the GPU on what it has been given."""
         self.call(self._gl.Flush)
+
+    def _capture(self, buffer: Name, span: range, count: int, defines: Defines, uniforms: Uniforms) -> None:
+        gl, in_bytes = self._gl, (ctypes.c_ssize_t(16 * span.start), ctypes.c_ssize_t(16 * len(span)))
+        self._bind_target(self._nowhere())  # Nothing is drawn, but it must have a place.
+        # To write to a buffer that is bound as a uniform block is undefined, and an earlier pass may have left it so.
+        self.call(gl.BindBufferBase, raw.UNIFORM_BUFFER, 0, 0)
+        self._use(self.device.programs.get("gl/compute.vert", None, defines), uniforms)
+        self.call(gl.BindBufferRange, raw.TRANSFORM_FEEDBACK_BUFFER, 0, buffer, *in_bytes)
+        self.call(gl.Enable, raw.RASTERIZER_DISCARD)
+        self.call(gl.BeginTransformFeedback, raw.POINTS)
+        self._draw_arrays(raw.POINTS, count)
+        self.call(gl.EndTransformFeedback)
+        self.call(gl.Disable, raw.RASTERIZER_DISCARD)
+        # Reading a buffer that is still bound here is undefined.
+        self.call(gl.BindBufferBase, raw.TRANSFORM_FEEDBACK_BUFFER, 0, 0)
 
     def _draw_arrays(self, mode: int, count: int) -> None:
         self.call(self._gl.BindVertexArray, self.device.vertex_array(count))

@@ -10,7 +10,7 @@ import numpy as np
 from arcolor.arrays import Array, Size
 from arcolor.gl import raw
 from arcolor.gl.context import Context
-from arcolor.gl.objects import Name, Target, Texture
+from arcolor.gl.objects import Name, Store, Target, Texture
 from arcolor.gl.programs import Programs
 from arcolor.gl.tuning import tuning_for
 
@@ -78,6 +78,11 @@ class Device:
             self.gl.BufferData(binding, ctypes.c_ssize_t(size), bytes(size), usage)
             self.gl.BindBuffer(binding, 0)
         return Name(self._buffers[key, size])
+
+    def store(self, key: str, length: int) -> Store:
+        if self.tuning.feedback:
+            return Store(self.buffer(key, 16 * length, raw.TRANSFORM_FEEDBACK_BUFFER, raw.DYNAMIC_COPY), length)
+        return Store(self.target(f"{key} of {length}", (length, 1)), length)
 
     def vertex_array(self, count: int) -> int:
         """Good for `count` vertices. Shaders place them by their numbers, and read nothing from it.

@@ -80,6 +80,31 @@ class Target(NamedTuple):
             swap(ours.name, theirs.name)
 
 
+class Store(NamedTuple):
+    """A few vec4s that one pass computes and others read, through shaders/gl/stored.glsl."""
+
+    place: Name | Target
+    """A buffer, or a row of texels."""
+    length: int
+
+    @property
+    def defines(self) -> dict[str, int]:
+        return {"FEEDBACK": not isinstance(self.place, Target), "STORED": self.length}
+
+    @property
+    def uniforms(self) -> dict[str, Any]:
+        return {"store": self.place.texture if isinstance(self.place, Target) else self.place}
+
+    def swap(self, other: "Store") -> None:
+        ours, theirs = self.place, other.place
+        if isinstance(ours, Target) and isinstance(theirs, Target):
+            ours.swap(theirs)
+        else:
+            assert isinstance(ours, Name)
+            assert isinstance(theirs, Name)
+            swap(ours, theirs)
+
+
 class HostTarget:
     """A part of the host's framebuffer."""
 

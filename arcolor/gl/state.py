@@ -5,7 +5,7 @@ from typing import Any
 
 from arcolor.gl import raw
 
-TEXTURE_UNITS = 11  # Passes bind units from 0 up.
+TEXTURE_UNITS = 12  # Passes bind units from 0 up.
 DRAW_BUFFERS = 8  # What OpenGL 3.3 guarantees.
 
 _MUST_BE_OFF = (

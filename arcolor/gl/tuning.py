@@ -22,12 +22,21 @@ class Tuning(NamedTuple):
     """A solver merges the last texels of a pyramid itself, if there are no more than this."""
     tiles_pay: bool
     """Whether finding the covered tiles is worth a pass for shading's sake alone."""
+    feedback: bool
+    """Whether a few values are computed by transform feedback, or else by drawing into a texture.
+
+    The first spares a software renderer a hand-off to its threads. macOS is reported to run it on the CPU and stall.
+    """
 
 
 # A GPU hides the latency of a fetch behind other invocations, so it wants many short ones.
-HARDWARE = Tuning("hardware", fetches=64, samples=16, count_cell=(4, 4), solver_texels=6, tiles_pay=True)
+HARDWARE = Tuning(
+    "hardware", fetches=64, samples=16, count_cell=(4, 4), solver_texels=6, tiles_pay=True, feedback=False
+)
 # A software renderer has a few threads, pays a hand-off for each pass, and pays more for a fetch than for maths.
-SOFTWARE = Tuning("software", fetches=8192, samples=2048, count_cell=(8, 4), solver_texels=1024, tiles_pay=False)
+SOFTWARE = Tuning(
+    "software", fetches=8192, samples=2048, count_cell=(8, 4), solver_texels=1024, tiles_pay=False, feedback=True
+)
 TUNINGS = {tuning.name: tuning for tuning in (HARDWARE, SOFTWARE)}
 
 

@@ -163,7 +163,7 @@ def test_on_hardware_invocations_are_short_and_the_picture_is_the_same(ctx, monk
     ctx.memory_barrier()
     most = (ctypes.c_int * 1000).from_buffer_copy(counts.read())[: len(shaders)]
     assert max(most) >= 32
-    limits = [256 if re.search("histograms|blur", name) else 64 for name in shaders]
+    limits = [256 if re.search("histograms|blur|compute", name) else 64 for name in shaders]
     assert [(name, count) for name, count, limit in zip(shaders, most, limits, strict=True) if count > limit] == []
 
 

@@ -59,8 +59,11 @@ def test_the_passes(ctx, monkeypatch, tmp_path):
     monkeypatch.setattr(
         program.Program, "__init__", lambda *arguments: linked.append(arguments[2:]) or link(*arguments)
     )
-    monkeypatch.setenv("ARCOLOR_TUNING", "hardware")  # The other takes no shader that this does not.
+    monkeypatch.setenv("ARCOLOR_TUNING", "hardware")
     exercise(ctx)
+    monkeypatch.setenv("ARCOLOR_TUNING", "software")  # It differs only in its transform feedback.
+    with arcolor.Compositor(ctx, method="cdf") as compositor:
+        compositor.composite(**overlay())
     monkeypatch.undo()
 
     assert {path for path in SHADERS.rglob("*.*") if path.parent.name not in ("demo", "stage")} <= files
@@ -82,6 +85,8 @@ def test_the_demos(tmp_path, name):
         [],
         [*maps, "MASK", "METAL", "TWO_SIDED", "BARE", "AS_FACTORS"],
         [*maps, "BLEND", "GLOSSY", "UNLIT", "NO_MODEL", "EXACT_MODEL", "SHARP_SHADOWS"],
+        [*maps, "GLASS", "TRANSMISSION_MAP", "THICKNESS_MAP", "VERTEX_SHADOWS"],
+        ["GLASS", "DEVIATION"],
     ):
         for file in files:
             file.write_text(

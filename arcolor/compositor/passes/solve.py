@@ -6,16 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from arcolor.compositor.frames.frame import Frame
-from arcolor.gl import raw
 from arcolor.gl.commands import Commands
 from arcolor.gl.device import Device
-from arcolor.gl.objects import Name, Target, Texture, Uniforms, Variable, swap
+from arcolor.gl.objects import Store, Target, Texture, Uniforms, Variable
 from arcolor.gl.pyramid import Pyramid
 from arcolor.gl.source import Defines
 
-# As in the shaders' state.glsl: the vec4s that follow the map's, and how many each vertex of solve.vert writes.
+# As in the shaders' state.glsl: the vec4s that follow the map's, and how many each invocation of solve.glsl writes.
 _BOOKKEEPING, _CHUNK = 7, 8
-_SHARES, _SHARE_SIZE = 32, 64  # Of the signature, which follows them. In bytes.
+_SHARES, _SIGNATURE = 32, 4  # The shares of the signature follow them, and each has this many.
 TABLE = 1024, 3  # As in shaders/compositor/passes/solve/table.glsl: nodes, by axes.
 
 
@@ -52,7 +51,7 @@ class SolvePass:
 
     def __init__(self, device: Device, key: str) -> None:
         self._device, self._key = device, key
-        self._states: list[Name] = []
+        self._states: list[Store] = []
         self._tables: list[Target] = []
         self._has_history = Variable(np.int32)
 
@@ -66,35 +65,33 @@ class SolvePass:
             "FIELD": solver.field,
             **solver.defines,
         }
-        chunks = -(-(solver.coefficients + solver.field + _BOOKKEEPING) // _CHUNK)
-        size = 16 * _CHUNK * chunks
+        length = _CHUNK * -(-(solver.coefficients + solver.field + _BOOKKEEPING) // _CHUNK)
+        shares = range(length, length + _SHARES * _SIGNATURE, _SIGNATURE)
         state, history = self._states = self._states or [
-            self._device.buffer(key, size + _SHARES * _SHARE_SIZE, raw.TRANSFORM_FEEDBACK_BUFFER, raw.DYNAMIC_COPY)
-            for key in (self._key, f"last {self._key}")
+            self._device.store(key, shares.stop) for key in (self._key, f"last {self._key}")
         ]
+        defines = {**defines, **state.defines}
         commands.flush()
-        commands.call(swap, state, history)
+        commands.call(state.swap, history)
         if smoothing and solver.smooths:
-            samples, span = frame.samples(commands, of_source=False), (size, _SHARES * _SHARE_SIZE)
+            samples = frame.samples(commands, of_source=False)
             signing: Defines = {**samples.defines, "COEFFICIENTS": 0, "FIELD": 0}
-            commands.capture(
-                "compositor/passes/solve/signature.vert", history, span, signing, samples.uniforms, vertices=_SHARES
-            )
+            commands.compute("compositor/passes/solve/signature.glsl", history, shares, signing, samples.uniforms)
         commands.call(frame.prepare)
         smoother = {"has_history": self._has_history, "time_constant": smoothing}
-        uniforms = {"age": 0, **solver.uniforms, **smoother, "history": history}
+        uniforms = {"age": 0, **solver.uniforms, **smoother, **history.uniforms}
         solving: Defines = {
             **defines,
             "SOLVER": f"compositor/methods/{solver.shader}",
             "SMOOTHING": smoothing > 0,
             "SIGNED": solver.smooths,
         }
-        commands.capture("compositor/passes/solve/solve.vert", state, (0, size), solving, uniforms, vertices=chunks)
-        colour_map = ColourMap(defines, {"coefficients": state})
+        commands.compute("compositor/passes/solve/solve.glsl", state, range(0, length, _CHUNK), solving, uniforms)
+        colour_map = ColourMap(defines, state.uniforms)
         if solver.table:
-            table = self._smooth_table(commands, defines, {**smoother, "fresh": solver.table, "solved": state})
+            table = self._smooth_table(commands, defines, {**smoother, "fresh": solver.table, **state.uniforms})
             colour_map = ColourMap(
-                {**defines, "MAP": "compositor/methods/maps/table.glsl"}, {"coefficients": state, "table": table}
+                {**defines, "MAP": "compositor/methods/maps/table.glsl"}, {**state.uniforms, "table": table}
             )
         commands.call(self._has_history.set, True)
         return colour_map

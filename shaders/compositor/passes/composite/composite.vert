@@ -13,12 +13,7 @@ noperspective out vec2 position;  // In pixels.
 flat out float amount;
 
 #if COEFFICIENTS
-layout(std140) uniform coefficients {
-    vec4 solved[COEFFICIENTS];
-#if FIELD
-    vec4 nodes[FIELD];
-#endif
-};
+#include "gl/stored.glsl"
 flat out vec4 k[COEFFICIENTS];
 #endif
 
@@ -39,7 +34,7 @@ void main() {
     position = corner;
     amount = strength;
 #if COEFFICIENTS
-    k = solved;
+    for (int i = 0; i < COEFFICIENTS; i++) k[i] = stored(i);
 #endif
 #if GRAIN == 1
     deviations = vec3(grain);
@@ -48,6 +43,8 @@ void main() {
     deviations = sqrt(measured.xyz / max(measured.w, 1e-30));
 #endif
 #if FIELD
+    vec4 nodes[FIELD];
+    for (int i = 0; i < FIELD; i++) nodes[i] = stored(COEFFICIENTS + i);
     gain = field_at(nodes, corner / vec2(frame_size));
 #endif
 }

@@ -2,10 +2,8 @@
 #include "compositor/passes/solve/smoothing.glsl"
 #include "compositor/passes/solve/state.glsl"
 #include "compositor/passes/solve/table.glsl"
+#include "gl/stored.glsl"
 
-layout(std140) uniform solved {
-    vec4 state[STATE];
-};
 uniform sampler2D fresh, history;
 uniform bool has_history;
 
@@ -14,7 +12,7 @@ out vec4 pair;
 float smoothed(ivec2 node) {
     float now = texelFetch(fresh, node, 0).x, before = has_history ? texelFetch(history, node, 0).x : now;
     float apart = abs(now - before) * 0.5 / FLAT[node.y];  // In Lab units, roughly, if all three axes move alike.
-    float known = state[PACE].x, scene_change = state[PACE].y;
+    float known = stored(PACE).x, scene_change = stored(PACE).y;
     if (known > 0.0 && scene_change >= CUT) return now;
     return known > 0.0 ? mix(before, now, smoothing_rate(apart, scene_change, 0.0, 0.0)) : before;
 }

@@ -1,4 +1,4 @@
-// Where things are in the vec4s that solve.vert writes; see arcolor/compositor/passes/solve.py. The coefficients and the field
+// Where things are in the vec4s that solve.glsl writes; see arcolor/compositor/passes/solve.py. The coefficients and the field
 // come first.
 const int SIGNATURE = 4, SIGNATURE_SHARES = 32;
 const int SIGNATURE_AT = COEFFICIENTS + FIELD;  // The signature of the frames that the map fits.
