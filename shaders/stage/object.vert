@@ -1,5 +1,8 @@
 // The object, through the real camera's lens.
 #include "stage/lens.glsl"
+#include "stage/soft_shadow.glsl"
+
+uniform int taps;
 
 in vec3 position;
 in vec3 normal;
@@ -7,7 +10,7 @@ in vec4 tangent;
 in vec4 colour;
 in vec4 uvs;
 in vec4 irradiance;
-in float visibility;
+in float visibility;  // From shade_vertices.vert, where transform feedback is used.
 
 // Multisampling shades a pixel at its centre, which may lie outside a small triangle.
 centroid out vec3 point;
@@ -28,7 +31,11 @@ void main() {
     paint = colour;
     ambient = irradiance;
     uv_sets = uvs;
+#ifdef VERTEX_SHADOWS
+    sun_seen = 1.0 - sun_hidden_from_object(position, normal, taps);
+#else
     sun_seen = visibility;
+#endif
 #ifdef NORMAL_MAP
     given_tangent = tangent;
     point_at_centre = position;

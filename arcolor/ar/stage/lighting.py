@@ -24,8 +24,10 @@ from arcolor.ar.stage.models.simplification import simplified
 from arcolor.ar.stage.shadows import ShadowMap
 from arcolor.ar.stage.subdivision import evenly_meshed, refined
 from arcolor.arrays import Array
+from arcolor.gl import raw
 from arcolor.gl.program import set_uniforms
 from arcolor.gl.programs import Programs
+from arcolor.gl.tuning import tuning_for
 
 Progress = Callable[[int], AbstractContextManager[Callable[[], None]]]
 """Takes a number of steps, and yields what to call after each."""
@@ -46,9 +48,15 @@ _UNSEEN = 0.0053  # A change of the light by this share is half a step of the li
 
 class Lighting:
     def __init__(
-        self, ctx: moderngl.Context, programs: Programs, surroundings: Surroundings, progress: Progress
+        self,
+        ctx: moderngl.Context,
+        gl: raw.Functions,
+        programs: Programs,
+        surroundings: Surroundings,
+        progress: Progress,
     ) -> None:
         self._ctx, self._programs, self._surroundings, self._progress = ctx, programs, surroundings, progress
+        self._gl, self._uses_feedback = gl, tuning_for(ctx.info["GL_RENDERER"]).feedback
         self._shadows, self._visibility = ShadowMap(ctx, _SHADOW_MAP), ShadowMap(ctx, _VISIBILITY_MAP)
         self.light_map = ctx.texture(_LIGHT_MAP, 4)
         """The ratio of the ground's light with the object to that without."""
@@ -111,13 +119,8 @@ class Lighting:
             "sky": self._sky,
             "light_map": self.light_map,
         }
-        self.switches = ("SHARP_SHADOWS",) if sun.radius < _BROAD and sun.irradiance.any() else ()
-        if not self.switches:
-            self._target.use()  # Sampling the shadow map while it is still being drawn to would be undefined.
-            gpu_model.shade_vertices(
-                **self.uniforms | {"taps": _MOVING_VERTEX_TAPS if gpu_model.model.animation else _TAPS}
-            )
         self._draw_light_map(ambient.ground, incident.on_ground())
+        self._shade_object(gpu_model, sun.radius < _BROAD and bool(sun.irradiance.any()))
         self.outline = _affected(gpu_model.outline, incident, ambient.ground)
 
     def reflect(self, picture: Array, camera_gains: tuple[float, ...]) -> None:
@@ -129,6 +132,18 @@ class Lighting:
             self._room = room if self._room is None else (room + self._room) / 2
             self._write_reflections()
             self.revision += 1
+
+    def _shade_object(self, gpu_model: GpuModel, is_sharp: bool) -> None:
+        """A broad light is shaded at the vertices: as the object is drawn, or once for all drawings by feedback."""
+        if is_sharp:
+            self.switches = ("SHARP_SHADOWS",)
+            return
+        self.uniforms["taps"] = _MOVING_VERTEX_TAPS if gpu_model.model.animation else _TAPS
+        self.switches = () if self._uses_feedback else ("VERTEX_SHADOWS",)
+        if self._uses_feedback:
+            self._target.use()  # Sampling the shadow map while it is attached would be undefined.
+            gpu_model.shade_vertices(**self.uniforms)
+            self._gl.BindBufferBase(raw.TRANSFORM_FEEDBACK_BUFFER, 0, 0)  # So would reading what is still bound here.
 
     def _write_reflections(self) -> None:
         assert self._light

@@ -18,6 +18,7 @@ from arcolor.ar.stage.placement import Bounds, Placement
 from arcolor.ar.stage.renderer import Renderer
 from arcolor.arrays import Array
 from arcolor.errors import ArgumentError
+from arcolor.gl import raw
 from arcolor.gl.programs import Programs
 
 _VISIBLE_FLARE = 0.002  # A smaller change of it is not worth drawing the object again.
@@ -60,9 +61,11 @@ class Layers(NamedTuple):
 
 
 class Scene:
-    def __init__(self, ctx: moderngl.Context, surroundings: Surroundings, progress: Progress) -> None:
+    def __init__(
+        self, ctx: moderngl.Context, gl: raw.Functions, surroundings: Surroundings, progress: Progress
+    ) -> None:
         self._ctx, self._programs = ctx, Programs(ctx)
-        self._lighting = Lighting(ctx, self._programs, surroundings, progress)
+        self._lighting = Lighting(ctx, gl, self._programs, surroundings, progress)
         self._renderer: Renderer | None = None
         self._gpu_models: dict[Model, GpuModel] = {}
         self._room: Array | None = None

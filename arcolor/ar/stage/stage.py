@@ -147,7 +147,7 @@ class Stage:
         self.compositor = Compositor.attach(method=method, tone_map=_PLAIN, artefacts=Artefacts(grain="auto"))
         """Its options may be changed between frames."""
         with self._drawing_models():
-            self._scene = Scene(mgl, self._surroundings, self._progress)
+            self._scene = Scene(mgl, self._context.gl, self._surroundings, self._progress)
 
     @contextmanager
     def _rendered(self, frame: Image, estimate: Estimate, *, as_layer: bool = False) -> Iterator[dict[str, Any]]:
