@@ -12,6 +12,7 @@ _STEPS, _LOCAL_STEPS, _WARM_STEPS = 8, 14, 2
 # A fit that still fits is kept for this many frames at most, so that a slow drift is not missed.
 _MOST_REUSES = 3
 _USELESS_SCALE, _CUT = 0.1, 0.03  # After such a fit, or such a jump in the camera's mean, start afresh.
+_NEARLY_ALL = 0.93  # With fewer pairs explained by gains, the rest may be the colours that show a new saturation.
 _INLIER_LOSS = 0.04  # Or when this share of the pairs stops fitting: a new saturation moves only the colourful few.
 
 
@@ -30,6 +31,8 @@ def fit_response(pairs: Pairs, local: bool, start: Response | None, prior: Prior
                 return regression.response(parameters, scale, start.inliers)
 
     parameters = regression.plain_gains()
+    if prior and (refined := _from_gains(regression, parameters)):
+        return refined
     # Nothing is called an outlier until the response has had a chance to explain it. A local fit takes longer, and
     # lets the field go first: the shape would otherwise explain two lights by the colours that they fall on.
     for step in range(_LOCAL_STEPS if local else _STEPS):
@@ -37,6 +40,17 @@ def fit_response(pairs: Pairs, local: bool, start: Response | None, prior: Prior
         stiffness = 1 + 1e4 * 0.3**step if local else 1
         parameters, scale, _ = regression.step(parameters, least_scale, stiffness)
     return regression.response(parameters, scale, 0)
+
+
+def _from_gains(regression: Regression, parameters: Array) -> Response | None:
+    """Between two views, a camera has mostly changed its gains at most. If so, a step or two finish the fit."""
+    for _ in range(_WARM_STEPS):
+        parameters, _, settled = regression.step(parameters, 2 * LEAST_SCALE)
+        if regression.inliers < _NEARLY_ALL:
+            return None
+        if settled:
+            return regression.response(parameters, regression.scale_of(parameters), 0)
+    return None
 
 
 def inverse_response(coefficients: Array) -> Array:

@@ -155,6 +155,9 @@ class Regression:
         weight, scale = self._weigh(error, LEAST_SCALE)
         return bool(abs(scale / last.scale - 1) < 0.1 and np.abs(error @ weight).max() < 0.15 * scale * weight.sum())
 
+    def scale_of(self, parameters: Array) -> float:
+        return self._weigh(self._pairs.camera - self._predict(parameters, None).clip(0, 1), LEAST_SCALE)[1]
+
     def step(self, parameters: Array, least_scale: float, stiffness: float = 1.0) -> tuple[Array, float, bool]:
         """Return better parameters, the scale of the errors before them, and whether they made little difference."""
         layout, seen = self._layout, self._pairs.camera
