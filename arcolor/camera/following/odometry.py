@@ -12,6 +12,7 @@ _FAST = 0.25  # Half widths between views. In a pattern that repeats, such a gue
 # A view that moves by less than this many half widths, which is a quarter of a pixel, is at rest. The coarse level then
 # has nothing to add.
 _AT_REST = 0.005
+_FORESEEN = 0.03  # Nor has it while predictions are this near, which is about a pixel.
 _DOUBTFUL, _SEARCH_EVERY = 0.92, 10  # With less agreement, the keyframe is sought from scratch once in so many views.
 _BLOWN = 0.1  # A change of the clipped share of a view by this much hides the texture that registration needs.
 
@@ -22,7 +23,8 @@ class Odometry:
         """Of the last view that was found, and of the one before."""
         self._velocity: Array = np.zeros(2)
         """Half widths a frame."""
-        self._views = 0
+        self._views, self._surprise = 0, np.inf
+        """The second is how far the last view was from where it was expected, in half widths."""
 
     @property
     def speed(self) -> float:
@@ -39,6 +41,7 @@ class Odometry:
             motion = np.eye(3)
             motion[:2, 2] = self._velocity * frames
         predicted = self._from_prediction(keyframe, view, motion)
+        self._surprise = _distance(predicted.homography @ np.linalg.pinv(motion @ keyframe.homography))
         self._views += 1
         is_due = self._views % _SEARCH_EVERY == 0 and not predicted.is_unmoved
         alignment = second_opinion(keyframe, view, predicted) if is_due else predicted
@@ -55,17 +58,21 @@ class Odometry:
 
     def _from_prediction(self, keyframe: Keyframe, view: View, motion: Array) -> Alignment:
         template, last, expected = keyframe.template, keyframe.homography, max(0.8 * self.agreement, LEAST_AGREEMENT)
-        distance = np.abs(motion / motion[2, 2] - np.eye(3)).max()
-        if distance < _AT_REST:
-            unmoved = template.refine(view, last)
-            if unmoved.is_sure and unmoved.agreement > max(0.9 * self.agreement, 0.5):
-                return unmoved
+        distance = _distance(motion)
+        if distance < _AT_REST or self._surprise < _FORESEEN:
+            near = template.refine(view, last if distance < _AT_REST else motion @ last)
+            if near.is_sure and near.agreement > max(0.9 * self.agreement, 0.5):
+                return near
         alignment = template.align(view, motion @ last, near=True)
         if alignment.agreement < expected or distance > _FAST:
             other = template.align(view, template.search(view, last[None]), near=False)
             if other.is_sure and other.found.sum() > alignment.found.sum():
                 return other
         return alignment
+
+
+def _distance(homography: Array) -> float:
+    return float(np.abs(homography / homography[2, 2] - np.eye(3)).max())
 
 
 def second_opinion(keyframe: Keyframe, view: View, alignment: Alignment) -> Alignment:
