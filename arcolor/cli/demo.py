@@ -134,7 +134,7 @@ def _open_source(arguments: Namespace, calibrated: Size | None) -> tuple[Source,
         from arcolor.media.live.stream import Stream  # It loads PyAV.
 
         return Stream(), []
-    clip = open_clip(Path(name), Reading())
+    clip = open_clip(Path(name), Reading(quick=True))
     return Playback(clip), list(clip.files)
 
 

@@ -35,7 +35,7 @@ class Reading(NamedTuple):
     is_render: bool = False
     """Or one of its passes. No frame of it may be missing."""
     quick: bool = False
-    """A video's chroma is not interpolated, and its levels may be two off."""
+    """A video's levels may be two off."""
 
     @property
     def ignores_profile(self) -> bool:

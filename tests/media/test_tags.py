@@ -9,12 +9,16 @@ import cv2
 import numpy as np
 import OpenEXR
 import pytest
+from av.video.reformatter import VideoReformatter
 from media_files import refusal, run, write_png, write_video
 from PIL import ExifTags, Image
+from scenes import levels_apart, photo
 
 from arcolor.media.opening import open_clip
 from arcolor.media.picture import Reading
 from arcolor.media.stills.formats import read_picture
+from arcolor.media.video.pixel_formats import ACCURATE
+from arcolor.media.video.planes import quick_rgb
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
 SIZE, TAGS, IFD = (64, 48), ExifTags.Base, ExifTags.IFD
@@ -136,3 +140,13 @@ def test_a_data_track_that_is_dropped_is_named(capfd):
     write_video("in.ts", [HALVES] * 30, "libx264", "yuv420p", prepare=add_gyro)
     run("composite", "in.ts", "nothing.png", "-o", "out.mp4")
     assert "leaves out the data tracks of in.ts" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("matrix", [1, 6])
+@pytest.mark.parametrize("levels", [1, 2], ids=["limited", "full"])
+def test_the_quick_conversion_agrees_with_ffmpegs_accurate_one(matrix, levels):
+    picture = av.VideoFrame.from_ndarray(photo("coffee", (128, 96)), format="rgb24")
+    frame = picture.reformat(format="yuv420p", dst_color_range=levels)
+    frame.colorspace, frame.color_range = matrix, levels
+    accurate = frame.to_ndarray(format="rgb24", interpolation=ACCURATE)
+    assert levels_apart(quick_rgb(frame, VideoReformatter()), accurate) <= 2

@@ -121,14 +121,14 @@ class Video(Clip):
         layout = rgb_format(deep=deep, alpha=alpha)
 
         def to_rgb(rows: av.VideoFrame) -> av.VideoFrame:
-            return reformatter.reformat(
-                rows, format=layout, interpolation="BILINEAR" if self._reading.quick else ACCURATE
-            )
+            return reformatter.reformat(rows, format=layout, interpolation=ACCURATE)
 
         usual_size = (frame.width, frame.height) == self._stored_size
         fields = self._interlaced and usual_size and frame.format.is_planar
         try:
-            pixels = (planes.by_fields(frame, to_rgb) if fields else to_rgb(frame)).to_ndarray()
+            pixels = planes.quick_rgb(frame, reformatter) if self._reading.quick and not fields else None
+            if pixels is None:
+                pixels = (planes.by_fields(frame, to_rgb) if fields else to_rgb(frame)).to_ndarray()
         except av.FFmpegError as error:
             raise MediaError(f"{self.path} has a colour matrix or pixel format that is not supported.") from error
         if deep and not frame.format.is_rgb and frame.color_range in (0, LIMITED):

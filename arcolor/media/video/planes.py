@@ -7,12 +7,14 @@ from typing import NamedTuple
 import av
 import cv2
 import numpy as np
+from av.video.reformatter import ColorRange, VideoReformatter
 
 from arcolor.arrays import Array
 
 Convert = Callable[[av.VideoFrame], av.VideoFrame]
 
 _PLANAR = re.compile(r"yuvj?(420|422|444)p(1[026]le)?")
+_RED_AND_BLUE = {1: (0.2126, 0.0722), 5: (0.299, 0.114), 6: (0.299, 0.114)}  # Their shares of luma, by H.273's matrix.
 _MARGIN = 8  # Pixels that chroma's filters may reach. A multiple of any subsampling, in fields too.
 
 
@@ -68,6 +70,18 @@ def by_fields(frame: av.VideoFrame, convert: Convert) -> av.VideoFrame:
         np.stack(pair, axis=1).reshape(-1, pair[0].shape[1]) for pair in zip(*map(_planes_of, fields), strict=True)
     ]
     return _frame_from(woven, fields[0])
+
+
+def quick_rgb(frame: av.VideoFrame, reformatter: VideoReformatter) -> Array | None:
+    """Three times as fast as FFmpeg's accurate conversion, and within two levels of it. None for an unusual frame."""
+    if frame.format.name not in ("yuv420p", "yuv422p") or frame.colorspace not in _RED_AND_BLUE:
+        return None
+    (red, blue), is_full = _RED_AND_BLUE[frame.colorspace], frame.color_range == ColorRange.JPEG
+    to_ycbcr = np.array([red, 1 - red - blue, blue]) * [[1], [-1], [-1]] + [[0, 0, 0], [0, 0, 1], [1, 0, 0]]
+    to_ycbcr /= [[1], [2 - 2 * blue], [2 - 2 * red]]
+    matrix = np.linalg.inv(to_ycbcr) * (1 if is_full else 255 / np.array([219, 224, 224]))
+    whole = reformatter.reformat(frame, format="yuv444p", interpolation="BICUBIC")
+    return cv2.transform(cv2.merge(_planes_of(whole)), np.c_[matrix, -matrix @ (0 if is_full else 16, 128, 128)])
 
 
 def patch(frame: av.VideoFrame, pixels: Array, changed: Array, convert: Callable[[Array], av.VideoFrame]) -> None:
