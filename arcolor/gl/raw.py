@@ -112,6 +112,10 @@ VERTEX_ARRAY_BINDING = 0x85B5
 VIEWPORT = 0x0BA2
 
 
+# Only these let other Python threads run. To hand the interpreter over for each of the rest would cost far more than it.
+_SLOW = {"ClientWaitSync", "DrawArrays", "Finish", "Flush", "GetBufferSubData", "ReadPixels", "TexSubImage2D"}
+
+
 class Functions:
     """`gl.BindTexture(...)` calls glBindTexture. Any argument that is not a 32-bit int must be a ctypes value."""
 
@@ -124,7 +128,7 @@ class Functions:
         if not address:
             raise AttributeError(f"This OpenGL has no gl{name}")
         result = ctypes.c_bool if name.startswith("Is") else ctypes.c_void_p if name == "FenceSync" else ctypes.c_int
-        function: Any = ctypes.CFUNCTYPE(result)(address)
+        function: Any = (ctypes.CFUNCTYPE if name in _SLOW else ctypes.PYFUNCTYPE)(result)(address)
         function.argtypes = None
         setattr(self, name, function)
         return self.__dict__[name]  # type: ignore[no-any-return]
