@@ -42,8 +42,12 @@ def scaling(old: Size, new: Size) -> Array:
     return np.array([[x, 0, (x - 1) / 2], [0, y, (y - 1) / 2], [0, 0, 1]])
 
 
-def reduced(picture: Array, size: Size) -> Array:
-    """Halving is several times faster than any other averaging in OpenCV."""
-    while picture.shape[1] >= 2 * size[0] and len(picture) > 1:
+def halved(picture: Array, least_width: int) -> Array:
+    """As often as it stays that wide. Halving is several times faster than any other averaging in OpenCV."""
+    while picture.shape[1] >= 2 * least_width and len(picture) > 1:
         picture = cv2.resize(picture, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
-    return cv2.resize(picture, size, interpolation=cv2.INTER_LINEAR)
+    return picture
+
+
+def reduced(picture: Array, size: Size) -> Array:
+    return cv2.resize(halved(picture, size[0]), size, interpolation=cv2.INTER_LINEAR)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import cv2
@@ -75,6 +76,10 @@ class Lens:
     def focal(self) -> float:
         return float(self.matrix[1, 1])
 
+    @cached_property
+    def _corner(self) -> Array:
+        return np.asarray(np.abs(self.rays(np.zeros(2))[:2]))
+
     def rays(self, pixels: Array) -> Array:
         """(..., 3), with z = 1."""
         undistort = getattr(cv2, "undistortPointsIter", cv2.undistortPoints)  # OpenCV 5 has merged the two.
@@ -85,8 +90,7 @@ class Lens:
 
     def shows(self, pose: Pose) -> bool:
         """Whether its origin is in the frame."""
-        corner = np.abs(self.rays(np.zeros(2))[:2])
-        return bool((np.abs(pose.position[:2]) < corner * pose.position[2]).all())
+        return bool((np.abs(pose.position[:2]) < self._corner * pose.position[2]).all())
 
     def project(self, pose: Pose, points: Array) -> Array:
         """Pixels, from points of the world or of the ground."""

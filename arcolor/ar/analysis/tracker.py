@@ -11,13 +11,13 @@ from arcolor.ar.analysis.geometry.markers.detection import check_dictionary
 from arcolor.ar.analysis.geometry.markers.reflectance import GroundModeller
 from arcolor.ar.analysis.hints import CameraHints
 from arcolor.ar.analysis.motion.meter import MotionMeter
-from arcolor.ar.analysis.motion.view import View
+from arcolor.ar.analysis.motion.view import View, view_size
 from arcolor.ar.analysis.occlusion.occluders import OccluderFinder
 from arcolor.ar.analysis.photometry.photometer import Photometer
 from arcolor.ar.analysis.photometry.white_surface import White
 from arcolor.ar.calibration import Calibration
 from arcolor.ar.estimate import NOTHING, Estimate, Spot
-from arcolor.ar.frames import as_bytes, check_inside, checked_frame, size_of
+from arcolor.ar.frames import as_bytes, check_inside, checked_frame, halved, size_of
 from arcolor.arrays import Array, Size
 from arcolor.compositor.inputs import Image
 from arcolor.errors import ArcolorError, check_flag, check_number, check_pixel
@@ -103,13 +103,15 @@ class Tracker:
         self.release()
 
     def _estimate(self, frame: Array, seconds: float, elapsed: float) -> Estimate:
-        motion = self._motion.measure(View.of(frame), elapsed, as_keyframe=self._locator.wants_keyframe)
+        small = halved(frame, view_size(size_of(frame))[0])  # Most of what follows needs no more pixels.
+        view = View.of(small, size_of(frame))
+        motion = self._motion.measure(view, elapsed, as_keyframe=self._locator.wants_keyframe)
         found, step = self._locator.locate(frame, motion), motion.step_in(size_of(frame))
         spot, self._last_spot = found.spot and found.spot.following(self._last_spot), found.spot
-        light = self._photometer.follow(frame, elapsed, step, found.lens, found.spot)
+        light = self._photometer.follow(frame, elapsed, step, found.lens, found.spot, small)
         if self._photometer.has_woken:
             self._locator.look_afresh(frame)
-        matte = self._occluders.matte(frame, seconds, step, spot if self.occlusion and not found.is_carried else None)
+        matte = self._occluders.matte(small, seconds, step, spot if self.occlusion and not found.is_carried else None)
         board = None if self._photometer.is_directed else found.board
         ground = self._grounds.model(frame, found.lens, board, found.spot.pose) if found.spot else NOTHING
         return Estimate(

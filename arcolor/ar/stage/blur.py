@@ -15,7 +15,9 @@ _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 def streak(estimate: Estimate, middle: Array, shutter: float) -> Array:
     """How far a point of the spot's frame moves in the picture, in a shutter of so many degrees."""
     spot = estimate.spot
-    if not (spot and spot.earlier and shutter and all(map(estimate.lens.shows, (spot.pose, spot.earlier)))):
+    if not (spot and spot.earlier and shutter) or all(map(np.array_equal, spot.pose, spot.earlier)):
+        return np.zeros(2)
+    if not all(map(estimate.lens.shows, (spot.pose, spot.earlier))):
         return np.zeros(2)
     now, before = (estimate.lens.project(Pose(*each), middle) for each in (spot.pose, spot.earlier))
     is_motion = np.abs(now - before).max() < _LONGEST * max(estimate.lens.size)

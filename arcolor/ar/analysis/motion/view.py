@@ -22,8 +22,9 @@ class View:
         self.grey, self.size = grey, size_of(grey)
 
     @classmethod
-    def of(cls, frame: Array) -> "View":
-        return cls(reduced(cv2.cvtColor(frame, cv2.COLOR_RGB2GRAY), view_size(size_of(frame))))
+    def of(cls, frame: Array, size: Size | None = None) -> "View":
+        """`size` is that of the whole frame, if this is a smaller copy."""
+        return cls(reduced(cv2.cvtColor(frame, cv2.COLOR_RGB2GRAY), view_size(size or size_of(frame))))
 
     @cached_property
     def contrast(self) -> Array:

@@ -103,10 +103,18 @@ class Photometer:
             self._session, self._white, self._searched_at = Session(None), None, np.zeros(3)
             self._is_in_first_view, self._has_rested_on_white = True, False
 
-    def follow(self, frame: Array, elapsed: float, step: Array | None, lens: Lens, spot: Spot | None) -> Reading:
-        """`step` is the homography from the last frame's pixels, if it is known."""
+    def follow(
+        self,
+        frame: Array,
+        elapsed: float,
+        step: Array | None,
+        lens: Lens,
+        spot: Spot | None,
+        small: Array | None = None,
+    ) -> Reading:
+        """`step` is the homography from the last frame's pixels, if it is known. `small` is a reduced frame."""
         elapsed = elapsed or 1 / 30  # A paused frame comes again, and what the user does to it must be followed.
-        thumbnail, white = thumbnail_of(frame), self._white_in(frame, step, lens, spot)
+        thumbnail, white = thumbnail_of(frame if small is None else small), self._white_in(frame, step, lens, spot)
         sample = Sample(for_follower(thumbnail), white, in_view_units(step, lens.size), 30 * elapsed)
         was_starting, level = self._session.is_starting, float(thumbnail.mean()) + 1
         followed = self._session.update(
