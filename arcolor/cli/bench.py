@@ -16,8 +16,10 @@ def run(arguments: Namespace) -> None:
     if arguments.json:
         print(json.dumps(dataclasses.asdict(report), indent=2))
         return
-    print(f"{report.size[0]}x{report.size[1]}, {report.frames} frames on {report.renderer}, OpenGL {report.opengl}")
-    print(f"Passes are in the {report.tuning} tuning.\n")
+    speeds = f"{report.still_fps:.0f} fps with a still camera and {report.moving_fps:.0f} with a moving one"
+    print(f"The default method runs at {speeds}, at {report.size[0]}x{report.size[1]} on {report.renderer}.\n")
+    print(f"arcolor {report.version} on {report.system}; {report.cpu}")
+    print(f"OpenGL {report.opengl}, with passes in the {report.tuning} tuning. {report.frames} frames each.\n")
     print(f"{'':23}{'end to end':>36}{'textures only':>36}")
     print(f"{'mode':14}{'method':9}" + f"{'fps':>9}{'median ms':>11}{'p99 ms':>9}{'cost':>7}" * 2)
     for result in report.results:
@@ -29,7 +31,7 @@ def run(arguments: Namespace) -> None:
     print("\ncost: the frame rate that matching loses against plain compositing (none).")
     print("Reinhard et al. 2004 report 28%, at 22 against 30 fps.")
     demos = {"still camera": report.still_demo, "moving camera": report.demo, "moving, fox": report.animated_demo}
-    print(f"\n{'The whole demo, with no window':32}" + "".join(f"{name:>15}" for name in demos))
+    print(f"\n{'The demo, one stage at a time':32}" + "".join(f"{name:>15}" for name in demos))
     print(f"{'  fps':32}" + "".join(f"{each.fps:15.1f}" for each in demos.values()))
     for stage in report.demo.stages_ms:
         print(f"{f'  {stage}, ms':32}" + "".join(f"{each.stages_ms[stage]:15.2f}" for each in demos.values()))

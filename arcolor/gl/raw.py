@@ -112,7 +112,7 @@ VERTEX_ARRAY_BINDING = 0x85B5
 VIEWPORT = 0x0BA2
 
 
-# Only these let other Python threads run. To hand the interpreter over for each of the rest would cost far more than it.
+# Only these let other Python threads run. For the rest, to hand the interpreter over costs more than the call.
 _SLOW = {"ClientWaitSync", "DrawArrays", "Finish", "Flush", "GetBufferSubData", "ReadPixels", "TexSubImage2D"}
 
 

@@ -2,9 +2,11 @@
 
 import time
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack
-from dataclasses import dataclass
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field
 from functools import partial
+from itertools import cycle, islice
+from pathlib import Path
 from typing import Any
 
 import moderngl
@@ -16,12 +18,15 @@ from arcolor.demo.stopwatch import DemoTiming, time_demo
 from arcolor.errors import ArgumentError
 from arcolor.gl.context import create_headless
 from arcolor.gl.tuning import tuning_for
+from arcolor.jobs import machine
+from arcolor.media.live.sources import bundled_footage
 from arcolor.media.picture import Picture
 from arcolor.media.stills.formats import read_still
 from arcolor.resources import ASSETS, FOOTAGE, HAND_HELD_FOOTAGE
 
 # This many frames are not timed, since they compile shaders. This many inputs take turns, so that no cache serves them.
 _WARM_UP, _DISTINCT_FRAMES = 5, 4
+_MOST_PIXELS = 10**8  # Of footage that is held in memory.
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,12 @@ class Report:
     animated_demo: DemoTiming
     """With the fox."""
     still_demo: DemoTiming
+    still_fps: float
+    """Of `composite` with the default method on real footage, from the mean frame time."""
+    moving_fps: float
+    version: str = arcolor.__version__
+    system: str = field(default_factory=machine.system)
+    cpu: str = field(default_factory=machine.cpu)
 
 
 @dataclass(frozen=True)
@@ -93,16 +104,38 @@ def run(size: Size, frames: int, compared: BenchmarkOptions) -> Report:
             time_demo(ctx, size, frames, HAND_HELD_FOOTAGE),
             time_demo(ctx, size, frames, HAND_HELD_FOOTAGE, "fox"),
             time_demo(ctx, size, frames, FOOTAGE),
+            _on_footage(size, frames, FOOTAGE, compared),
+            _on_footage(size, frames, HAND_HELD_FOOTAGE, compared),
         )
     finally:
         ctx.release()
 
 
+def _on_footage(size: Size, frames: int, footage: Path, compared: BenchmarkOptions) -> float:
+    """The clip is decoded first, and played forwards and backwards so that it has no cut."""
+    count = min(_WARM_UP + frames, max(_MOST_PIXELS // (size[0] * size[1]), 2))
+    source, rendered = bundled_footage(size, footage), _inputs(size, 0, "overlay", compared)[1]
+    with closing(source.frames()) as decoded:
+        pictures = [each.pixels for each in islice(decoded, min(count, source.length or count))]
+    times = []
+    with compared.compositor(None, "auto") as compositor:
+        for picture in islice(cycle(pictures + pictures[-2:0:-1]), _WARM_UP + frames):
+            start = time.perf_counter()
+            compositor.composite(picture, rendered)
+            times.append(time.perf_counter() - start)
+    return frames / sum(times[_WARM_UP:])
+
+
+def _inputs(size: Size, step: int, mode: str, compared: BenchmarkOptions) -> list[Array]:
+    frame = sample_inputs(size, step, mode)
+    if compared.tone_map:
+        frame[1:3] = [Picture(each).linearised().pixels.astype(np.float16) for each in frame[1:3]]
+    return frame
+
+
 def _race(ctx: moderngl.Context, size: Size, frames: int, mode: str, compared: BenchmarkOptions) -> list[Result]:
     names = [name for name, method in compared.methods.items() if mode == "differential" or not method.needs_real]
-    arrays = [sample_inputs(size, step, mode) for step in range(_DISTINCT_FRAMES)]
-    for frame in arrays if compared.tone_map else ():
-        frame[1:3] = [Picture(each).linearised().pixels.astype(np.float16) for each in frame[1:3]]
+    arrays = [_inputs(size, step, mode, compared) for step in range(_DISTINCT_FRAMES)]
     textures = [
         [ctx.texture(size, each.shape[2], each, dtype=f"f{each.itemsize}") for each in frame] for frame in arrays
     ]

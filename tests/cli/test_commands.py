@@ -1,6 +1,9 @@
 """`arcolor composite`, `compare` and `bench`, and the quality benchmark."""
 
 import json
+import os
+import platform
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -150,7 +153,12 @@ def test_bench(capsys):
             assert timing["p99_ms"] >= timing["median_ms"] > 0
             assert (timing["matching_cost"] == 0) == (result["method"] == "none")
     assert main(["bench", "--size", "96x64", "--frames", "1"]) == 0
-    assert report["renderer"] in capsys.readouterr().out
+    assert report["version"] == arcolor.__version__
+    assert platform.python_version() in report["system"]
+    assert report["cpu"].endswith(f", {os.cpu_count()} threads")
+    headline = capsys.readouterr().out.splitlines()[0]
+    assert re.search(r"\d fps with a still camera and \d+ with a moving one, at 96x64", headline)
+    assert report["renderer"] in headline
 
 
 @pytest.mark.slow
