@@ -27,8 +27,12 @@ Contender = Callable[[Array, Array], Array]
 
 class Result(NamedTuple):
     median_ms: float
-    speed: float
-    """Against the 8-bit OpenCV script."""
+    script_ms: float
+    """That of the 8-bit OpenCV script, in the same turns."""
+
+    @property
+    def speed(self) -> float:
+        return self.script_ms / self.median_ms
 
 
 def opencv(camera: Array, rendered: Array, *, floating: bool = False) -> Array:
@@ -76,7 +80,7 @@ def duel(contender: Contender, frames: list[list[Array]], rounds: int) -> Result
         (contender, opencv)[side](*frames[turn % len(frames)])
         times[turn, side] = time.perf_counter() - start
     its, baseline = np.median(times[2:], axis=0).tolist()
-    return Result(1e3 * its, 1.0 if contender is opencv else baseline / its)
+    return Result(1e3 * its, 1e3 * (its if contender is opencv else baseline))
 
 
 def race(size: Size, rounds: int) -> dict[str, Result]:
@@ -118,10 +122,13 @@ def main() -> None:
     ctx.release()
 
     results = {"{}x{}".format(*size): race(size, arguments.rounds) for size in arguments.sizes}
-    print(f"On {renderer}: median ms, and speed against the 8-bit script.\n")
+    print(f"On {renderer}: median ms, those of the 8-bit script in the same turns, and the ratio.\n")
     print(f"| | {' | '.join(results)} |\n{'| --- ' * (len(results) + 1)}|")
     for name in next(iter(results.values())):
-        cells = (f"{times[name].median_ms:.1f} ({times[name].speed:.2f}x)" for times in results.values())
+        cells = (
+            f"{it.median_ms:.1f} against {it.script_ms:.1f} ({it.speed:.1f}x)"
+            for it in (each[name] for each in results.values())
+        )
         print(f"| {name} | {' | '.join(cells)} |")
     draw_chart(results, renderer, arguments.output)
 
