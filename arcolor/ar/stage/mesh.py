@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from arcolor.ar.stage.material import Material
+from arcolor.ar.stage.silhouette import Silhouette
 from arcolor.arrays import Array, unit
 
 Y_UP_TO_Z_UP = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
@@ -85,6 +86,8 @@ class Model:
     """About what of it could not be read."""
     metres: float | None = None
     """In one of its units, if its file says."""
+    silhouette: Silhouette | None = None
+    """That of the original, if this is a coarse mesh that is to be clipped to it."""
 
     def shape(self, seconds: float = 0.0) -> Shape:
         if self.animation:
