@@ -2,6 +2,9 @@
 #include "stage/material.glsl"
 #include "stage/reflection.glsl"
 #include "stage/soft_shadow.glsl"
+#ifdef ORIGINAL_NORMAL_MAP
+#include "stage/original.glsl"
+#endif
 
 uniform vec3 eye, window_glass, emissive, flare;
 uniform float occlusion_strength;
@@ -44,7 +47,14 @@ float sun_visibility(vec3 normal) {
 
 void main() {
     vec4 base = base_colour();
-    vec3 to_eye = normalize(eye - point), smooth_normal = normalize(surface), normal = bumped(smooth_normal);
+    vec3 to_eye = normalize(eye - point), smooth_normal = normalize(surface), normal = smooth_normal;
+#ifdef ORIGINAL_NORMAL_MAP
+    normal = original_normal(normal, to_eye);
+#endif
+#ifdef ORIGINAL_COLOUR_MAP
+    base.rgb *= original_colour();
+#endif
+    normal = bumped(normal);
     vec4 around = ambient;
 #ifdef TWO_SIDED
     if (!gl_FrontFacing) {
@@ -52,7 +62,7 @@ void main() {
         around = vec4(sky_at(normal, DULLEST), 1.0);
     }
 #endif
-#ifdef NORMAL_MAP
+#if defined(NORMAL_MAP) || defined(ORIGINAL_NORMAL_MAP)
     if (gl_FrontFacing) around.rgb *= (sky_at(normal, DULLEST) + 0.1) / (sky_at(smooth_normal, DULLEST) + 0.1);
 #endif
 #ifdef OCCLUSION_MAP

@@ -19,6 +19,10 @@ centroid out vec4 paint;
 centroid out vec4 ambient;
 centroid out float sun_seen;
 out vec4 uv_sets;
+#ifdef ORIGINAL_NORMAL_MAP
+centroid out vec2 in_atlas;
+flat out vec2 corner_in_atlas;
+#endif
 #ifdef NORMAL_MAP
 centroid out vec4 given_tangent;
 out vec3 point_at_centre;  // Derivatives need one that is not moved.
@@ -35,6 +39,9 @@ void main() {
     sun_seen = 1.0 - sun_hidden_from_object(position, normal, taps);
 #else
     sun_seen = visibility;
+#endif
+#ifdef ORIGINAL_NORMAL_MAP
+    in_atlas = corner_in_atlas = uvs.zw;
 #endif
 #ifdef NORMAL_MAP
     given_tangent = tangent;

@@ -38,6 +38,7 @@ class GpuMaterial:
             "normal_scale": material.normal_scale,
             "occlusion_strength": material.occlusion_strength,
             "transmission": glass.transmission,
+            "atlas_cells": material.atlas_cells,
             "ior": glass.ior,
             "thickness": glass.thickness / metres,
             "attenuation": glass.attenuation,

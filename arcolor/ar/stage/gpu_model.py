@@ -9,7 +9,7 @@ import numpy as np
 from arcolor.ar.stage.depth_order import DepthOrder, Run
 from arcolor.ar.stage.gpu_material import GpuMaterial
 from arcolor.ar.stage.material import Material
-from arcolor.ar.stage.mesh import Model, Shape, outline
+from arcolor.ar.stage.mesh import Model, Part, Shape, outline
 from arcolor.ar.stage.tangents import Tangents
 from arcolor.arrays import Array
 from arcolor.gl.program import set_uniforms
@@ -33,7 +33,7 @@ class GpuModel:
         self._arrays: dict[tuple[moderngl.Program, int], moderngl.VertexArray] = {}
         self._span, spans = 0, [model.triangles_by_part(span) for span in range(model.span_count)]
         self._used = np.flatnonzero(np.bincount(model.triangles().ravel()))
-        paint = np.vstack([np.hstack([each.colours * each.material.colour, each.uvs]) for each in model.parts])
+        paint = np.vstack([np.hstack([_vertex_colours(each), each.uvs]) for each in model.parts])
         self._vertices, self._ambient = (ctx.buffer(reserve=4 * each * len(paint), dynamic=True) for each in (6, 4))
         self._visibility = ctx.buffer(np.ones(len(paint), "f4"), dynamic=True)
         self._tangents, self._tangent_buffer = Tangents(model), ctx.buffer(bytes(16 * len(paint)), dynamic=True)
@@ -60,7 +60,8 @@ class GpuModel:
         self.has_metal = any(batch.gpu_material.is_metal for batch in self._batches)
         self.has_glass = any(batch.material.glass for batch in self._batches)
         self._take(model.shape())
-        self.height = float(np.ptp(self.shape.positions[self._used, 2]))
+        points = model.silhouette.positions if model.silhouette else self.shape.positions[self._used]
+        self.height = float(np.ptp(points[:, 2]))
         """In its first pose."""
         self._blended = [batch for batch in self._batches if batch.material.is_blended]
         self._orders = [
@@ -159,10 +160,17 @@ class GpuModel:
         if self._tangents.are_given:
             self._tangent_buffer.write(np.ascontiguousarray(self._tangents.of(shape), "f4"))
         # With each coordinate in one run of memory, the reductions below are several times faster.
-        points = np.asfortranarray(shape.positions.take(self._used, axis=0))
+        original = [self.model.silhouette.positions] if self.model.silhouette else []
+        points = np.asfortranarray(np.vstack([shape.positions.take(self._used, axis=0), *original]))
         low, high = points.min(axis=0), points.max(axis=0)
         self.outline = outline(points) if (high > low).any() else points[:1]
         """Points whose convex hull holds it."""
         middle = (low + high) / 2
         self.bounds = *middle.tolist(), 1.05 * float(np.sqrt(np.square(points - middle).sum(axis=1).max())) + 0.01
         """The centre and radius of a sphere that holds it."""
+
+
+def _vertex_colours(part: Part) -> Array:
+    """Where the original's are in a map, the vertices' own serve only for the light that bounces off them."""
+    given = np.ones_like(part.colours) if "original_colour" in part.material.maps else part.colours
+    return given * part.material.colour

@@ -12,7 +12,7 @@ from arcolor.media.colour.curves import decoded
 Colour = tuple[float, ...]
 # What has no material is this linear grey.
 PLAIN = 0.6
-TRILINEAR = 0x2703
+LINEAR, TRILINEAR = 0x2601, 0x2703
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,13 +61,15 @@ class Material:
     maps: Mapping[str, Map] = field(default_factory=dict)
     """Any of colour, finish, normal, occlusion, emissive, transmission and thickness.
 
-    Finish is metallic-roughness, or specular-glossiness.
+    Finish is metallic-roughness, or specular-glossiness. A coarse mesh may have original_normal and original_colour.
     """
     alpha: Literal["OPAQUE", "MASK", "BLEND"] = "OPAQUE"
     cutoff: float = 0.5
     unlit: bool = False
     two_sided: bool = False
     glass: Glass | None = None
+    atlas_cells: int = 1
+    """Along each side of the original's two maps."""
 
     @property
     def is_blended(self) -> bool:
