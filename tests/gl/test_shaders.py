@@ -87,6 +87,7 @@ def test_the_demos(tmp_path, name):
         [*maps, "BLEND", "GLOSSY", "UNLIT", "NO_MODEL", "EXACT_MODEL", "SHARP_SHADOWS"],
         [*maps, "GLASS", "TRANSMISSION_MAP", "THICKNESS_MAP", "VERTEX_SHADOWS"],
         ["GLASS", "DEVIATION"],
+        ["ORIGINAL_NORMAL_MAP", "ORIGINAL_COLOUR_MAP", "CLIPPED"],
     ):
         for file in files:
             file.write_text(

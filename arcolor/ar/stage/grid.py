@@ -10,7 +10,7 @@ from arcolor.arrays import Array, Size
 # With more cells, a pass covers less that it need not, and a lens's distortion is followed more closely, but each frame
 # takes longer to choose them.
 _CELLS = 30, 20
-_NEAR = 0.2  # As in shaders/stage/lens.glsl.
+NEAR = 0.2  # As in shaders/stage/lens.glsl.
 
 
 class Grid:
@@ -32,9 +32,9 @@ class Grid:
     def under(self, pose: Pose, points: Array, margin: float = 0.0) -> Array:
         """Which cells may show the convex hull of `points`, of the world or of the ground. The margin is at z = 1."""
         seen = points @ pose.rotation[:, : points.shape[1]].T + pose.position
-        if len(points) < 3 or seen[:, 2].max() < _NEAR:
+        if len(points) < 3 or seen[:, 2].max() < NEAR:
             return ~self.everywhere
-        if seen[:, 2].min() < _NEAR:
+        if seen[:, 2].min() < NEAR:
             return self.everywhere
         hull = cv2.convexHull((seen[:, :2] / seen[:, 2:]).astype(np.float32)).reshape(-1, 2)
         outwards = (np.roll(hull, -1, axis=0) - hull)[:, ::-1] * (1, -1)

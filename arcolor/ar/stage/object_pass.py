@@ -12,7 +12,9 @@ from arcolor.ar.frames import as_bytes
 from arcolor.ar.lens import Pose
 from arcolor.ar.stage.gpu_material import SRGB8_ALPHA8
 from arcolor.ar.stage.gpu_model import GpuModel
+from arcolor.ar.stage.grid import NEAR
 from arcolor.ar.stage.lighting import Lighting
+from arcolor.ar.stage.winding import WindingPass
 from arcolor.arrays import Array, Size
 from arcolor.gl.program import set_uniforms
 from arcolor.gl.programs import Programs
@@ -50,7 +52,8 @@ class ObjectPass:
         self._ctx, self._size, self._lighting, self._samples = ctx, size, lighting, min(_SAMPLES, ctx.max_samples)
         self._multisampled = ctx.texture(size, 4, samples=self._samples, dtype="f2")
         self._target = ctx.framebuffer([self._multisampled], ctx.depth_renderbuffer(size, samples=self._samples))
-        self._resolving = ctx.vertex_array(programs.pair("stage/resolve"), [])
+        self._programs, self._resolving = programs, dict[bool, moderngl.VertexArray]()
+        self._winding: WindingPass | None = None
         self._resolved: dict[str, moderngl.Framebuffer] = {}
         self._small_frame = ctx.texture(_SMALL_FRAME, 4, internal_format=SRGB8_ALPHA8)
         self._small_frame.repeat_x = self._small_frame.repeat_y = False
@@ -106,14 +109,32 @@ class ObjectPass:
             self._target.use()
             self._target.clear(viewport=box)
             draw(**uniforms | {"projection": projection})
+            clipping = self._clip(instance, box, uniforms | {"projection": projection})
             resolved.scissor = box
             resolved.use()
             self._ctx.blend_func = moderngl.ONE, moderngl.ONE
             self._ctx.enable_only(moderngl.BLEND if instance.drawings > 1 else moderngl.NOTHING)
             shares = {"samples": self._samples, "share": instance.opacity / instance.drawings}
-            set_uniforms(self._resolving.program, object=self._multisampled, to_frames_colours=colours, **shares)
-            self._resolving.render(moderngl.TRIANGLE_STRIP, vertices=4)
+            quad = self._quad(is_clipped=bool(clipping))
+            set_uniforms(quad.program, object=self._multisampled, to_frames_colours=colours, **shares, **clipping)
+            quad.render(moderngl.TRIANGLE_STRIP, vertices=4)
             self._ctx.enable_only(moderngl.NOTHING)
+
+    def _clip(self, instance: Instance, box: Box, uniforms: dict[str, Any]) -> dict[str, Any]:
+        """The uniforms for that. There are none if the near plane may cut the model, which opens its silhouette."""
+        (rotation, position), silhouette = instance.pose, instance.gpu_model.model.silhouette
+        if not silhouette or (instance.gpu_model.outline @ rotation[2]).min() + position[2] < NEAR:
+            return {}
+        self._winding = self._winding or WindingPass(self._ctx, self._programs, self._size, self._samples)
+        self._winding.draw(silhouette, box, **uniforms)
+        last = np.minimum(np.add(box[:2], box[2:]), self._size) - 1
+        return {"winding": self._winding.texture, "box": (*box[:2], *last.tolist())}
+
+    def _quad(self, *, is_clipped: bool) -> moderngl.VertexArray:
+        if is_clipped not in self._resolving:
+            program = self._programs.pair("stage/resolve", *["CLIPPED"] * is_clipped)
+            self._resolving[is_clipped] = self._ctx.vertex_array(program, [])
+        return self._resolving[is_clipped]
 
     def _cleared(self, name: str, box: Box, reach: int) -> moderngl.Framebuffer:
         if name not in self._resolved:
