@@ -14,6 +14,7 @@ from arcolor.gl.commands import Commands
 from arcolor.gl.context import create_headless
 
 os.environ["OPENCV_LOG_LEVEL"] = "SILENT"  # As the command sets it, since the tests load OpenCV first.
+os.environ["ARCOLOR_CACHE"] = "off"  # The user's is left alone.
 os.environ.setdefault("GALLIVM_PERF", "nopt")  # Mesa's software renderer then compiles shaders in half the time.
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")

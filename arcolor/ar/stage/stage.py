@@ -19,6 +19,7 @@ from arcolor.ar.stage.light.surroundings import Light, Surroundings
 from arcolor.ar.stage.lighting import Progress
 from arcolor.ar.stage.mesh import Model
 from arcolor.ar.stage.models import load_model, simplification
+from arcolor.ar.stage.models.lighter import lighter
 from arcolor.ar.stage.objects import OBJECTS
 from arcolor.ar.stage.placement import Bounds, Placement
 from arcolor.ar.stage.scene import Finish, Layers, Scene, Settings
@@ -219,4 +220,4 @@ def _load(source: str | os.PathLike[str]) -> Model:
     model = load_model(Path(source))
     for warning in dict.fromkeys(model.warnings):
         warn(warning)
-    return simplification.simplified(model, simplification.default_budget(model))
+    return lighter(model, simplification.default_budget(model))

@@ -1,12 +1,15 @@
 """Wavefront OBJ. It is parsed here because trimesh cuts every polygon as a fan, which is wrong for concave ones."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from arcolor.ar.stage.material import PLAIN
+from arcolor.ar.stage.material import PLAIN, UNPAINTED
 from arcolor.ar.stage.mesh import Y_UP_TO_Z_UP, Model, Part, Shape, creased, smooth_normals, unique_rows
+from arcolor.ar.stage.models.cache import cached
 from arcolor.ar.stage.models.limits import check_triangles
 from arcolor.ar.stage.models.mtl import MaterialLibrary, statements, without_comment
 from arcolor.ar.stage.models.polygons import triangulated
@@ -16,6 +19,7 @@ from arcolor.errors import MediaError
 from arcolor.media.colour.curves import decoded
 from arcolor.media.files import read_text
 
+_WORTH_CACHING = 2_000_000  # Characters, which take about half a second to parse.
 _ABSENT = -1  # In place of the index of a corner's texture coordinates or normal.
 
 
@@ -34,19 +38,47 @@ class _Statements:
     libraries: list[str] = field(default_factory=list)
 
 
+class _Group(NamedTuple):
+    """The faces of one material, without it."""
+
+    name: str
+    part: Part
+    has_uv: bool
+
+
+class _Geometry(NamedTuple):
+    libraries: list[str]
+    groups: list[_Group]
+    has_colours: bool
+
+
 def read_obj(path: Path) -> Model:
     text, references = read_text(path), References(path)
     check_triangles(path, text.count("\nf "))  # At least so many. This is known long before the file is parsed.
+    parse = partial(_geometry, path, text)
+    geometry = cached(text, parse, _Geometry) if len(text) > _WORTH_CACHING else parse()
+    library, parts = MaterialLibrary(path, references), []
+    for names in dict.fromkeys(geometry.libraries):
+        library.add(names)
+    for name, part, has_uv in geometry.groups:
+        material = library.material(name, has_uv=has_uv)
+        if geometry.has_colours and not material.maps:
+            parts.append(replace(part, material=replace(material, colour=(1, 1, 1, 1))))
+        else:
+            parts.append(replace(part, colours=np.ones_like(part.colours), material=material))
+    return Model(parts, files=references.found, warnings=library.warnings)
+
+
+def _geometry(path: Path, text: str) -> _Geometry:
     given = _gathered(text)
     check_triangles(path, sum(len(face) - 2 for face in given.faces))
-    library = MaterialLibrary(path, references)
-    for names in dict.fromkeys(given.libraries):
-        library.add(names)
+    if not given.faces:
+        return _Geometry(given.libraries, [], False)
     try:
-        parts = _parts(given, library) if given.faces else []
+        positions, colours = _positions_and_colours(given.positions)
+        return _Geometry(given.libraries, _groups(given, positions, colours), colours is not None)
     except (ValueError, OverflowError) as error:
         raise MediaError(f"{path} is damaged or cut short ({error}).") from error
-    return Model(parts, files=references.found, warnings=library.warnings)
 
 
 def _gathered(text: str) -> _Statements:
@@ -66,8 +98,7 @@ def _gathered(text: str) -> _Statements:
     return given
 
 
-def _parts(given: _Statements, library: MaterialLibrary) -> list[Part]:
-    positions, colours = _positions_and_colours(given.positions)
+def _groups(given: _Statements, positions: Array, colours: Array | None) -> list[_Group]:
     # Each table gets a last row, for `_ABSENT` to point at.
     uvs = _table([*given.uvs, "0 0"], 2, least=1) * (1, -1) + (0, 1)
     normals = unit(_table([*given.normals, "0 0 0"], 3, least=3) @ Y_UP_TO_Z_UP[:3, :3].T)
@@ -77,7 +108,7 @@ def _parts(given: _Statements, library: MaterialLibrary) -> list[Part]:
     smooth = smooth_normals(positions, corners[triangles, 0])
     triangle_materials = np.array(given.face_materials)[faces]
 
-    parts = []
+    groups = []
     for name, number in given.materials.items():
         used = corners[triangles[triangle_materials == number].ravel()]
         if not len(used):
@@ -85,12 +116,10 @@ def _parts(given: _Statements, library: MaterialLibrary) -> list[Part]:
         vertices, renumbered = unique_rows(used)
         position, uv, normal = used[vertices].T
         shape = Shape(positions[position], np.where(normal[:, None] == _ABSENT, smooth[position], normals[normal]))
-        material = library.material(name, has_uv=bool((uv != _ABSENT).any()))
-        part = Part.plain(shape, renumbered.reshape(-1, 3), material, uvs[uv])
-        if colours is not None and not material.maps:
-            part = replace(part, colours=colours[position], material=replace(material, colour=(1, 1, 1, 1)))
-        parts.append(creased(part))
-    return parts
+        part = Part.plain(shape, renumbered.reshape(-1, 3), UNPAINTED, uvs[uv])
+        part = part if colours is None else replace(part, colours=colours[position])
+        groups.append(_Group(name, creased(part), bool((uv != _ABSENT).any())))
+    return groups
 
 
 def _table(lines: list[str], columns: int, *, least: int, filler: str = "0") -> Array:
