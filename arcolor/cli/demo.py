@@ -63,9 +63,8 @@ def run(arguments: Namespace) -> None:
         staging.check_pixels(arguments, source.size)
         if calibration:
             calibration.lens(source.size)
-        if arguments.model or arguments.triangles:  # Only now, so that a wrong argument is not reported after the wait.
-            model = staging.within_budget(model, arguments.triangles)
-            choices = replace(choices, subjects={**choices.subjects, settings.subject: model})
+        model = staging.within_budget(model, arguments)  # Only now, so that no error comes after the wait.
+        choices = replace(choices, subjects={**choices.subjects, settings.subject: model})
         bundled = not (arguments.source or source.live)
         settings.drifting = bundled if arguments.drift is None else arguments.drift
         window = None if arguments.headless else _open_window(source.size)

@@ -15,7 +15,7 @@ from arcolor.media.picture import Reading
 def open_dropped(arguments: Namespace, path: Path, progress: Progress) -> Opened:
     """A picture is a panorama if it holds linear light, or is twice as wide as it is high."""
     if path.suffix.lower() in models.SUFFIXES:
-        return Opened(model=staging.within_budget(staging.loaded(path), arguments.triangles, progress))
+        return Opened(model=staging.within_budget(staging.loaded(path), arguments, progress))
     clip = open_clip(path, Reading(quick=True))
     if clip.is_still and (clip.first.linear or clip.first.size[0] == 2 * clip.first.size[1]):
         return Opened(surroundings=ar.Surroundings(path, arguments.window))

@@ -27,7 +27,7 @@ def run(arguments: Namespace) -> None:
 
     def stage(ctx: Any) -> ar.Stage:
         # There is no hurry, so every triangle is kept unless the user says otherwise.
-        drawn = staging.within_budget(model, arguments.triangles) if arguments.triangles else model
+        drawn = staging.within_budget(model, arguments, usual=len(model.triangles()))
         made = ar.Stage(drawn, ctx, light=light, surroundings=surroundings, progress=staging.transfer_progress)
         made.placement, made.finish = (
             staging.placement(arguments),

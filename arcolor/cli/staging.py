@@ -3,6 +3,7 @@
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,8 @@ from arcolor.ar.stage.light.surroundings import OUTSIDE_A_WINDOW
 from arcolor.ar.stage.lighting import Progress
 from arcolor.ar.stage.mesh import Model
 from arcolor.ar.stage.models import load_model, simplification
+from arcolor.ar.stage.models.lighter import CLIPPED_BUDGET, lighter
+from arcolor.ar.stage.models.simplification import detail
 from arcolor.ar.stage.objects import OBJECTS, fox
 from arcolor.cli import options
 from arcolor.cli.messages import progress, tell
@@ -34,16 +37,20 @@ def loaded(path: Path, animation: str | None = None) -> Model:
     return found
 
 
-def within_budget(whole: Model, wanted: int | None, shown: Progress | None = None) -> Model:
-    """`shown` takes the place of the terminal's bar."""
-    budget, count = wanted or simplification.default_budget(whole), len(whole.triangles())
+def within_budget(whole: Model, arguments: Namespace, shown: Progress | None = None, usual: int | None = None) -> Model:
+    """`shown` takes the place of the terminal's bar, and `usual` that of the budget for real time."""
+    is_clipped, count = bool(arguments.silhouette), len(whole.triangles())
+    if is_clipped and (obstacle := detail.obstacle(whole)):
+        tell(f"warning: --silhouette does not apply to this model, since {obstacle}.")
+        is_clipped = False
+    budget = arguments.triangles or (CLIPPED_BUDGET if is_clipped else usual or simplification.default_budget(whole))
     if count <= budget:
         return whole
-    steps = simplification.STEPS
-    with shown(steps) if shown else progress(steps, "steps of simplifying") as advance:
-        simpler = simplification.simplified(whole, budget, advance)
+    bar = shown or partial(progress, unit="steps of simplifying")
+    simpler = lighter(whole, budget, clipped=is_clipped, progress=bar)
     left = len(simpler.triangles())
     outcome = f"{left:,}, since fewer would fold it over" if left > budget else f"{left:,}"
+    outcome += ", with the original's outline and normals" * is_clipped
     tell(f"simplified the model from {count:,} triangles to {outcome}. --triangles all keeps them all.")
     return simpler
 

@@ -27,6 +27,11 @@ def add_staging(parser: argparse.ArgumentParser) -> None:
         metavar="N|all",
         help="the most that the model keeps (default: as many as play in real time)",
     )
+    add(
+        "--silhouette",
+        action=argparse.BooleanOptionalAction,
+        help="draw a coarse mesh with the original's outline and normals (default: no)",
+    )
     add("--place", type=values.pixel, metavar="X,Y", help="the pixel of the first frame for the object to stand on")
     add("--white", type=values.pixel, metavar="X,Y", help="a pixel of the first frame that shows something white")
     add(
