@@ -20,6 +20,7 @@ from arcolor.camera.following.odometry import Odometry
 from arcolor.camera.following.session import Sample, Session
 from arcolor.camera.following.view import View
 from arcolor.camera.response import NEUTRAL, mapped
+from arcolor.camera.spot import spot_colour
 from arcolor.match import Match
 
 SCENE = panorama("board", "coffee", "markers")
@@ -122,3 +123,9 @@ def test_deferred_work_repeats_exactly_and_leaves_no_thread():
     np.testing.assert_array_equal([each.response for each in first], [each.response for each in second])
     assert error(first[-1], -23 / 30) < 2.5
     assert threading.active_count() <= threads
+
+
+def test_a_white_pixel_that_hits_print_reads_the_paper():
+    patch = np.full((9, 9, 4), (0.8, 0.7, 0.6, 1), np.float32)
+    patch[2:7, :, :3], patch[0, :2, :3] = 0.3, 1  # A line of print, and a glint.
+    assert spot_colour(patch) == pytest.approx([0.8, 0.7, 0.6])
