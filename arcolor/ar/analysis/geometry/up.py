@@ -27,6 +27,8 @@ class UpParameters:
     """How far cameras look down: the share, the mean and the deviation in degrees of each kind of shot."""
     roll_degrees: tuple[float, float] = 3.0, 12.0
     """The usual roll of a camera that looks ahead, and of one that looks straight down."""
+    overturn_degrees: float = 6.0
+    """By which a camera that looks straight down may go too far."""
     edge_degrees: float = 0.45
     """By which a long edge misses its axis."""
     end_noise: float = 0.001
@@ -182,6 +184,8 @@ class _Posterior:
         pitches = sum(
             share / wide * np.exp(-(((pitch - mean) / wide) ** 2) / 2) for share, mean, wide in self._limits.pitches
         )
+        # Nobody tilts a camera on past straight down, which would turn the picture over.
+        pitches *= np.exp(-np.square(np.maximum(pitch - 90, 0) / self._limits.overturn_degrees) / 2)
         rolls = -2 * np.log1p((x / (ahead + (down - ahead) * z * z)) ** 2 / 3)  # Student's t, for the odd wild one.
         return np.asarray((np.log(pitches + 1e-12) + rolls).mean(axis=-1))
 
