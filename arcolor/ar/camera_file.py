@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from arcolor.ar.estimate import FROM_Y_UP, TO_OPENGL, Estimate, Spot
+from arcolor.ar.estimate import FROM_Y_UP, MOST_EDGES, TO_OPENGL, Estimate, Spot
 from arcolor.ar.lens import Lens, Pose
 from arcolor.ar.stage.models.gltf.file import GltfFile
 from arcolor.arrays import Array, unit
@@ -55,6 +55,7 @@ def save_camera(path: str | os.PathLike[str], estimates: Sequence[Estimate]) -> 
         "matrix": lens.matrix.tolist(),
         "distortion": lens.distortion.tolist(),
         "spot": [spot.metres, spot.scale, spot.measured_by],
+        "edges": spot.edges.round(4).tolist(),
         "frames": [[each.state, each.description, round(each.error, 3)] for each in estimates],
         "points": [] if points is None else points.astype(float).round(3).tolist(),
     }
@@ -86,11 +87,15 @@ def _estimates(file: GltfFile, extras: dict[str, Any]) -> list[Estimate]:
     lens = Lens((width, height), np.reshape(extras["matrix"], (3, 3)), np.reshape(extras["distortion"], 8))
     samplers, points = file.json["animations"][0]["samplers"], np.array(extras["points"], np.float32).reshape(-1, 3)
     times, places, turns = map(file.array, (samplers[0]["input"], samplers[0]["output"], samplers[1]["output"]))
-    estimates = []
+    estimates, edges = [], np.array(extras.get("edges", ()), float).reshape(-1, 3)[:MOST_EDGES]
     for (state, description, error), seconds, place, turn in zip(extras["frames"], times, places, turns, strict=True):
         rotation, position = Pose(Rotation.from_quat(turn).as_matrix(), place.astype(float)).inverse
         pose = Pose(TO_OPENGL @ rotation @ FROM_Y_UP.T, TO_OPENGL @ position / metres)
-        spot = None if state == "lost" else Spot(_aimed(pose, lens, to_pinhole=False), metres, scale, measured_by)
+        spot = (
+            None
+            if state == "lost"
+            else Spot(_aimed(pose, lens, to_pinhole=False), metres, scale, measured_by, edges=edges)
+        )
         estimates.append(
             Estimate(lens, spot, state, float(seconds[0]), description=description, points=points, error=error)
         )

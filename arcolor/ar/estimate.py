@@ -18,6 +18,9 @@ FROM_Y_UP = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
 TO_OPENGL = np.diag([1.0, -1, -1])
 
 
+MOST_EDGES = 4  # Of a surface. As in shaders/stage/ground_light.glsl.
+
+
 class Spot(NamedTuple):
     """Where the object stands."""
 
@@ -33,6 +36,13 @@ class Spot(NamedTuple):
     """Below 1 while the object fades over to another spot."""
     earlier: Pose | None = None
     """Its pose a frame before, which gives the object its motion blur."""
+    edges: Array = np.zeros((0, 3))
+    """Where the surface is known to end: lines (a, b, c), with a x + b y + c the distance inside each."""
+
+    def shifted(self, shift: Array) -> "Spot":
+        """Along its ground."""
+        edges = np.column_stack([self.edges[:, :2], self.edges @ (*shift[:2], 1)])
+        return self._replace(pose=self.pose.after(Pose(np.eye(3), shift)), edges=edges)
 
     def following(self, last: "Spot | None") -> "Spot":
         return self._replace(earlier=last and last.pose)
@@ -90,7 +100,7 @@ class Estimate:
     softness: float = 0.0
     """The deviation in pixels of the blur that makes a render as soft as the footage."""
     room: Array | None = None
-    """A small picture of the surroundings, for glossy things to reflect."""
+    """A small equirectangular picture of the surroundings, with the spot's y axis in its middle, as RGB bytes."""
     description: str = ""
     """Of the state, for people to read."""
     basis: str = ""

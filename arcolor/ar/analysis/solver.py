@@ -11,9 +11,10 @@ from threadpoolctl import threadpool_limits
 
 from arcolor.ar.analysis.geometry import anchor as anchors
 from arcolor.ar.analysis.geometry.anchor import Anchor, Ruler
-from arcolor.ar.analysis.geometry.mapper import Given
+from arcolor.ar.analysis.geometry.mapper import Given, looked_over
 from arcolor.ar.analysis.geometry.markers.board_tracker import Markers, spot_on
 from arcolor.ar.analysis.geometry.optics import at_size
+from arcolor.ar.analysis.geometry.table_edges import table_edges
 from arcolor.ar.analysis.hints import CameraHints
 from arcolor.ar.analysis.motion.patches import mapped
 from arcolor.ar.analysis.offline.appearance import with_light, with_mattes
@@ -31,6 +32,7 @@ from arcolor.errors import ArgumentError, check_flag, check_integer, check_numbe
 Progress = Callable[[int, str], AbstractContextManager[Callable[[], None]]]
 """Takes a number of steps and what they are, and yields what to call after each."""
 
+_EDGE_VIEWS = 10
 _BLANK = 3  # Levels. A frame whose pixels deviate by less shows nothing, as in a fade.
 
 
@@ -114,8 +116,10 @@ def _geometry(proxies: Proxies, times: Array, wishes: _Wishes, lens: Lens, progr
     anchor = anchors.settled(anchor, survey, small, wishes.ruler)
     from_keyframe = world.pose(world.index_of(anchor.keyframe)).inverse
 
+    edges = table_edges(anchor, looked_over(survey, _EDGE_VIEWS))
+
     def spot_in(pose: Pose) -> Spot:
-        spot = anchors.spot_of(anchor, survey, pose.after(from_keyframe))
+        spot = anchors.spot_of(anchor, survey, pose.after(from_keyframe))._replace(edges=edges)
         return spot._replace(measured_by="sheet", scale=on_markers.metres / spot.metres) if on_markers else spot
 
     unsolved = Estimate(world.optics.applied_to(lens), None, "lost", points=_around(anchor, path), sees_surface=on_desk)
@@ -208,8 +212,8 @@ def _reused(
         if not named.spot or (ray @ np.linalg.pinv(named.spot.pose.homography)[2]) <= 0:
             raise ArgumentError(f"In frame {place_frame}, that pixel does not show the solved camera's surface.")
         shift[:2] = named.spot.pose.on_ground(ray)
-    points, moved = None if named.points is None else named.points - shift, Pose(np.eye(3), shift)
-    spots = [each.spot and each.spot._replace(pose=each.spot.pose.after(moved)) for each in camera]
+    points = None if named.points is None else named.points - shift
+    spots = [each.spot and each.spot.shifted(shift) for each in camera]
     return [
         replace(each, spot=spot, seconds=seconds, points=points, matte=None)
         for each, spot, seconds in zip(camera, spots, times.tolist(), strict=True)

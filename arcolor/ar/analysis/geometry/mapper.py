@@ -198,6 +198,13 @@ def levelled(survey: Survey, given: Given, limits: SurveyParameters, *, is_first
     return Survey(world, directed(_onto_level_planes(up, planes, limits), given), tuple(looks), tuple(planes))
 
 
+def looked_over(survey: Survey, count: int) -> Survey:
+    """With the straight edges of so many keyframes from all through the map, in place of those seen on the way."""
+    keyframes = survey.world.keyframes[:: len(survey.world.keyframes) // count + 1]
+    looks = (_Look(each.number, np.eye(3), find_segments(each.view.grey, survey.world.lens)) for each in keyframes)
+    return survey._replace(looks=tuple(looks))
+
+
 def _onto_level_planes(up: Array, planes: list[Plane], limits: SurveyParameters) -> Array:
     level = [each for each in planes if each.normal @ up > np.cos(np.radians(limits.level_degrees))]
     return unit(limits.edges_share**2 * up + sum(each.share**2 * each.extent * each.normal for each in level))

@@ -12,6 +12,7 @@ from arcolor.ar.analysis.geometry.level_space import downness, levelness
 from arcolor.ar.analysis.geometry.mapper import Given, Mapper, Survey
 from arcolor.ar.analysis.geometry.open_space import Choice, choose_spot, grid_size
 from arcolor.ar.analysis.geometry.optics import LensPrior, nominal_rays
+from arcolor.ar.analysis.geometry.table_edges import table_edges
 from arcolor.ar.analysis.motion.camera_state import CameraState
 from arcolor.ar.analysis.motion.meter import Motion
 from arcolor.ar.analysis.motion.patches import mapped
@@ -125,6 +126,7 @@ class SurfaceTracker:
         self._wanted = anchors.settled(anchors.anchor_at(survey, -1, lens, pixel), survey, lens, self._ruler)
         self._shown = self._shown or self._wanted
         self._lens, self.wants_keyframe = survey.world.optics.applied_to(lens), False
+        self._edges = table_edges(self._wanted, survey)
         mapper.needed = {0, self._shown.keyframe, self._wanted.keyframe}
         self._rests: dict[int, tuple[int, Pose]] = {}
         if self._pixel is not None:
@@ -138,7 +140,7 @@ class SurfaceTracker:
             if survey.world.optics != self._survey.world.optics:
                 self._lens = survey.world.optics.applied_to(lens)
             self._survey, self._wanted = survey, anchors.settled(self._wanted, survey, lens, self._ruler)
-            step = motion.step_in(lens.size)
+            self._edges, step = table_edges(self._wanted, survey), motion.step_in(lens.size)
             if self._last_foot is not None and step is not None and self._shown.nominal is self._wanted.nominal:
                 ray = survey.world.optics.rays(nominal_rays(lens, mapped(step, self._last_foot)))
                 pose = self._from_keyframe(mapper, motion)
@@ -152,7 +154,8 @@ class SurfaceTracker:
         else:
             self._opacity = max(self._opacity - fading, 0)
             self._shown = self._shown if self._opacity else self._wanted
-        return anchors.spot_of(self._shown, survey, self._from_keyframe(mapper, motion))._replace(opacity=self._opacity)
+        spot = anchors.spot_of(self._shown, survey, self._from_keyframe(mapper, motion))._replace(opacity=self._opacity)
+        return spot._replace(edges=self._edges) if self._shown.nominal is self._wanted.nominal else spot
 
     def _from_keyframe(self, mapper: Mapper, motion: Motion) -> Pose:
         """While the camera rests, that is held to the pixel, and after a knock it is the same again."""
