@@ -45,6 +45,8 @@ class Instance(NamedTuple):
     drawings: int = 1
     colours: Array = np.eye(3)
     """These two are as for a `Finish`."""
+    edges: Array = np.zeros((0, 3))
+    """As for a `Spot`, but in the object's frame and unit."""
 
 
 class ObjectPass:

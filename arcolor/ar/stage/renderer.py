@@ -7,7 +7,7 @@ import cv2
 import moderngl
 import numpy as np
 
-from arcolor.ar.estimate import NOTHING, Ground
+from arcolor.ar.estimate import MOST_EDGES, NOTHING, Ground
 from arcolor.ar.lens import Lens, Pose
 from arcolor.ar.stage.blur import MOST_TAPS
 from arcolor.ar.stage.grid import Grid
@@ -119,6 +119,7 @@ class Renderer:
             "ray_to_model": ground.mapping @ np.linalg.pinv(ground_pose.homography),
             "exact": ground.exact,
             "opacity": instance.opacity,
+            "edges": np.vstack([instance.edges, np.tile((0, 0, 1), (MOST_EDGES, 1))])[:MOST_EDGES].T,
         }
         self._shaded_cells = self._grid.under(instance.pose, self._lighting.outline)
         assert self._lens
@@ -138,7 +139,15 @@ class Renderer:
         if not (instance and ground_pose):
             return (None,)
         poses = np.concatenate(
-            [*instance.pose, *ground_pose, instance.blur, instance.colours, instance.opacity, instance.drawings],
+            [
+                *instance.pose,
+                *ground_pose,
+                instance.blur,
+                instance.colours,
+                instance.opacity,
+                instance.drawings,
+                instance.edges,
+            ],
             axis=None,
         ).tobytes()
         gains = instance.gpu_model.has_glass and instance.camera_gains
