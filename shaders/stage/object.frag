@@ -7,6 +7,7 @@
 #endif
 
 uniform vec3 eye, window_glass, emissive, flare;
+uniform vec3 ground;  // Its reflectance around the foot.
 uniform float occlusion_strength;
 #ifdef OCCLUSION_MAP
 MAP(occlusion)
@@ -55,7 +56,9 @@ void main() {
     base.rgb *= original_colour();
 #endif
     normal = bumped(normal);
+    // The ambient light was found over a ground of the usual reflectance, most of which is outside the shadow.
     vec4 around = ambient;
+    around.rgb = max(around.rgb + 0.65 * (ground - GROUND) * (0.5 - 0.5 * smooth_normal.z) * around.a, 0.0);
 #ifdef TWO_SIDED
     if (!gl_FrontFacing) {
         normal = -normal;

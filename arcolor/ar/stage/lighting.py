@@ -17,6 +17,7 @@ from arcolor.ar.stage.gpu_model import GpuModel
 from arcolor.ar.stage.light import reflections, transfer
 from arcolor.ar.stage.light.approximation import Approximation
 from arcolor.ar.stage.light.environment import Environment
+from arcolor.ar.stage.light.room import GROUND
 from arcolor.ar.stage.light.surfels import STRETCH
 from arcolor.ar.stage.light.surroundings import Light, Surroundings
 from arcolor.ar.stage.mesh import Model
@@ -117,17 +118,20 @@ class Lighting:
             "shadow_map": self._shadows.texture,
             "taps": _MOVING_TAPS if gpu_model.model.animation else _TAPS,
             "sky": self._sky,
+            "ground": reflections.ground_in(self._room),
             "light_map": self.light_map,
         }
         self._draw_light_map(ambient.ground, incident.on_ground())
         self._shade_object(gpu_model, sun.radius < _BROAD and bool(sun.irradiance.any()))
         self.outline = _affected(gpu_model.outline, incident, ambient.ground)
 
-    def reflect(self, picture: Array, camera_gains: tuple[float, ...]) -> None:
-        """With no environment, let glossy things reflect surroundings that look like this picture."""
+    def reflect(self, picture: Array, camera_gains: tuple[float, ...], *, knows_ground: bool) -> None:
+        """With no environment, let glossy things reflect this panorama, and its ground light the object."""
         if not self._surroundings.is_plain:
             return
         room = reflections.room_in(picture, camera_gains)
+        if not knows_ground:
+            room[len(room) // 2 :] = GROUND
         if self._room is None or np.abs(room - self._room).mean() > _NEW_ROOM:
             self._room = room if self._room is None else (room + self._room) / 2
             self._write_reflections()
@@ -150,7 +154,8 @@ class Lighting:
         incident = (
             self._incident if self._room is None else reflections.within(self._incident, self._room, self._light[1])
         )
-        for level, texels in enumerate(reflections.reflection_levels(incident)):
+        ground = self.uniforms["ground"] = reflections.ground_in(self._room)
+        for level, texels in enumerate(reflections.reflection_levels(incident, ground)):
             self._sky.write(np.minimum(texels, 6e4).astype("f2"), level=level)
 
     def _draw_light_map(self, change: Array, bare: Array) -> None:

@@ -113,15 +113,18 @@ class Scene:
         gains = tuple((2**match.exposure * np.array(match.gains)) ** strength) if match else (1.0, 1.0, 1.0)
         if estimate.room is not None and estimate.room is not self._room:
             self._room = estimate.room
-            self._lighting.reflect(estimate.room, gains)
+            # On markers the match is the compositor's own fit, so the ground's true colour is not known here.
+            self._lighting.reflect(estimate.room, gains, knows_ground=not len(estimate.ground.outline))
         flare = estimate.black / np.array(gains)
         if np.abs(flare - self._flare).max() > _VISIBLE_FLARE:
             self._flare = tuple(flare)
         pose = placement.of(estimate.spot, model, gpu_model.height)
         middle = np.array([0, 0, gpu_model.height / 2 * estimate.spot.pose.position[2] / pose.position[2]])
         blur = taps(streak(estimate, middle, finish.shutter), estimate.softness * finish.is_softened)
+        edges = estimate.spot.edges @ np.linalg.pinv(estimate.spot.pose.homography) @ pose.homography
+        edges /= np.linalg.norm(edges[:, :2], axis=1, keepdims=True)
         looks = estimate.spot.opacity, blur, finish.drawings, finish.colours
-        return Instance(gpu_model, pose, light.glass_colour, gains, self._flare, *looks)
+        return Instance(gpu_model, pose, light.glass_colour, gains, self._flare, *looks, edges)
 
     def _prepared(self, model: Model) -> GpuModel:
         if model not in self._gpu_models:

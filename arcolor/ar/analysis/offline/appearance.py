@@ -9,13 +9,16 @@ from arcolor.ar.analysis.geometry.optics import at_size
 from arcolor.ar.analysis.occlusion.occluders import OccluderFinder
 from arcolor.ar.analysis.occlusion.standing import StandingThings
 from arcolor.ar.analysis.offline.proxies import Proxies
+from arcolor.ar.analysis.photometry.meters import thumbnail_of
 from arcolor.ar.analysis.photometry.photometer import Photometer
+from arcolor.ar.analysis.photometry.room import RoomGatherer
 from arcolor.ar.analysis.photometry.white_surface import White, find_white
 from arcolor.ar.estimate import Estimate
 from arcolor.ar.lens import Lens
 from arcolor.arrays import Array
 
 _LEARNING_SECONDS = 6.0
+_ROOM_VIEWS = 40
 _WHITE_SEARCHES = 7  # Frames from all through the clip.
 
 
@@ -25,13 +28,15 @@ def with_light(
     """The camera is followed both ways from one frame. `white` is a pixel of the first proxy."""
     lens = at_size(estimates[0].lens, proxies.size)
     start, pixel = (0, White(white)) if white else _whitest(estimates, proxies, lens)
-    done = list(estimates)
+    done, room = list(estimates), _whole_room(estimates, proxies, lens, start)
     for indices in (range(start, -1, -1), range(start, len(done))):
         photometer = Photometer.settled_on(proxies[start], pixel, is_named=bool(white))
         for index in indices:
             now, before = estimates[index], estimates[index - indices.step * (index != start)]
             elapsed, step = abs(now.seconds - before.seconds), _step(before, now, lens)
-            light = photometer.follow(proxies[index], elapsed, step, lens, None)._replace(softness=proxies.softness)
+            light = photometer.follow(proxies[index], elapsed, step, lens, None)._replace(
+                softness=proxies.softness, room=room
+            )
             spot = now.spot and now.spot.following(estimates[max(index - 1, 0)].spot)
             done[index] = replace(now, spot=spot, **light._asdict())
             if indices.step > 0 or index != start:
@@ -66,6 +71,15 @@ def _learn_empty_scene(finder: OccluderFinder, estimates: Sequence[Estimate], pr
         step = _step(estimates[min(index + 1, last)], estimates[index], lens)
         finder.matte(proxies[index], estimates[last].seconds - estimates[index].seconds, step, estimates[index].spot)
     return estimates[last].seconds - 2 * first
+
+
+def _whole_room(estimates: Sequence[Estimate], proxies: Proxies, lens: Lens, first: int) -> Array | None:
+    """The frame `first` also comes last, so that its exposure is that of all that it shows."""
+    gatherer, room = RoomGatherer(), None
+    for index in (first, *range(0, len(estimates), len(estimates) // _ROOM_VIEWS + 1), first):
+        if spot := estimates[index].spot:
+            room = gatherer.add(thumbnail_of(proxies[index]), lens, spot)
+    return room
 
 
 def _whitest(estimates: Sequence[Estimate], proxies: Proxies, lens: Lens) -> tuple[int, White | None]:

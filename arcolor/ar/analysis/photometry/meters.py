@@ -12,7 +12,6 @@ from arcolor.camera.spot import REACH, spot_colour
 from arcolor.media.colour.curves import decoded
 
 _THUMBNAIL = 90  # Pixels along the longer side.
-_ROOM = 48, 32
 _PALEST_BLACK = 30  # A camera's black is at this level or below. A frame with nothing darker has nothing black in it.
 
 
@@ -41,10 +40,6 @@ def white_colour(frame: Array, white: White) -> Array | None:
     estimated = estimated_white(for_follower(thumbnail_of(frame)))
     # No surface reflects more than white does.
     return np.asarray(colour + (1 - white.trust) * (np.maximum(estimated, colour) - colour))
-
-
-def room_of(thumbnail: Array) -> Array:
-    return cv2.resize(thumbnail, _ROOM, interpolation=cv2.INTER_AREA)
 
 
 def black_radiance(frame: Array) -> float:

@@ -12,10 +12,10 @@ import numpy as np
 from arcolor.ar.analysis.photometry.meters import (
     black_radiance,
     for_follower,
-    room_of,
     thumbnail_of,
     white_colour,
 )
+from arcolor.ar.analysis.photometry.room import RoomGatherer
 from arcolor.ar.analysis.photometry.sharpness import USUAL_SOFTNESS, softness_near
 from arcolor.ar.analysis.photometry.white_surface import White, find_white
 from arcolor.ar.estimate import Spot
@@ -48,7 +48,7 @@ class Reading(NamedTuple):
     match: Match | None
     basis: str
     black: float
-    room: Array
+    room: Array | None
     softness: float
 
 
@@ -69,7 +69,8 @@ class Photometer:
         self._is_in_first_view, self._has_rested_on_white = True, False
         self._since_room = np.inf
         self._searched_at: Array = np.zeros(3)
-        self._black, self._room = 0.0, np.zeros(0)
+        self._black, self._gatherer = 0.0, RoomGatherer()
+        self._room: Array | None = None
         self._waits = False
         self._match: Match | None = None
         self._first_level: float | None = None
@@ -133,7 +134,8 @@ class Photometer:
         self._since_room += elapsed
         if self._since_room >= self._parameters.room_seconds or self._session.is_starting:
             self._measure_softness(frame, lens, spot)
-            self._since_room, self._black, self._room = 0, black_radiance(frame), room_of(thumbnail)
+            self._since_room, self._black = 0, black_radiance(frame)
+            self._room = self._gatherer.add(thumbnail, lens, spot) if spot else self._room
         if is_estimated and self._has_rested_on_white and followed.is_cut:
             self.look_again()
         self._has_rested_on_white |= not is_estimated and not self._session.is_starting

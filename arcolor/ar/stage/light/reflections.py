@@ -14,11 +14,11 @@ from arcolor.media.colour.curves import decoded
 
 # The sky has this many texels a side, and this many mip levels, the last of which is for the roughest surface.
 SIDE, LEVELS = 256, 6
-# The picture of the room is spread over an equirectangular one of this many rows.
 _ROOM_ROWS = 64
 # Its azimuth, elevation, width and height in degrees, and its radiance beside white paper's 0.85.
 _WINDOW, _WINDOW_RADIANCE = (-125, 20, 24, 30), 7.0
 _MOST_RESTORED = 0.15  # The mean radiance that blown-out lights may add to a picture of the room.
+_WHITEST = 0.9
 _EXTENT = 1.25  # The horizon is at 1. As in shaders/stage/reflection.glsl.
 
 
@@ -33,11 +33,15 @@ def room_in(picture: Array, camera_gains: tuple[float, ...]) -> Array:
     )
 
 
+def ground_in(room: Array | None) -> Array:
+    """Its reflectance."""
+    return np.full(3, GROUND) if room is None else room[-1].mean(axis=0).clip(0, _WHITEST)
+
+
 def within(incident: Environment, room: Array, turn: float) -> Environment:
-    """With walls that show the `room` ahead and its mirror image behind. Overhead, the sky stays."""
+    """With the `room` as its walls. Overhead, the sky stays."""
     rays = grid(_ROOM_ROWS)[0]
-    places = np.dstack([0.5 + 0.5 * rays[..., 0], 0.7 - 0.9 * rays[..., 2]]) * room.shape[1::-1] - 0.5
-    walls = cv2.remap(room, places.astype(np.float32), None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+    walls = cv2.resize(room, (2 * _ROOM_ROWS, _ROOM_ROWS))
     overhead = ((rays[..., 2:] - 0.6) / 0.3).clip(0, 1)
     walls += _window(rays)
     sky = overhead * cv2.resize(incident.sky, walls.shape[1::-1]) + (1 - overhead) * turned(walls, turn)
@@ -51,10 +55,10 @@ def _window(rays: Array) -> Array:
     return np.asarray(_WINDOW_RADIANCE * (0.5 - np.maximum(across, up) / 4).clip(0, 1), np.float32)[..., None]
 
 
-def reflection_levels(incident: Environment) -> list[Array]:
-    """RGBA. Below the horizon is the ground."""
+def reflection_levels(incident: Environment, ground: Array) -> list[Array]:
+    """RGBA. Below the horizon is the ground, of that reflectance."""
     sky = cv2.cvtColor(incident.sky, cv2.COLOR_RGB2RGBA)
-    sky[len(sky) // 2 :, :, :3] = GROUND * incident.on_ground()
+    sky[len(sky) // 2 :, :, :3] = ground * incident.on_ground()
     levels = [cv2.remap(sky, _places(len(sky)), None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)]
     for _ in range(LEVELS - 1):
         smaller = cv2.resize(levels[-1], None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
