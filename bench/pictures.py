@@ -52,7 +52,7 @@ def methods() -> None:
             Settings(name := label.partition(",")[0], referenced=name == "auto"),
         )
         pictures[label] = [shown(player, frame, replace(settings, camera=dull)) for _ in range(30)][-1]
-    write_still(DOCS / "methods.jpg", contact_sheet(pictures))
+    write_still(DOCS / "reference" / "methods.jpg", contact_sheet(pictures))
 
 
 def before_and_after() -> None:

@@ -24,7 +24,7 @@ from arcolor.media.picture import Reading
 pytestmark = pytest.mark.usefixtures("elsewhere")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX's permissions, links and names")
 SIZE, COMPOSITE = (64, 48), ("composite", "plate.png", "nothing.png", "--method", "none")
-# Every format that states its length belongs in one of these. docs/files.md lists those that do not.
+# Every format that states its length belongs in one of these. docs/reference/files.md lists those that do not.
 VIDEOS = {"mp4": "libx264", "mov": "mjpeg", "mkv": "libx264", "webm": "libvpx", "avi": "mpeg4", "wmv": "wmv2"}
 VIDEOS |= {"mxf": "mpeg2video", "flv": "flv", "ivf": "libvpx", "ogg": "libvpx", "gif": "gif", "y4m": "wrapped_avframe"}
 STILLS, MODELS = ("png", "jpg", "tif", "webp", "bmp", "tga", "avif", "exr"), ("stl", "stl_ascii", "ply", "glb")
