@@ -19,8 +19,13 @@ NATIVE_MODULES = {
     "DracoPy": "DracoPy",
     "mapbox-earcut": "mapbox_earcut",
     "PyYAML": "yaml",
+    "scipy": "scipy.linalg",
+    "slimgui": "slimgui",
 }
-OPTIONAL = {"opencolorio": "--colour-space with a config's names, --view, and log footage"}
+OPTIONAL = {
+    "opencolorio": "--colour-space with a config's names, --view, and log footage",
+    "slimgui": "the demo's bar and panel",
+}
 """Those that are left out where they have no wheels, with what they are for."""
 _REINSTALL = "reinstall arcolor in a new virtual environment"
 _REMEDIES = {
