@@ -1,6 +1,6 @@
 """The states of following a camera, and every transition between them. docs/architecture.md has the diagram."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -50,6 +50,8 @@ class Settling:
     """Whether the view is still the first one, in which a given pixel shows white."""
     frames: float = 0
     """Since the first estimate."""
+    white: Array | None = field(default=None, compare=False)
+    """The colour that the keyframe's belief takes for white, if it rests on one."""
 
 
 @dataclass(frozen=True)
@@ -137,8 +139,10 @@ class Follower:
     def _estimate(self, step: _Step) -> Searching | Settling:
         self._change, self._belief = Change.CUT, None
         is_first = self._last_view is None or isinstance(self.state, Searching)
-        belief = self._first_belief(step.view, step.white if is_first else None)
-        return replace(self._begin_settling(step.view, belief), is_in_place=is_first) if belief else Searching()
+        belief = self._first_belief(step.view, white := step.white if is_first else None)
+        if not belief:
+            return Searching()
+        return replace(self._begin_settling(step.view, belief), is_in_place=is_first, white=white)
 
     def _settle(self, state: Settling, step: _Step) -> State:
         """While the camera's settings move, the estimate is made again, and not followed."""
@@ -161,7 +165,7 @@ class Follower:
         belief = keyframe.meter.measure(view, alignment, self._falloff)
         creep = 0 if alignment.is_unmoved else _CREEP * state.steady_frames
         is_steady = belief is not None and _change_of_grey(keyframe, belief) < _NOISE + creep
-        has_found_white = keyframe.belief.origin == "estimate" and state.is_in_place and step.white is not None
+        has_found_white = state.is_in_place and _is_another_white(state.white, step.white)
         if (has_found_white or not is_steady) and _may_revise(state, step) and state.frames < _LONGEST_START:
             return self._revise(state, step)
         steady_frames = state.steady_frames + step.frames
@@ -172,9 +176,10 @@ class Follower:
 
     def _revise(self, state: Settling, step: _Step) -> Settling:
         self._change = Change.REVISED
-        if not (belief := self._first_belief(step.view, step.white if state.is_in_place else None)):
+        if not (belief := self._first_belief(step.view, white := step.white if state.is_in_place else None)):
             return state
-        return replace(self._begin_settling(step.view, belief), is_in_place=state.is_in_place, frames=state.frames)
+        settling = self._begin_settling(step.view, belief)
+        return replace(settling, is_in_place=state.is_in_place, frames=state.frames, white=white)
 
     def _first_belief(self, view: View, white: Array | None) -> Belief | None:
         if white is not None:
@@ -277,6 +282,10 @@ class Follower:
 def _may_revise(state: Settling, step: _Step) -> bool:
     """A belief that rests on a white thing is never given up for a mere estimate."""
     return state.keyframe.belief.origin == "estimate" or (state.is_in_place and step.white is not None)
+
+
+def _is_another_white(before: Array | None, now: Array | None) -> bool:
+    return now is not None and (before is None or bool(np.abs(now - before).max() > 2 * _NOISE))
 
 
 def _change_of_grey(keyframe: Keyframe, belief: Belief) -> float:

@@ -35,7 +35,8 @@ class PhotometryParameters:
     leap_stops: tuple[float, float] = 0.2, 0.5
     """Over this range, a change becomes the camera's own, and is followed at once."""
     level_change: float = 0.02
-    """While the camera finds its exposure, white is sought again whenever a channel has changed by this share."""
+    """While the camera finds its exposure, white is sought again whenever a channel or the tilt changes by this."""
+    steady_change: float = 0.001
     room_seconds: float = 8 / 30
     """Between looks at the room and at the camera's black."""
     waking_stops: float = 0.3
@@ -68,14 +69,16 @@ class Photometer:
         self._white = None if self._has_reference else white
         self._is_in_first_view, self._has_rested_on_white = True, False
         self._since_room = np.inf
-        self._searched_at: Array = np.zeros(3)
+        self._searched_at: Array = np.zeros(6)
+        """The logarithms of the frame's levels, and the ground's normal."""
         self._black, self._gatherer = 0.0, RoomGatherer()
         self._room: Array | None = None
         self._waits = False
         self._match: Match | None = None
         self._first_level: float | None = None
         self.has_woken = False
-        """Whether the camera has just settled, at an exposure that is far from its first."""
+        """Whether the camera has just come to rest, at an exposure that is far from its first."""
+        self._last_level = 0.0
         self._softness: float | None = None
 
     @classmethod
@@ -101,7 +104,7 @@ class Photometer:
         """For white, as when the object stands somewhere else. What the user has chosen stays."""
         if not self.is_directed:
             self._session.finish()
-            self._session, self._white, self._searched_at = Session(None), None, np.zeros(3)
+            self._session, self._white, self._searched_at = Session(None), None, np.zeros(6)
             self._is_in_first_view, self._has_rested_on_white = True, False
 
     def follow(
@@ -130,7 +133,9 @@ class Photometer:
 
         self._first_level = self._first_level or level
         is_far = abs(np.log2(level / self._first_level)) > self._parameters.waking_stops
-        self.has_woken = bool(was_starting and not self._session.is_starting and is_far)
+        self.has_woken = bool(was_starting and is_far and self._is_steady(level))
+        self._first_level = level if self.has_woken else self._first_level
+        self._last_level = level
         self._since_room += elapsed
         if self._since_room >= self._parameters.room_seconds or self._session.is_starting:
             self._measure_softness(frame, lens, spot)
@@ -154,6 +159,12 @@ class Photometer:
     def finish(self) -> None:
         self._session.finish()
 
+    def _is_steady(self, level: float) -> bool:
+        """This comes some frames before the follower is sure, so that white is still sought with the true tilt."""
+        return (
+            abs(level / (self._last_level or 1) - 1) < self._parameters.steady_change or not self._session.is_starting
+        )
+
     def _eased(self, last: Match, now: Match, elapsed: float) -> Match:
         """A surface's sheen changes as the camera goes round it, and the follower takes that up in small steps."""
         limits = self._parameters
@@ -172,12 +183,10 @@ class Photometer:
         if not self._is_in_first_view:
             return None
         levels = np.add(cv2.mean(frame[::8, ::8])[:3], 1)
-        if (
-            self._named is None
-            and spot
-            and np.abs(self._searched_at / levels - 1).max() > self._parameters.level_change
-        ):
-            self._searched_at, self._white = levels, find_white(frame, lens, spot.pose) or self._white
+        if self._named is None and spot:
+            state = np.append(np.log(levels), spot.pose.rotation[:, 2])
+            if np.abs(state - self._searched_at).max() > self._parameters.level_change:
+                self._searched_at, self._white = state, find_white(frame, lens, spot.pose) or self._white
         return self._white and white_colour(frame, self._white)
 
     def _measure_softness(self, frame: Array, lens: Lens, spot: Spot | None) -> None:
