@@ -29,6 +29,7 @@ class OccluderParameters:
     """After which what has not moved is a part of the scene."""
     relearn_seconds: float = 0.11
     """After a pixel was last foreground, before it is learned again."""
+    longest_skip_seconds: float = 0.04
     thinnest_hand: int = 9
     wobble: float = 3.0
     """A camera that has lately moved less, as on a desk that is leant on, shows no parallax."""
@@ -61,8 +62,8 @@ class _History:
     def __init__(self, small: Array, seconds: float) -> None:
         shape = small.shape[:2]
         self.scene, self.seconds = EmptyScene(small), seconds
-        self.travel = 0.0
-        """How far the picture has moved lately, in pixels."""
+        self._started, self.travel = seconds, 0.0
+        """The second is how far the picture has moved lately, in pixels."""
         self.foreground: Array = np.zeros(shape, bool)
         self.in_front: Array = np.zeros(shape, bool)
         self.seconds_since_foreground: Array = np.full(shape, np.inf, np.float32)
@@ -74,6 +75,13 @@ class _History:
     def is_empty(self) -> Array:
         """A hand that is missed for a frame or two must not be learned meanwhile."""
         return self.seconds_since_foreground > _LIMITS.relearn_seconds
+
+    def can_skip(self, seconds: float) -> bool:
+        """Whether this frame may go unexamined. What comes in front in it is clear of the object a frame later."""
+        if self.travel > _LIMITS.wobble:
+            return bool(self.is_empty.all())
+        is_new = seconds < self._started + _LIMITS.slow_seconds
+        return not is_new and seconds - self.seconds < _LIMITS.longest_skip_seconds and not self.in_front.any()
 
     def add(self, small: Array, foreground: Array, elapsed: float) -> None:
         green = cv2.extractChannel(small, 1)
@@ -126,8 +134,7 @@ class OccluderFinder:
             return None
         if self._skipped_step is not None:
             step, self._skipped_step = step @ self._skipped_step, None
-        elif history.travel > _LIMITS.wobble and history.is_empty.all():
-            # Tracking a moving camera is dear too. A hand that comes in is still far from the object a frame later.
+        elif history.can_skip(seconds):
             self._skipped_step = step
             return None
         small = reduced(frame, self.size)
