@@ -60,7 +60,9 @@ def test_the_code(ctx, upload, in_a_clone, code):
     assert any(target.read()) == (".draw(" in code)
 
 
-@pytest.mark.parametrize("block", filter(commands, blocks("sh")), ids=lambda block: " ".join(commands(block)[0][:4]))
+@pytest.mark.parametrize(
+    "block", list(filter(commands, blocks("sh"))), ids=lambda block: " ".join(commands(block)[0][:4])
+)
 def test_the_commands(in_a_clone, tmp_path, monkeypatch, block):
     plug_in(monkeypatch, {})
     if not HAS_OCIO and ("--colour-space" in block or "--view" in block):

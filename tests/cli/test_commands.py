@@ -204,7 +204,7 @@ def test_the_doctor(capsys, monkeypatch):
     ("right", "wrong", "failures"),
     [
         ("counters[i] +=", "counters[i] =", ["cdf"]),
-        ("mix(last[i], state[i], ", "mix(vec4(0.0), state[i], ", ["blend", "transfer", "mkl", "fit"]),
+        ("mix(stored(i), state[i], ", "mix(vec4(0.0), state[i], ", ["blend", "transfer", "mkl", "fit"]),
     ],
 )
 def test_the_self_check_runs_the_default_paths(monkeypatch, right, wrong, failures):
