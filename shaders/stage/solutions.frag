@@ -14,7 +14,7 @@ layout(location = 2) out vec4 mask;
 
 void main() {
     vec4 thing = MAY_SHOW_OBJECT ? blurred(object) : vec4(0.0);
-    bool is_glass = false;  // There, the camera's frame is no longer a picture of the ground.
+    bool is_glass = false;  // There, the camera's frame is not a picture of the ground.
 #ifdef GLASS
     Glass glass = glass_in(thing);
     thing.a *= glass.opacity;

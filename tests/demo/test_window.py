@@ -15,10 +15,12 @@ from media_files import read_video, write_video
 from PIL import Image
 from windows import needs_x11, running
 
-from arcolor import ar
+from arcolor import ArcolorError, ar
 from arcolor.ar.estimate import Spot
 from arcolor.ar.lens import Lens, Pose
 from arcolor.ar.stage.objects import cup
+from arcolor.cli.dropped import open_dropped
+from arcolor.cli.parser import make_parser
 from arcolor.demo.handling import Handle, as_it_looked
 from arcolor.demo.hints import Hints
 from arcolor.demo.settings import Settings
@@ -158,6 +160,12 @@ def test_dropped_files_open_and_a_bad_one_is_reported(screen, tmp_path):
         assert "opened clip.mkv" in drop("clip.mkv")
         demo.until(lambda: np.abs(demo.picture(window)[100, 5] - np.array([200, 120, 60])).max() < 5, "the clip")
         demo.until(magenta, "the model in the clip")
+
+
+def test_a_dropped_model_that_the_flags_cannot_size_is_refused_before_it_is_drawn():
+    Path("mat.obj").write_text("v 0 0 0\nv 1 0 0\nv 0 0 1\nf 1 2 3\n")
+    with pytest.raises(ArcolorError, match=r"mat\.obj is flat"):
+        open_dropped(make_parser().parse_args(["demo", "--height", "0.2"]), Path("mat.obj"), None)
 
 
 @needs_x11

@@ -11,6 +11,8 @@ from arcolor.ar.stage.light.directions import about_z
 from arcolor.ar.stage.mesh import Model
 from arcolor.arrays import Array
 
+FLAT = 1e-6  # In a model's unit. One that is no higher cannot be sized by a height.
+
 
 class Bounds(NamedTuple):
     """Where an object is, for a host that lets people handle it."""

@@ -14,7 +14,7 @@ from arcolor.ar.stage.lighting import Lighting, Progress
 from arcolor.ar.stage.matte import MattePass
 from arcolor.ar.stage.mesh import Model
 from arcolor.ar.stage.object_pass import Instance
-from arcolor.ar.stage.placement import Bounds, Placement
+from arcolor.ar.stage.placement import FLAT, Bounds, Placement
 from arcolor.ar.stage.renderer import Renderer
 from arcolor.arrays import Array
 from arcolor.errors import ArgumentError
@@ -106,7 +106,7 @@ class Scene:
             return None
         model, placement, light, finish, strength = settings
         gpu_model, match = self._prepared(model), estimate.match
-        if placement.height is not None and gpu_model.height < 1e-6:
+        if placement.height is not None and gpu_model.height < FLAT:
             raise ArgumentError("The model is flat, so a height cannot size it. Give it a scale.")
         gpu_model.pose(estimate.seconds)
         self._lighting.update(gpu_model, light, placement.turn)
