@@ -86,7 +86,7 @@ def test_the_window(screen, tmp_path):
         sees("the desk", lambda shown: apart(shown[edge], camera[edge]) == 0)
         matched = demo.picture(window)
         assert apart(matched[thing], camera[thing]) > 30
-        assert apart(matched[-45:-10, 40:600], camera[-45:-10, 40:600]) > 30  # The bar.
+        sees("the bar", lambda shown: apart(shown[-45:-10, 40:600], camera[-45:-10, 40:600]) > 30)
         demo.press(window, "v")
         sees("the camera alone", lambda shown: apart(shown[thing], camera[thing]) == 0)
         demo.press(window, "v", "v", "v")

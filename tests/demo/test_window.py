@@ -147,7 +147,7 @@ def test_dropped_files_open_and_a_bad_one_is_reported(screen, tmp_path):
 
         def drop(name):
             Path("drop").write_text(str(name))
-            return demo.process.stderr.readline()
+            return next(line for line in demo.process.stderr if line.startswith("arcolor: "))
 
         def magenta():
             red, green, blue = demo.picture(window).astype(int).transpose(2, 0, 1)
