@@ -5,7 +5,7 @@ import numpy as np
 
 from arcolor.arrays import Array
 from arcolor.demo.pipeline import Pipeline
-from arcolor.demo.screen.programs import program
+from arcolor.demo.screen.programs import blending, program
 from arcolor.demo.screen.window import Window, fitted
 from arcolor.demo.settings import VIEWS, Settings
 
@@ -56,11 +56,9 @@ class Display:
         places = ((np.stack([inner, outer], axis=1) + 0.5) / layers.mask.size).astype("f4")
         self._ring.orphan(places.nbytes)
         self._ring.write(places)
-        self._ctx.enable_only(moderngl.BLEND)
-        self._ctx.blend_func = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA, moderngl.ZERO, moderngl.ONE  # type: ignore[assignment]
         textures = {"mask": layers.mask, "occlusion": layers.occlusion}
-        self._draw_strip("ring", textures, 2 * len(inner), opacity=opacity, mirrored=mirrored)
-        self._ctx.enable_only(moderngl.NOTHING)
+        with blending(self._ctx):
+            self._draw_strip("ring", textures, 2 * len(inner), opacity=opacity, mirrored=mirrored)
 
     def _draw_strip(self, name: str, textures: dict[str, moderngl.Texture], vertices: int = 4, **values: float) -> None:
         array = self._arrays[name]

@@ -10,7 +10,7 @@ from PIL import ImageFont
 from slimgui import imgui
 
 from arcolor.demo.screen.input import Events
-from arcolor.demo.screen.programs import program
+from arcolor.demo.screen.programs import blending, program
 from arcolor.demo.screen.window import Window
 
 _TEXT_SIZE = 15
@@ -69,7 +69,8 @@ class Toolkit:
         yield
         self._has_popup = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
         imgui.render()
-        self._draw(imgui.get_draw_data())
+        with blending(self._ctx):
+            self._draw(imgui.get_draw_data())
 
     @contextmanager
     def box(
@@ -102,10 +103,8 @@ class Toolkit:
     def _draw(self, data: imgui.DrawData) -> None:
         for texture in data.textures or ():
             self._update(texture)
-        ctx, screen, (width, height) = self._ctx, self._ctx.screen, self._window.pixels
+        screen, (width, height) = self._ctx.screen, self._window.pixels
         screen.viewport, self._array.program["size"] = (0, 0, width, height), (width, height)
-        ctx.enable_only(moderngl.BLEND)
-        ctx.blend_func = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA, moderngl.ZERO, moderngl.ONE  # type: ignore[assignment]
         for each in data.commands_lists:
             _fill(self._vertices, each.vtx_buffer_data, each.vtx_buffer_size * imgui.VERTEX_SIZE)
             _fill(self._indices, each.idx_buffer_data, each.idx_buffer_size * imgui.INDEX_SIZE)
@@ -115,7 +114,6 @@ class Toolkit:
                 self._textures[command.tex_ref.get_tex_id()].use(0)
                 self._array.render(vertices=command.elem_count, first=command.idx_offset)
         screen.scissor = 0, 0, width, height
-        ctx.enable_only(moderngl.NOTHING)
 
     def _update(self, given: imgui.TextureData) -> None:
         """The atlas of glyphs grows as new ones are needed."""
