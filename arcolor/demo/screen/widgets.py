@@ -62,8 +62,8 @@ def _bar(settings: Settings, choices: Choices, status: Status, room: float) -> l
             used = 0
         used += width + style.item_spacing[0]
         is_pressed = _is_pressed(button)
-        if not settings.panel:  # It would lie over the panel.
-            imgui.set_item_tooltip(button.tip)
+        if imgui.is_item_hovered(imgui.HoveredFlags.FOR_TOOLTIP) and not settings.panel:  # It would lie over the panel.
+            _tip(button.tip)
         if not is_pressed:
             continue
         if button.action == "object":
@@ -106,6 +106,13 @@ def _is_pressed(button: _Button) -> bool:
     is_pressed = imgui.button(f"{button.label}###{button.action}")
     imgui.pop_style_color(len(parts))
     return is_pressed
+
+
+def _tip(text: str) -> None:
+    """It goes above the bar, since beside the pointer it would hide the other buttons."""
+    (left, top), (width, _) = imgui.get_window_pos(), imgui.get_window_size()
+    imgui.set_next_window_pos((left + width / 2, top - imgui.get_font_size() / 4), pivot=(0.5, 1))
+    imgui.set_tooltip(text)
 
 
 def _list_objects(settings: Settings, choices: Choices) -> None:
