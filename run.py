@@ -53,11 +53,16 @@ def install_attempts(extras: str) -> list[list[str]]:
     return [["--constraint", TESTED, "--only-binary", ":all:", *project], ["--prefer-binary", *project]]
 
 
+def installed_files() -> bytes:
+    """The contents of the files that take effect only when the project is installed."""
+    kernels = sorted((ROOT / "arcolor" / "kernels").glob("*.[ch]"))
+    return b"".join(path.read_bytes() for path in (ROOT / "pyproject.toml", ROOT / TESTED, *kernels))
+
+
 def install(extras: str) -> None:
-    """Only the first time, and after a change to the dependencies."""
-    project = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", TESTED))
+    """Only the first time, and after a change to the dependencies or to the C files."""
     stamp = VENV / f"installed{extras}"
-    if stamp.exists() and stamp.read_bytes() == project:
+    if stamp.exists() and stamp.read_bytes() == installed_files():
         return
     print(f"run.py: installing arcolor{extras} into {VENV}", file=sys.stderr)
     if not (VENV / "pyvenv.cfg").exists() or not list(PYTHON.parent.glob("pip*")):
@@ -68,7 +73,7 @@ def install(extras: str) -> None:
         print("run.py: the tested versions cannot all be installed here, so taking others.", file=sys.stderr)
         if subprocess.run([*pip, *allowed], cwd=ROOT).returncode:
             sys.exit(f"run.py: installing failed. {remedy(sys.platform, platform.machine(), platform.mac_ver()[0])}")
-    stamp.write_bytes(project)
+    stamp.write_bytes(installed_files())
 
 
 def main(arguments: list[str]) -> int:

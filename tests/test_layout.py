@@ -8,7 +8,7 @@ from conftest import ROOT
 import arcolor
 from arcolor import ar
 
-COMMON = {"arrays", "errors", "luminance", "resources"}
+COMMON = {"arrays", "errors", "kernels", "luminance", "resources"}
 OPTIONS = {"compositor.inputs", "compositor.tone_map", "compositor.artefacts"}
 PASSES = {"gl", "camera", "compositor.frames", "compositor.passes", *OPTIONS}
 DATA = {"ar.estimate", "ar.lens", "ar.frames", "ar.chart", "ar.calibration", "match", "compositor.inputs"}
@@ -17,6 +17,7 @@ PUBLIC = {*arcolor.__all__, *(f"ar.{name}" for name in ar.__all__), "__version__
 # What a folder or a file may import, besides itself.
 ALLOWED = {
     "gl": {"moderngl"},
+    "kernels": set(),
     "camera": set(),
     "match": {"camera"},
     "media": {"cv2", "av"},

@@ -1,0 +1,27 @@
+// The extension module, which lists the kernels. The docstring of each one's NumPy form says what it does.
+#include "call.h"
+
+#define KERNELS(EACH) \
+    EACH(average_cells) \
+
+#define BIND(name) \
+    PyObject *name(Call *call); \
+    static PyObject *call_##name(PyObject *Py_UNUSED(module), PyObject *arguments) { \
+        return run_kernel(name, #name, arguments); \
+    }
+KERNELS(BIND)
+
+#define LIST(name) {#name, call_##name, METH_VARARGS, NULL},
+static PyMethodDef functions[] = {KERNELS(LIST){NULL, NULL, 0, NULL}};
+
+// The build defines SOURCES as a bare word, since shells and compilers differ in how quotes are passed.
+#define QUOTED(word) #word
+#define AS_STRING(macro) QUOTED(macro)
+
+static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_compiled", .m_methods = functions};
+
+PyMODINIT_FUNC PyInit__compiled(void) {
+    PyObject *module = PyModule_Create(&definition);
+    if (module && PyModule_AddStringConstant(module, "SOURCES", AS_STRING(SOURCES)) < 0) Py_CLEAR(module);
+    return module;
+}
