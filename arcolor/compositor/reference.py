@@ -1,7 +1,7 @@
 """The camera frame for which the render is right."""
 
 from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,9 +15,7 @@ from arcolor.compositor.passes.spot import measure_spot
 from arcolor.compositor.passes.thumbnail import reduce_camera
 from arcolor.gl.commands import Commands
 from arcolor.gl.device import Device
-from arcolor.gl.readback import Measurement
-
-T = TypeVar("T")
+from arcolor.gl.readback import take_now
 
 
 class Reference(NamedTuple):
@@ -32,10 +30,7 @@ def copy_reference(device: Device, checker: Checker, image: Image, white: tuple[
     frame = open_frame(device, buffers, Sampling())
     frame.load(buffers)
 
-    def measured(measurement: Measurement[T]) -> T:
-        return measurement.run()(device.read(measurement.target))
-
-    sample = Sample(measured(reduce_camera(frame)), white and measured(measure_spot(frame, white)))
+    sample = Sample(take_now(device, reduce_camera(frame)), white and take_now(device, measure_spot(frame, white)))
     if buffers.layouts["camera"].dtype:
         pixels = np.array(buffers.pixels["camera"])
         image = replace(image, pixels=pixels) if isinstance(image, Input) else pixels

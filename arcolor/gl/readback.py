@@ -22,6 +22,21 @@ class Measurement(NamedTuple, Generic[T]):
     """Fills the target for this frame, and returns what makes sense of its texels."""
 
 
+class Computed(NamedTuple, Generic[T]):
+    """A measurement that the CPU makes by itself, so that there is nothing to wait for."""
+
+    run: Callable[[], T]
+
+
+def take_now(device: Device, measurement: Measurement[T] | Computed[T]) -> T:
+    """Measures this frame, and waits for the GPU if that does the work."""
+    if isinstance(measurement, Computed):
+        value: T = measurement.run()
+        return value
+    decode = measurement.run()
+    return decode(device.read(measurement.target))
+
+
 class Arrival(NamedTuple, Generic[T]):
     value: T
     age: int
@@ -36,21 +51,21 @@ class Readback(Generic[T]):
         self._pending: tuple[Name, tuple[int, ...], Decode[T]] | None = None
         self._age = 0
 
-    def prepare(self, target: Target) -> None:
+    def prepare(self, measurement: Measurement[T] | Computed[T]) -> None:
         """Allocate now what `exchange` will need."""
-        self._buffer(target)
+        if isinstance(measurement, Measurement):
+            self._buffer(measurement.target)
 
-    def exchange(self, measurement: Measurement[T], *, wait: bool, wanted: bool = True) -> Arrival[T] | None:
+    def exchange(
+        self, measurement: Measurement[T] | Computed[T], *, wait: bool, wanted: bool = True
+    ) -> Arrival[T] | None:
         """Call once a frame. Returns the measurement: with `wait` now, else in a later call, once it is here.
 
         Unless it is `wanted`, this frame is not measured.
         """
-        if wait:
+        if wait or isinstance(measurement, Computed):
             self.cancel()
-            if not wanted:
-                return None
-            decode = measurement.run()
-            return Arrival(decode(self._device.read(measurement.target)), 0)
+            return Arrival(take_now(self._device, measurement), 0) if wanted else None
         arrival = self._poll()
         if wanted and not self._pending:
             self._request(measurement)

@@ -95,6 +95,11 @@ class Frame:
         for role, name in self._hosted.items():
             name.value = buffers.pixels[role].name
 
+    def array(self, role: str) -> Array:
+        """This frame's pixels of an input that was given as an array, as they are stored."""
+        pixels: Array = self._pixels[role]
+        return pixels
+
     def textures_exist(self) -> bool:
         return all(self._pixels[role].still_exists(self.device.gl) for role in self._hosted)
 

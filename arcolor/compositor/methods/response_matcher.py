@@ -1,4 +1,4 @@
-"""What `fit` and `auto` share: the GPU reduces a frame, and the CPU finds the camera's response in that."""
+"""What `fit` and `auto` share: a frame is reduced, and the CPU finds the camera's response in that."""
 
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ from arcolor.compositor.passes.thumbnail import reduce_camera
 from arcolor.gl.commands import Commands
 from arcolor.gl.device import Device
 from arcolor.gl.objects import Variable
-from arcolor.gl.readback import Measurement, Readback
+from arcolor.gl.readback import Computed, Measurement, Readback
 from arcolor.match import Match
 
 _NODES = LOCAL_NODES[0] * LOCAL_NODES[1]
@@ -47,7 +47,7 @@ class ResponseUniforms:
 
 class _Measurements(NamedTuple):
     blocks: Measurement[Blocks] | None
-    thumbnail: Measurement[Array]
+    thumbnail: Measurement[Array] | Computed[Array]
     white: Measurement[Array | None] | None
 
 
@@ -86,9 +86,9 @@ class ResponseMatcher(Matcher):
         thumbnail, (reference, white) = reduce_camera(frame), self._given
         spot = measure_spot(frame, self._white_in(frame.size, white)) if white and not reference else None
         if not timing.wait:
-            self._thumbnails.prepare(thumbnail.target)
+            self._thumbnails.prepare(thumbnail)
             if blocks:
-                self._blocks.prepare(blocks.target)
+                self._blocks.prepare(blocks)
         commands.call(self._match, _Measurements(blocks, thumbnail, spot), timing)
         # What is followed is already steady. The model's fit is smoothed as every method's map is.
         return self._uniforms.solver(local=self._local, smooths=frame.differential)
