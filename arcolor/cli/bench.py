@@ -18,7 +18,7 @@ def run(arguments: Namespace) -> None:
         return
     speeds = f"{report.still_fps:.0f} fps with a still camera and {report.moving_fps:.0f} with a moving one"
     print(f"The default method runs at {speeds}, at {report.size[0]}x{report.size[1]} on {report.renderer}.\n")
-    print(f"arcolor {report.version} on {report.system}; {report.cpu}")
+    print(f"arcolor {report.version} on {report.system}; {report.cpu}; {report.kernels} kernels")
     print(f"OpenGL {report.opengl}, with passes in the {report.tuning} tuning. {report.frames} frames each.\n")
     print(f"{'':23}{'end to end':>36}{'textures only':>36}")
     print(f"{'mode':14}{'method':9}" + f"{'fps':>9}{'median ms':>11}{'p99 ms':>9}{'cost':>7}" * 2)

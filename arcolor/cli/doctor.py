@@ -11,6 +11,7 @@ from arcolor.cli import libraries
 from arcolor.errors import ArcolorError, MediaError
 from arcolor.gl.context import create_headless
 from arcolor.gl.tuning import is_software, tuning_for
+from arcolor.kernels import dispatch
 
 
 def run(_: Namespace) -> None:
@@ -18,6 +19,7 @@ def run(_: Namespace) -> None:
     checks: dict[str, Callable[[], str]] = {
         "versions": _versions,
         "libraries": _libraries,
+        "kernels": _kernels,
         "OpenGL": _opengl,
         "self-check": _self_check,
         "window": _window,
@@ -57,6 +59,10 @@ def _libraries() -> str:
     if failures:
         raise ArcolorError("\n".join(lines))
     return "\n".join(lines)
+
+
+def _kernels() -> str:
+    return "compiled" if dispatch.COMPILED else f"NumPy, which is slower.\n{dispatch.WHY_NOT_COMPILED}"
 
 
 def _opengl() -> str:

@@ -19,6 +19,7 @@ from arcolor.errors import ArgumentError
 from arcolor.gl.context import create_headless
 from arcolor.gl.tuning import tuning_for
 from arcolor.jobs import machine
+from arcolor.kernels.dispatch import kernels_in_use
 from arcolor.media.live.sources import bundled_footage
 from arcolor.media.picture import Picture
 from arcolor.media.stills.formats import read_still
@@ -54,6 +55,7 @@ class Report:
     renderer: str
     opengl: str
     tuning: str
+    kernels: str
     size: Size
     frames: int
     results: list[Result]
@@ -98,6 +100,7 @@ def run(size: Size, frames: int, compared: BenchmarkOptions) -> Report:
             renderer,
             ctx.info["GL_VERSION"],
             tuning_for(renderer).name,
+            kernels_in_use(),
             size,
             frames,
             results,
