@@ -1,0 +1,35 @@
+// Small numerical routines that the kernels share.
+#pragma once
+
+#include "call.h"
+
+// These two return `limit` for a NaN, as NumPy's fmax and fmin do.
+static inline float at_least(float value, float limit) {
+    return value > limit ? value : limit;
+}
+
+static inline float at_most(float value, float limit) {
+    return value < limit ? value : limit;
+}
+
+// This returns NaN for a NaN, as NumPy's clip does.
+static inline float clip(float value, float lowest, float highest) {
+    return value < lowest ? lowest : value > highest ? highest : value;
+}
+
+static inline float square(float value) {
+    return value * value;
+}
+
+float dot(const float *first, const float *second, Index count);
+
+// Returns what would be at `rank` if the values were sorted with NaN last. It reorders them.
+float select_rank(float *values, Index count, Index rank);
+
+// Solves a square system by Gaussian elimination with partial pivoting. The solution replaces `vector`, and `matrix`
+// is overwritten. A singular system gives infinities or NaN.
+void solve(double *matrix, double *vector, Index size);
+
+// For 3x3 matrices. The result may not share memory with an argument.
+void multiply_3x3(const double *first, const double *second, double *product);
+void invert_3x3(const double *matrix, double *inverse);
