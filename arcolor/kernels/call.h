@@ -42,7 +42,7 @@ void *scratch(Call *call, Index count, size_t item_size);
 
 // Whether all is well so far, and all arguments were taken.
 bool is_valid(Call *call);
-// The same, and if so it lets other threads run until `finish`. Nothing else here but `size_of` may be called meanwhile.
+// The same, and if so it lets other threads run until `finish`. Only `size_of` may be called meanwhile.
 bool release_interpreter(Call *call);
 // Returns the one result, or a tuple of several, or NULL after an error.
 PyObject *finish(Call *call);

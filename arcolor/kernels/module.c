@@ -3,6 +3,11 @@
 
 #define KERNELS(EACH) \
     EACH(average_cells) \
+    EACH(cut_patches) \
+    EACH(average_quarters) \
+    EACH(warp) \
+    EACH(align_roughly) \
+    EACH(align_finely) \
 
 #define BIND(name) \
     PyObject *name(Call *call); \

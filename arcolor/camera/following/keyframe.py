@@ -8,8 +8,9 @@ from arcolor.arrays import Array
 from arcolor.camera.following.belief import Belief
 from arcolor.camera.following.measurement import Meter
 from arcolor.camera.following.registration import Template
-from arcolor.camera.following.view import PATCH, View
+from arcolor.camera.following.view import View
 from arcolor.camera.illuminant import suggested_gains
+from arcolor.kernels.patches import PATCH
 
 
 class Shot:
@@ -41,7 +42,7 @@ class Keyframe:
     def overlap(self) -> float:
         """The share of it that its homography puts in view."""
         level = self.view.colour
-        x, y, w = self.homography @ self.template.patches.centres
+        x, y, w = self.homography[:, :2] @ self.template.patches.centres.T + self.homography[:, 2:]
         reach = (np.array([level.width, level.height]) - PATCH) / 2 / level.scale
         return float(np.mean((np.abs(x) <= reach[0] * w) & (np.abs(y) <= reach[1] * w)))
 

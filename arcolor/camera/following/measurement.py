@@ -7,15 +7,13 @@ from arcolor.camera.fitting import fit_response
 from arcolor.camera.following.belief import Belief
 from arcolor.camera.following.falloff import Falloff
 from arcolor.camera.following.registration import Alignment, Template
-from arcolor.camera.following.view import PATCH, View
+from arcolor.camera.following.view import View
 from arcolor.camera.regression import Pairs, Prior, Response, edge_weight
 from arcolor.camera.response import LUMA, as_parameters, mapped, unmapped
+from arcolor.kernels.patches import average_quarters
 
-_CELL = PATCH // 2  # A side, of the pixels that make one pair.
-_QUARTERS = np.kron(*[np.eye(2, dtype=np.float32).repeat(_CELL, axis=1) / _CELL] * 2)
 _FLAT = 0.3  # The weight of a patch that has no texture to show that it is still the same thing.
-_CLIPPED = 0.96  # A pixel with two channels above this says only that the camera has opened up, not how far.
-_PARTLY_BLOWN = 0.3  # The weight of a cell with some such pixels, which pass for a gentle shoulder.
+_PARTLY_BLOWN = 0.3  # The weight of a cell with some blown-out pixels, which pass for a gentle shoulder.
 _DOUBT_OF_BLOWN = 0.6  # Of the log gains, as all of a view is blown out: even the rest then hides clipped pixels.
 _WHOLLY_SEEN = 0.95  # A cell counts only if this share of it is neither hidden nor outside the view.
 # With fewer pairs of colours than this, the response is not measured, since one wrong pair would decide it.
@@ -43,27 +41,24 @@ class Meter:
         self._last_fit: Response | None = None
         self._clipped = template.view.clipped
 
-        patches = template.patches
-        pixels = template.view.colour.pixels[patches.pixels]
-        cells = _cells(pixels)
+        centres = self._centres = template.patches.centres
+        cells, variance, _, places = average_quarters(*template.view.colour, centres, np.eye(3), np.zeros_like(centres))
         self._colours, exact = unmapped(curves, cells[:3])
-        variance = (_cells(pixels * pixels)[:3] - cells[:3] ** 2).mean(axis=0)
         # A wall says little more than a part of it does, and must not drown the few things of other colours.
         kinds = (cells[:3].T * 5.99).astype(int) @ [1, 6, 36]
         rarity = np.bincount(kinds)[kinds] ** -0.5
         weights = edge_weight(variance) * rarity * np.where(exact, 1, 1e-3)
         self._weights = np.where(cells[3] > _WHOLLY_SEEN, weights, 0).astype("f4")
-        places = _places(patches.points)
         self._radii = np.square(places).sum(axis=0)
         self._positions = (places - places.min(axis=1, keepdims=True)) / np.ptp(places, axis=1, keepdims=True)
 
     def measure(self, view: View, alignment: Alignment, falloff: Falloff, *, afresh: bool = False) -> Belief | None:
         """None if too little can be seen in both views. Unless `afresh`, a fit that is still good enough is kept."""
-        pixels = view.colour.read(alignment.points)[0].reshape(-1, PATCH**2, 4)
-        cells = _cells(pixels)
-        by_patch = np.select([alignment.found, alignment.visible & ~alignment.missed], [1, _FLAT]).astype(np.float32)
+        cells, _, blown_share, places = average_quarters(
+            *view.colour, self._centres, alignment.homography, alignment.offsets
+        )
+        by_patch = np.where(alignment.found, np.float32(1), np.float32(_FLAT) * (alignment.visible & ~alignment.missed))
         weights = np.where(cells[3] > _WHOLLY_SEEN, self._weights * by_patch.repeat(4), 0)
-        blown_share = _cells(_is_blown(pixels).astype(np.float32))[0]
         weights[(blown_share > 0.05) & (blown_share < 0.95)] *= _PARTLY_BLOWN
         counts, is_blown = weights > 0, blown_share >= 0.5
         used, blown = np.flatnonzero(counts & ~is_blown), np.flatnonzero(counts & is_blown)
@@ -74,7 +69,7 @@ class Meter:
         colours, seen, weights = (each.take(used, axis=-1) for each in (self._colours, cells[:3], weights))
         is_found = alignment.found.repeat(4)[used]
 
-        outwards = (np.square(_places(alignment.points)).sum(axis=0) - self._radii)[used]
+        outwards = (np.square(places).sum(axis=0) - self._radii)[used]
         if np.abs(outwards).max() > _LEAST_TRAVEL:
             if self._last_fit:  # Against the last response, a change of contrast does not pass for fall-off.
                 changes = _log_brightness(seen) - _log_brightness(mapped(self._last_fit.coefficients, colours))
@@ -107,22 +102,6 @@ def _share_beyond(bias: float, unchanged: Array, measured: Array, colours: Array
     before, after = (np.maximum(mapped(each, colours[:, ::8]), 0) + 0.05 for each in (unchanged, measured))
     change = 2 * float(np.sqrt(np.mean(np.log(after / before) ** 2)))  # Of the light, which goes as a level's square.
     return change**4 / (change**4 + bias**4)
-
-
-def _cells(patches: Array) -> Array:
-    """From (patches, pixels, channels) to the means of their quarters, as (channels, cells)."""
-    return np.ascontiguousarray((_QUARTERS @ patches).reshape(-1, patches.shape[2]).T)
-
-
-def _places(points: Array) -> Array:
-    """The middle of each cell, from the homogeneous points of all patches."""
-    places = _cells(points.T.reshape(-1, PATCH**2, 3))
-    return np.asarray(places[:2] / np.maximum(places[2], 1e-3))
-
-
-def _is_blown(pixels: Array) -> Array:
-    red, green, blue = (pixels[..., channel, None] > _CLIPPED for channel in range(3))
-    return np.asarray((red & green) | (green & blue) | (red & blue))
 
 
 def _log_brightness(colours: Array) -> Array:

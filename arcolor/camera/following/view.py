@@ -1,50 +1,34 @@
 """A thumbnail, prepared for registration. Coordinates run from -1 to 1 along its longer side, about its middle."""
 
 import functools
+from typing import NamedTuple
 
 import numpy as np
 
 from arcolor.arrays import Array, Size
 from arcolor.camera.response import LUMA, USUAL_SHOULDER, to_light, unshouldered
+from arcolor.kernels.patches import CLIPPED, LEAST_TEXTURE, PATCH, cut_patches, deviation_of
 
-# A patch has this many of a level's pixels a side. Smaller ones are more easily mistaken, and larger ones more often
-# straddle a moving thing.
-PATCH = 8
 SMALLEST = 2 * PATCH  # Of a thumbnail's sides.
-LEAST_TEXTURE, _RELATIVE_TEXTURE = 0.002, 0.004  # A patch with less deviation is flat: this, and this of its mean.
 _BARE = 0.1  # A view with texture in less of it shows nothing.
-# A pixel whose green is above this, in sRGB, counts as blown out.
-_CLIPPED = 0.96
 _BLANK = 0.04  # In sRGB. A view whose mean is this near to black or to white shows only noise.
 _LUMA_ALONE = np.append(LUMA, np.float32(0))
 
 
-class Level:
-    """A picture, to be read between its pixels. Any channels are along the last axis."""
+class Level(NamedTuple):
+    """A picture, with any channels along its last axis."""
 
-    def __init__(self, pixels: Array, scale: float) -> None:
-        self.pixels, self.scale = pixels, scale
-        """`scale` is pixels to a unit."""
-        self.height, self.width = pixels.shape[:2]
-        self._flat = pixels.reshape(-1, *pixels.shape[2:])
-        self._middle = np.array([[self.width - 1], [self.height - 1]], np.float32) / 2
+    pixels: Array
+    scale: float
+    """The number of pixels in one unit of the coordinates."""
 
-    def points(self, x: Array, y: Array) -> Array:
-        """(3, n) homogeneous coordinates of pixels."""
-        places = (np.array([x.ravel(), y.ravel()]) - self._middle) / self.scale
-        return np.vstack([places, np.ones(x.size)]).astype(np.float32)
+    @property
+    def height(self) -> int:
+        return len(self.pixels)
 
-    def read(self, points: Array) -> tuple[Array, Array]:
-        """The values at homogeneous `points`, and whether each is inside the picture."""
-        places = points[:2] * (self.scale / np.maximum(points[2], 1e-6)) + self._middle
-        held = np.minimum(np.maximum(places, 0), 2 * self._middle - np.float32(1e-3))
-        (x, y), outside = held.astype(np.int32), np.abs(places - held)
-        across, down = (held - np.floor(held)).reshape(2, -1, *[1] * (self._flat.ndim - 1))
-        first = y * self.width + x
-        a, b, c, d = (self._flat[offset:].take(first, axis=0) for offset in (0, 1, self.width, self.width + 1))
-        a += (b - a) * across
-        c += (d - c) * across
-        return a + (c - a) * down, outside[0] + outside[1] < 0.6
+    @property
+    def width(self) -> int:
+        return len(self.pixels[0])
 
 
 class View:
@@ -72,8 +56,8 @@ class View:
     @functools.cached_property
     def textured(self) -> float:
         """The share of it that has texture to track."""
-        patches = self.levels[1].pixels[cut_up(self.colour.width, self.colour.height)]
-        return float(np.mean(texture_of(patches)[1] > 2 * least_texture(patches)))
+        textures, _, least, _ = cut_patches(self.levels[1].pixels)
+        return float(np.mean(deviation_of(textures) > 2 * least))
 
     @property
     def is_bare(self) -> bool:
@@ -87,7 +71,7 @@ class View:
     @functools.cached_property
     def clipped(self) -> float:
         """The share of it that is blown out."""
-        return float(np.mean(self.colour.pixels[..., 1] > _CLIPPED))
+        return float(np.mean(self.colour.pixels[..., 1] > CLIPPED))
 
     def toned_like(self, other: "View") -> "View":
         """With the other's distribution in each channel."""
@@ -99,7 +83,7 @@ class View:
     def gain_over(self, other: "View") -> float:
         """The least factor on the other's light that would blow out as much. It needs nothing to be in place."""
         threshold = np.quantile(other.colour.pixels[..., 1], 1 - self.clipped)
-        ours, theirs = unshouldered(to_light(np.array([_CLIPPED, threshold])), USUAL_SHOULDER / 2)
+        ours, theirs = unshouldered(to_light(np.array([CLIPPED, threshold])), USUAL_SHOULDER / 2)
         return float(ours / max(theirs, 0.02))
 
     @functools.cached_property
@@ -122,23 +106,6 @@ class View:
         return blotches
 
 
-def texture_of(patches: Array) -> tuple[Array, Array]:
-    """What is left of each without its mean and slope, and the deviation of that."""
-    texture = patches @ detrending()
-    return texture, np.sqrt(np.einsum("ij,ij->i", texture, texture) / PATCH**2 + 1e-9)
-
-
-def least_texture(patches: Array) -> Array:
-    least: Array = LEAST_TEXTURE + _RELATIVE_TEXTURE * patches[:, PATCH * (PATCH + 1) // 2]
-    return least
-
-
-@functools.cache
-def detrending() -> Array:
-    plane = np.vstack([np.indices((PATCH, PATCH)).reshape(2, -1), np.ones(PATCH**2)]).T
-    return np.asarray(np.eye(PATCH**2) - plane @ np.linalg.pinv(plane), np.float32)
-
-
 def detail_of(pixels: Array) -> Array:
     """Fine detail, at much the same contrast wherever there is some."""
     detail = pixels - _blurred(_blurred(pixels))
@@ -149,13 +116,6 @@ def detail_of(pixels: Array) -> Array:
 def _blurred(pixels: Array) -> Array:
     blurred: Array = _binomial(pixels.shape[0]) @ pixels @ _binomial(pixels.shape[1]).T
     return blurred
-
-
-@functools.lru_cache(maxsize=16)
-def cut_up(width: int, height: int) -> tuple[Array, Array]:
-    """The y and x of each patch's pixels."""
-    row, column, y, x = np.indices((height // PATCH, width // PATCH, PATCH, PATCH)).reshape(4, -1, PATCH**2)
-    return height % PATCH // 2 + row * PATCH + y, width % PATCH // 2 + column * PATCH + x
 
 
 @functools.lru_cache(maxsize=16)
