@@ -7,18 +7,9 @@ import numpy as np
 from arcolor.arrays import Array
 from arcolor.camera.fitting import inverse_field, inverse_response, response_of_curves
 from arcolor.camera.following.belief import Basis
-from arcolor.camera.response import (
-    GAINS,
-    SHAPE,
-    SHOULDER,
-    as_coefficients,
-    as_parameters,
-    keeping_white,
-    mapped,
-    to_light,
-    unshouldered,
-)
+from arcolor.camera.response import as_coefficients, as_parameters, keeping_white
 from arcolor.errors import ArgumentError, check_number
+from arcolor.kernels.response import GAINS, SHAPE, SHOULDER, apply_response, to_light, unshouldered
 from arcolor.luminance import LUMINANCE
 
 _GREY = 0.18
@@ -75,13 +66,13 @@ class Match:
     @cached_property
     def _grey_gains(self) -> Array:
         grey = np.full((3, 1), _encoded(np.array(_GREY)), np.float32)
-        srgb = mapped(self._coefficients, grey)[:, 0].astype(float).clip(1e-4, 1)
+        srgb = apply_response(self._coefficients, grey)[:, 0].astype(float).clip(1e-4, 1)
         return np.asarray(np.where(srgb > 0.04045, ((srgb + 0.055) / 1.055) ** 2.4, srgb / 12.92) / _GREY)
 
 
 def curves_of(match: Match, levels: Array) -> Array:
     """(3, levels): the sRGB that it gives those greys."""
-    return mapped(match._coefficients, np.tile(levels.astype(np.float32), (3, 1)))
+    return apply_response(match._coefficients, np.tile(levels.astype(np.float32), (3, 1)))
 
 
 def match_of_curves(like: Match, before: Array, after: Array) -> Match:

@@ -4,7 +4,8 @@ import numpy as np
 
 from arcolor.arrays import Array
 from arcolor.camera.regression import LEAST_SCALE, Pairs, Prior, Regression, Response
-from arcolor.camera.response import LOCAL_NODES, NEUTRAL, SHOULDER, as_parameters, mapped, node_shares
+from arcolor.camera.response import LOCAL_NODES, NEUTRAL, as_parameters, node_shares
+from arcolor.kernels.response import SHOULDER, apply_response
 
 # The solver takes this many steps from scratch, for a local fit, and from the last frame's answer. Fewer would stop
 # short of a large change, and more only cost time.
@@ -56,7 +57,7 @@ def _from_gains(regression: Regression, parameters: Array) -> Response | None:
 def inverse_response(coefficients: Array) -> Array:
     """The coefficients of the response that best undoes this one, on greys and on colours that are not too vivid."""
     colours = _sample_colours()
-    return _fitted(mapped(coefficients, colours), colours, coefficients)
+    return _fitted(apply_response(coefficients, colours), colours, coefficients)
 
 
 def inverse_field(inverse: Array, field: Array) -> Array:
@@ -64,7 +65,7 @@ def inverse_field(inverse: Array, field: Array) -> Array:
     places = np.indices((16, 16), np.float32).reshape(2, -1) / 15
     shares, grey = node_shares(places, LOCAL_NODES).T, np.full((3, places.shape[1]), 0.5, np.float32)
     lit = grey * (1 + shares @ field.reshape(-1, 3)).T.clip(0.1, 1.9).astype(np.float32)
-    wanted = (mapped(inverse, grey) / np.maximum(mapped(inverse, lit), 1e-3)).T - 1
+    wanted = (apply_response(inverse, grey) / np.maximum(apply_response(inverse, lit), 1e-3)).T - 1
     return np.asarray(np.linalg.lstsq(shares, wanted, rcond=1e-3)[0].reshape(field.shape), np.float32)
 
 

@@ -7,7 +7,8 @@ the estimate is shaped by what lights usually are.
 import numpy as np
 
 from arcolor.arrays import Array
-from arcolor.camera.response import BLACK, GAINS, LUMA, SHAPE, SHOULDER, as_coefficients, mapped, to_light, unshouldered
+from arcolor.camera.response import as_coefficients
+from arcolor.kernels.response import BLACK, GAINS, LUMA, SHAPE, SHOULDER, apply_response, to_light, unshouldered
 
 # Below this value in sRGB, a frame is noise.
 _DARK = 0.04
@@ -40,7 +41,9 @@ def estimate_light(thumbnail: Array) -> Array | None:
 
 def estimated_white(thumbnail: Array) -> Array:
     """The sRGB that the estimate gives paper."""
-    return mapped(as_coefficients(_shape_of_light(*_powers(thumbnail))), np.full((3, 1), _WHITE, np.float32))[:, 0]
+    return apply_response(as_coefficients(_shape_of_light(*_powers(thumbnail))), np.full((3, 1), _WHITE, np.float32))[
+        :, 0
+    ]
 
 
 def suggested_gains(thumbnail: Array) -> Array:

@@ -13,15 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from arcolor.arrays import Array, Size
-from arcolor.camera.response import (
+from arcolor.camera.response import LOCAL_NODES, USUAL_SHOULDER, as_coefficients, node_shares
+from arcolor.kernels.response import (
     GAINS,
-    LOCAL_NODES,
     SHAPE,
     SHOULDER,
     TERMS,
-    USUAL_SHOULDER,
-    as_coefficients,
-    node_shares,
+    colour_matrix,
     quadratic_terms,
     shape,
     to_light,
@@ -237,7 +235,10 @@ class Regression:
     def _predict(self, parameters: Array, jacobian: Array | None) -> Array:
         """The camera's colours. Their derivatives go into `jacobian`, as (channel, column, pair)."""
         own = parameters[self._layout.columns].astype(np.float32)
-        colours = shape(parameters, self._light, jacobian) + own[:, SHAPE : SHAPE + TERMS] @ self._terms
+        colours = (
+            shape(colour_matrix(parameters), parameters[SHOULDER:SHAPE], self._light, jacobian)
+            + own[:, SHAPE : SHAPE + TERMS] @ self._terms
+        )
         field: Array = 1 + own[:, SHAPE + TERMS :] @ self._shares
         if jacobian is not None:
             jacobian[:, SHAPE : SHAPE + TERMS] = self._terms

@@ -8,6 +8,8 @@
     EACH(warp) \
     EACH(align_roughly) \
     EACH(align_finely) \
+    EACH(apply_response) \
+    EACH(undo_response) \
 
 #define BIND(name) \
     PyObject *name(Call *call); \

@@ -17,6 +17,11 @@ static inline float clip(float value, float lowest, float highest) {
     return value < lowest ? lowest : value > highest ? highest : value;
 }
 
+// This returns NaN if either is NaN, as NumPy's maximum does.
+static inline float larger(float first, float second) {
+    return first > second || first != first ? first : second;
+}
+
 static inline float square(float value) {
     return value * value;
 }

@@ -19,8 +19,9 @@ from arcolor.camera.following.keyframe_map import KeyframeMap
 from arcolor.camera.following.odometry import Odometry
 from arcolor.camera.following.session import Sample, Session
 from arcolor.camera.following.view import View
-from arcolor.camera.response import NEUTRAL, mapped
+from arcolor.camera.response import NEUTRAL
 from arcolor.camera.spot import spot_colour
+from arcolor.kernels.response import apply_response
 from arcolor.match import Match
 
 SCENE = panorama("board", "coffee", "markers")
@@ -49,7 +50,7 @@ def followed(frames, wait=True):
 
 
 def error(reading, stops, colours=PATCHES):
-    shown = mapped(reading.response, np.float32(colours[0].T / 255)).T.clip(0, 1)[None]
+    shown = apply_response(reading.response, np.float32(colours[0].T / 255)).T.clip(0, 1)[None]
     return delta_e(np.uint8(255 * shown + 0.5), np.uint8(exposed(colours, stops) + 0.5))
 
 

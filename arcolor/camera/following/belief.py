@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from arcolor.arrays import Array
-from arcolor.camera.response import LUMA
+from arcolor.kernels.response import LUMA
 
 Basis = Literal["model", "reference", "estimate"]
 

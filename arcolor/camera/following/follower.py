@@ -15,7 +15,8 @@ from arcolor.camera.following.odometry import Odometry
 from arcolor.camera.following.registration import Alignment
 from arcolor.camera.following.view import View
 from arcolor.camera.illuminant import estimate_light, from_white, settling_frames
-from arcolor.camera.response import NEUTRAL, mapped
+from arcolor.camera.response import NEUTRAL
+from arcolor.kernels.response import apply_response
 
 _LONGEST_START = 150  # Frames. A camera wakes within these, and after that what changes is its settings.
 _NOISE = 0.005  # In sRGB. A change of a grey by less may be the fit's own noise.
@@ -290,7 +291,7 @@ def _is_another_white(before: Array | None, now: Array | None) -> bool:
 
 def _change_of_grey(keyframe: Keyframe, belief: Belief) -> float:
     grey = np.full((3, 1), 0.5, np.float32)
-    return float(np.abs(mapped(belief.response, grey) - mapped(keyframe.belief.response, grey)).max())
+    return float(np.abs(apply_response(belief.response, grey) - apply_response(keyframe.belief.response, grey)).max())
 
 
 def _is_being_covered(keyframe: Keyframe, view: View, alignment: Alignment) -> bool:

@@ -9,8 +9,9 @@ from arcolor.camera.following.falloff import Falloff
 from arcolor.camera.following.registration import Alignment, Template
 from arcolor.camera.following.view import View
 from arcolor.camera.regression import Pairs, Prior, Response, edge_weight
-from arcolor.camera.response import LUMA, as_parameters, mapped, unmapped
+from arcolor.camera.response import as_parameters
 from arcolor.kernels.patches import average_quarters
+from arcolor.kernels.response import LUMA, apply_response, undo_response
 
 _FLAT = 0.3  # The weight of a patch that has no texture to show that it is still the same thing.
 _PARTLY_BLOWN = 0.3  # The weight of a cell with some blown-out pixels, which pass for a gentle shoulder.
@@ -43,7 +44,7 @@ class Meter:
 
         centres = self._centres = template.patches.centres
         cells, variance, _, places = average_quarters(*template.view.colour, centres, np.eye(3), np.zeros_like(centres))
-        self._colours, exact = unmapped(curves, cells[:3])
+        self._colours, exact = undo_response(curves, cells[:3])
         # A wall says little more than a part of it does, and must not drown the few things of other colours.
         kinds = (cells[:3].T * 5.99).astype(int) @ [1, 6, 36]
         rarity = np.bincount(kinds)[kinds] ** -0.5
@@ -72,7 +73,7 @@ class Meter:
         outwards = (np.square(places).sum(axis=0) - self._radii)[used]
         if np.abs(outwards).max() > _LEAST_TRAVEL:
             if self._last_fit:  # Against the last response, a change of contrast does not pass for fall-off.
-                changes = _log_brightness(seen) - _log_brightness(mapped(self._last_fit.coefficients, colours))
+                changes = _log_brightness(seen) - _log_brightness(apply_response(self._last_fit.coefficients, colours))
                 falloff.observe(outwards, changes, weights * np.where(is_found, 1, _FLAT))
             colours = np.minimum(colours * np.exp(-falloff.strength * outwards, dtype=np.float32), 1)
 
@@ -99,7 +100,7 @@ def _share_beyond(bias: float, unchanged: Array, measured: Array, colours: Array
     """
     if bias < _LEAST_BIAS:
         return 1.0
-    before, after = (np.maximum(mapped(each, colours[:, ::8]), 0) + 0.05 for each in (unchanged, measured))
+    before, after = (np.maximum(apply_response(each, colours[:, ::8]), 0) + 0.05 for each in (unchanged, measured))
     change = 2 * float(np.sqrt(np.mean(np.log(after / before) ** 2)))  # Of the light, which goes as a level's square.
     return change**4 / (change**4 + bias**4)
 

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from arcolor.arrays import Array
-from arcolor.camera.response import USUAL_SHOULDER, to_light, unshouldered
+from arcolor.camera.response import USUAL_SHOULDER
+from arcolor.kernels.response import to_light, unshouldered
 
 # All are in sRGB, between a frame and the last that was followed.
 _DRIFT = 0.003  # The median change of a channel, at which the settings may have moved. It is under a level.

@@ -6,7 +6,7 @@ import numpy as np
 
 from arcolor.arrays import Array
 from arcolor.camera.following.follower import Change
-from arcolor.camera.response import mapped
+from arcolor.kernels.response import apply_response
 
 _NOISE, _CHANGE = 0.002, 0.008  # Differences of responses in sRGB: what is smoothed in full, and what not at all.
 _PROBES = np.hstack([np.tile([0.2, 0.45, 0.7], (3, 1)), 0.35 + 0.3 * np.eye(3)]).astype(np.float32)
@@ -26,7 +26,9 @@ class Smoother:
         if response is None or self._shown is None or change is Change.CUT:
             self._shown, self._is_revising = response, False
             return
-        distance = float(np.sqrt(np.mean((mapped(response, _PROBES) - mapped(self._shown, _PROBES)) ** 2)))
+        distance = float(
+            np.sqrt(np.mean((apply_response(response, _PROBES) - apply_response(self._shown, _PROBES)) ** 2))
+        )
         self.is_changing = distance > _CHANGE
         self._is_revising = change is Change.REVISED or (self._is_revising and distance > _CHANGE)
         if not self._is_revising:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from arcolor.arrays import Array, Size
-from arcolor.camera.response import LUMA, USUAL_SHOULDER, to_light, unshouldered
+from arcolor.camera.response import USUAL_SHOULDER
 from arcolor.kernels.patches import CLIPPED, LEAST_TEXTURE, PATCH, cut_patches, deviation_of
+from arcolor.kernels.response import LUMA, to_light, unshouldered
 
 SMALLEST = 2 * PATCH  # Of a thumbnail's sides.
 _BARE = 0.1  # A view with texture in less of it shows nothing.

@@ -16,7 +16,8 @@ from arcolor.ar.stage.depth_order import DepthOrder
 from arcolor.ar.stage.mesh import Shape
 from arcolor.ar.stage.models import load_model
 from arcolor.ar.stage.tangents import Tangents
-from arcolor.camera.response import SHAPE, as_coefficients
+from arcolor.camera.response import as_coefficients
+from arcolor.kernels.response import SHAPE
 from arcolor.media.colour.curves import decoded
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
