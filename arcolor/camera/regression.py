@@ -14,14 +14,12 @@ import numpy as np
 
 from arcolor.arrays import Array, Size
 from arcolor.camera.response import LOCAL_NODES, USUAL_SHOULDER, as_coefficients, node_shares
+from arcolor.kernels.regression import CLIPPED, normal_equations, weigh_residuals
 from arcolor.kernels.response import (
     GAINS,
     SHAPE,
     SHOULDER,
     TERMS,
-    colour_matrix,
-    quadratic_terms,
-    shape,
     to_light,
     unshouldered,
 )
@@ -44,9 +42,6 @@ _EVIDENCE, _COMPLEXITY_PENALTY, _LEAST_ERROR = (
 
 _EFFECTIVE_PAIRS = 50  # Neighbouring pairs share their errors, so however many there are, they count as this many.
 _EDGE_VARIANCE = 0.003  # A block that varies this much counts half.
-# A channel above this value in sRGB says only that the light was at least so bright.
-_CLIPPED = 0.98
-_TUKEY = 4.0  # Pairs further off than this many scales are left out.
 LEAST_SCALE = 0.008  # Two levels of 255.
 
 
@@ -129,17 +124,16 @@ class Regression:
         self.seen = pairs.camera.mean(axis=1)
         self.inliers = 0.0
         """The share of the pairs that were not left out, when they were last weighed."""
-        self._light = to_light(pairs.real)
-        self._terms = quadratic_terms(pairs.real)
         shares = node_shares(pairs.position, self._layout.nodes)
         self._mean_shares = shares @ (pairs.weight / pairs.weight.sum())
-        self._shares = shares - self._mean_shares[:, None]  # The field averages to nothing over the model.
+        shares = shares - self._mean_shares[:, None]  # The field averages to nothing over the model.
+        self._observations = pairs.real, pairs.camera, pairs.weight, shares
 
     def plain_gains(self) -> Array:
         real, camera = (unshouldered(to_light(colours), USUAL_SHOULDER) + 5e-4 for colours in self._pairs[:2])
         parameters = self._prior.copy()
         ratios, gains = np.log(camera / real), np.full(3, -np.inf)
-        for channel, is_clear in enumerate(self._pairs.camera < _CLIPPED):
+        for channel, is_clear in enumerate(self._pairs.camera < CLIPPED):
             if is_clear.any():
                 gains[channel] = np.median(ratios[channel, is_clear])
         if not np.isfinite(gains).all():  # A channel that is blown out everywhere has gained at least as the others.
@@ -149,32 +143,21 @@ class Regression:
 
     def still_fits(self, last: Response) -> bool:
         """Whether its errors are as large as they were, and still cancel. That costs a quarter of a step."""
-        error = self._pairs.camera - self._predict(last.parameters, None).clip(0, 1)
-        weight, scale = self._weigh(error, LEAST_SCALE)
-        return bool(abs(scale / last.scale - 1) < 0.1 and np.abs(error @ weight).max() < 0.15 * scale * weight.sum())
+        means, scale = self._weigh(last.parameters)
+        return bool(abs(scale / last.scale - 1) < 0.1 and np.abs(means).max() < 0.15 * scale)
 
     def scale_of(self, parameters: Array) -> float:
-        return self._weigh(self._pairs.camera - self._predict(parameters, None).clip(0, 1), LEAST_SCALE)[1]
+        return self._weigh(parameters)[1]
 
     def step(self, parameters: Array, least_scale: float, stiffness: float = 1.0) -> tuple[Array, float, bool]:
         """Return better parameters, the scale of the errors before them, and whether they made little difference."""
-        layout, seen = self._layout, self._pairs.camera
-        jacobian = np.empty((3, layout.columns.shape[1] + 1, seen.shape[1]), np.float32)  # The errors go last.
-        predicted = self._predict(parameters, jacobian[:, :-1])
-        error = seen - predicted.clip(0, 1)
-        weight, scale = self._weigh(error, least_scale)
-        worth = min(_EFFECTIVE_PAIRS, len(weight) / 2)
-        # Where the camera clips and so does the prediction, there is nothing to learn.
-        informative = ((predicted <= 1) | (seen < _CLIPPED)) & ((predicted >= 0) | (seen > 0.02))
-        jacobian[:, -1] = error
-        jacobian *= (np.sqrt(weight * (worth / scale**2 / weight.sum())) * informative)[:, None]
-
-        information, gradient, squares = np.zeros_like(layout.precision), np.zeros_like(parameters), 0.0
-        for columns, products in zip(layout.columns, _gram(jacobian), strict=True):
-            information[columns[:, None], columns] += products[:-1, :-1]
-            gradient[columns] += products[:-1, -1]
-            squares += products[-1, -1]
-        precision = layout.precision.copy()
+        information, gradient, squares, scale, self.inliers = normal_equations(
+            *self._observations, parameters, self._layout.columns, least_scale
+        )
+        worth = min(_EFFECTIVE_PAIRS, len(self._pairs.weight) / 2)
+        weight = worth / scale**2
+        information, gradient, squares = weight * information, weight * gradient, weight * squares
+        precision = self._layout.precision.copy()
         precision[_BEYOND_GAINS, _BEYOND_GAINS] *= stiffness
         if self._evidence is not None:
             precision = self._choose_prior(parameters, information, gradient, squares, scale**2 / (3 * worth))
@@ -223,34 +206,7 @@ class Regression:
         chosen: Array = precision(np.exp([shares @ np.log(_LOOSENESSES) / shares.sum()]))[0]
         return chosen
 
-    def _weigh(self, error: Array, least_scale: float) -> tuple[Array, float]:
-        """Tukey's weights, and the scale that they are for."""
-        distance = (error * error).sum(axis=0) / 3
-        middle = len(distance) // 2
-        scale = max(1.3 * float(np.partition(distance, middle)[middle]) ** 0.5, least_scale)
-        trust = np.maximum(1 - distance / (_TUKEY * scale) ** 2, 0)
-        self.inliers = np.count_nonzero(trust) / len(trust)
-        return self._pairs.weight * trust * trust, scale
-
-    def _predict(self, parameters: Array, jacobian: Array | None) -> Array:
-        """The camera's colours. Their derivatives go into `jacobian`, as (channel, column, pair)."""
-        own = parameters[self._layout.columns].astype(np.float32)
-        colours = (
-            shape(colour_matrix(parameters), parameters[SHOULDER:SHAPE], self._light, jacobian)
-            + own[:, SHAPE : SHAPE + TERMS] @ self._terms
-        )
-        field: Array = 1 + own[:, SHAPE + TERMS :] @ self._shares
-        if jacobian is not None:
-            jacobian[:, SHAPE : SHAPE + TERMS] = self._terms
-            jacobian[:, : SHAPE + TERMS] *= field[:, None]
-            np.multiply(colours[:, None], self._shares, out=jacobian[:, SHAPE + TERMS :])
-        field *= colours
-        return field
-
-
-def _gram(rows: Array) -> Array:
-    """rows @ rows.T for each channel, in pieces: BLAS gives a larger product to threads that then spin."""
-    step = 200_000 // rows.shape[1] ** 2
-    pieces = (rows[..., first : first + step] for first in range(0, rows.shape[2], step))
-    total: Array = np.sum([piece @ piece.transpose(0, 2, 1) for piece in pieces], axis=0)
-    return total
+    def _weigh(self, parameters: Array) -> tuple[Array, float]:
+        """Returns the mean residual of each channel, and the residuals' scale."""
+        means, scale, self.inliers = weigh_residuals(*self._observations, parameters, self._layout.columns, LEAST_SCALE)
+        return means, scale

@@ -10,6 +10,8 @@
     EACH(align_finely) \
     EACH(apply_response) \
     EACH(undo_response) \
+    EACH(weigh_residuals) \
+    EACH(normal_equations) \
 
 #define BIND(name) \
     PyObject *name(Call *call); \
