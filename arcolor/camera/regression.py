@@ -14,6 +14,7 @@ import numpy as np
 
 from arcolor.arrays import Array, Size
 from arcolor.camera.response import LOCAL_NODES, USUAL_SHOULDER, as_coefficients, node_shares
+from arcolor.kernels.medians import medians
 from arcolor.kernels.regression import CLIPPED, normal_equations, weigh_residuals
 from arcolor.kernels.response import (
     GAINS,
@@ -132,12 +133,10 @@ class Regression:
     def plain_gains(self) -> Array:
         real, camera = (unshouldered(to_light(colours), USUAL_SHOULDER) + 5e-4 for colours in self._pairs[:2])
         parameters = self._prior.copy()
-        ratios, gains = np.log(camera / real), np.full(3, -np.inf)
-        for channel, is_clear in enumerate(self._pairs.camera < CLIPPED):
-            if is_clear.any():
-                gains[channel] = np.median(ratios[channel, is_clear])
-        if not np.isfinite(gains).all():  # A channel that is blown out everywhere has gained at least as the others.
-            gains = np.where(np.isfinite(gains), gains, np.maximum(np.median(ratios, axis=1), gains.max()))
+        ratios = np.log(camera / real)
+        gains = medians(np.where(self._pairs.camera < CLIPPED, ratios, np.nan))
+        if (is_blown := np.isnan(gains)).any():  # Such a channel has gained at least as much as the others.
+            gains = np.where(is_blown, np.fmax(medians(ratios), np.fmax.reduce(gains)), gains)
         parameters[GAINS] = gains.clip(_LOWEST[0], _HIGHEST[0])
         return parameters
 

@@ -12,6 +12,8 @@
     EACH(undo_response) \
     EACH(weigh_residuals) \
     EACH(normal_equations) \
+    EACH(medians) \
+    EACH(compare_thumbnails) \
 
 #define BIND(name) \
     PyObject *name(Call *call); \

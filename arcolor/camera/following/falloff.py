@@ -8,6 +8,7 @@ logarithm of a stored value falls by `strength` times the squared radius, which 
 import numpy as np
 
 from arcolor.arrays import Array
+from arcolor.kernels.medians import medians
 
 _PRIOR_DEVIATION = 0.2  # A stop of light in the corners is a strength of about this.
 _EFFECTIVE_PAIRS = 25  # Neighbouring pairs share their errors, so however many there are, they count as this many.
@@ -32,9 +33,9 @@ class Falloff:
 
         Frames that share a keyframe say much the same, so each replaces the last.
         """
-        errors = changes - np.median(changes)
+        errors = changes - medians(changes[None])[0]
         for _ in range(3):
-            deviation = max(1.5 * float(np.median(np.abs(errors))), _LEAST_ERROR)
+            deviation = max(1.5 * float(medians(np.abs(errors)[None])[0]), _LEAST_ERROR)
             shares = weights / (1 + (errors / (2 * deviation)) ** 2) ** 2
             shares /= shares.sum()
             across, up = outwards - shares @ outwards, changes - shares @ changes

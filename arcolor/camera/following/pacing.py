@@ -5,12 +5,12 @@ and their median change is that of the gains.
 """
 
 from enum import Enum, auto
-from typing import NamedTuple
 
 import numpy as np
 
 from arcolor.arrays import Array
 from arcolor.camera.response import USUAL_SHOULDER
+from arcolor.kernels.medians import compare_thumbnails, medians
 from arcolor.kernels.response import to_light, unshouldered
 
 # All are in sRGB, between a frame and the last that was followed.
@@ -35,7 +35,6 @@ class Pacer:
     def __init__(self) -> None:
         self._followed: Array | None = None
         self._last: Array | None = None
-        self._followed_mean: Array = np.zeros(3)
         self._frames = 0.0
 
     def judge(
@@ -46,16 +45,15 @@ class Pacer:
         `frames_to_spare` is how many the view's speed allows to go by.
         """
         self._frames += frames
-        last, cells = self._last, _cells(thumbnail)
-        self._last = cells
+        last, self._last = self._last, thumbnail
         if self._followed is None or last is None:
             return Urgency.AT_ONCE
-        drift, spread = _change(self._followed, cells)
+        drift, spread, change_of_mean = compare_thumbnails(self._followed, thumbnail)
         if drift > _JUMP:
-            return Urgency.AT_ONCE if _is_a_jump(last, cells) else Urgency.SOON
+            return Urgency.AT_ONCE if _is_a_jump(last, thumbnail) else Urgency.SOON
         if spread < _AT_REST:
             allowed = _MOST_SKIPPED_AT_REST
-        elif np.abs(_mean(thumbnail) - self._followed_mean).max() < _SAME_CONTENT:
+        elif change_of_mean < _SAME_CONTENT:
             allowed = _MOST_SKIPPED
         elif spread < _FAR and drift < _DRIFT + _BY_MOTION * spread and not is_changing:
             allowed = min(_MOST_SKIPPED, frames_to_spare)
@@ -65,41 +63,17 @@ class Pacer:
 
     def take(self, thumbnail: Array) -> float:
         """Note that this frame is being followed. Returns how many have passed since the last."""
-        frames, self._frames, self._followed = self._frames, 0, _cells(thumbnail)
-        self._followed_mean = _mean(thumbnail)
+        frames, self._frames, self._followed = self._frames, 0, thumbnail
         return frames or 1.0
 
 
 def gains_between(earlier: Array, now: Array) -> Array | None:
     """Of two thumbnails, if the view has rested and the gains have drifted."""
-    before, after = _cells(earlier), _cells(now)
-    drift, spread = _change(before, after)
+    drift, spread, _ = compare_thumbnails(earlier, now)
     if spread > _AT_REST or not _DRIFT < drift < _JUMP:
         return None
-    light = unshouldered(to_light(np.array([before, after])), USUAL_SHOULDER) + 1e-3
-    return _median(light[1] / light[0])
-
-
-class _Change(NamedTuple):
-    drift: float
-    spread: float
-
-
-def _change(before: Array, after: Array) -> _Change:
-    changes = after - before
-    medians, third_quartile = _median(changes), 3 * changes.shape[1] // 4
-    spread = np.partition(np.abs(changes - medians[:, None]).max(axis=0), third_quartile)[third_quartile]
-    return _Change(float(np.abs(medians).max()), float(spread))
-
-
-def _median(rows: Array) -> Array:
-    """Several times faster than NumPy's own."""
-    return np.asarray(np.partition(rows, rows.shape[1] // 2)[:, rows.shape[1] // 2])
-
-
-def _mean(thumbnail: Array) -> Array:
-    pixels = thumbnail.reshape(-1, 4)
-    return np.asarray((np.ones(len(pixels), np.float32) @ pixels)[:3] / len(pixels))
+    light = unshouldered(to_light(np.array([_cells(earlier), _cells(now)])), USUAL_SHOULDER) + 1e-3
+    return medians(light[1] / light[0])
 
 
 def _cells(thumbnail: Array) -> Array:
@@ -108,7 +82,6 @@ def _cells(thumbnail: Array) -> Array:
 
 def _is_a_jump(before: Array, after: Array) -> bool:
     """Whether the colours have leapt while the scene has stayed much where it was."""
-    first, second = before[1] - before[1].mean(), after[1] - after[1].mean()
-    return _change(before, after).drift > _JUMP and bool(
-        first @ second > 0.8 * np.sqrt((first @ first) * (second @ second))
-    )
+    first, second = (green - green.mean() for green in (_cells(before)[1], _cells(after)[1]))
+    is_in_place = first @ second > 0.8 * np.sqrt((first @ first) * (second @ second))
+    return bool(is_in_place and compare_thumbnails(before, after)[0] > _JUMP)
