@@ -175,7 +175,8 @@ static double propose_step(Alignment *alignment) {
     }
     double inverse[9];
     for (int diagonal = 0; diagonal < 9; diagonal += 4) change[diagonal] += 1;
-    invert_3x3(change, inverse);
+    double determinant = adjugate_3x3(change, inverse);
+    for (int i = 0; i < 9; i++) inverse[i] /= determinant;
     multiply_3x3(alignment->homography, inverse, alignment->next_homography);
     return fmax(farthest, total / (double)(2 * alignment->count));
 }

@@ -14,6 +14,8 @@
     EACH(normal_equations) \
     EACH(medians) \
     EACH(compare_thumbnails) \
+    EACH(compose) \
+    EACH(motion_between) \
 
 #define BIND(name) \
     PyObject *name(Call *call); \

@@ -91,14 +91,13 @@ void multiply_3x3(const double *first, const double *second, double *product) {
 }
 
 // The adjugate, over the determinant.
-void invert_3x3(const double *matrix, double *inverse) {
+double adjugate_3x3(const double *matrix, double *adjugate) {
     for (int row = 0; row < 3; row++) {
         const double *second = matrix + 3 * ((row + 1) % 3), *third = matrix + 3 * ((row + 2) % 3);
         for (int column = 0; column < 3; column++) {
             int next = (column + 1) % 3, last = (column + 2) % 3;
-            inverse[3 * column + row] = second[next] * third[last] - second[last] * third[next];
+            adjugate[3 * column + row] = second[next] * third[last] - second[last] * third[next];
         }
     }
-    double determinant = matrix[0] * inverse[0] + matrix[1] * inverse[3] + matrix[2] * inverse[6];
-    for (int i = 0; i < 9; i++) inverse[i] /= determinant;
+    return matrix[0] * adjugate[0] + matrix[1] * adjugate[3] + matrix[2] * adjugate[6];
 }

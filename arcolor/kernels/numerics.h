@@ -37,4 +37,5 @@ void solve(double *matrix, double *vector, Index size);
 
 // For 3x3 matrices. The result may not share memory with an argument.
 void multiply_3x3(const double *first, const double *second, double *product);
-void invert_3x3(const double *matrix, double *inverse);
+// The adjugate is the inverse times the determinant, which is returned.
+double adjugate_3x3(const double *matrix, double *adjugate);

@@ -45,7 +45,3 @@ class Keyframe:
         x, y, w = self.homography[:, :2] @ self.template.patches.centres.T + self.homography[:, 2:]
         reach = (np.array([level.width, level.height]) - PATCH) / 2 / level.scale
         return float(np.mean((np.abs(x) <= reach[0] * w) & (np.abs(y) <= reach[1] * w)))
-
-    def move(self, motion: Array) -> None:
-        moved = motion @ self.homography
-        self.homography = moved / np.cbrt(max(abs(np.linalg.det(moved)), 1e-30))

@@ -6,12 +6,11 @@ Each new keyframe inherits the error of the one before. Going back to an earlier
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
 from arcolor.camera.following.keyframe import Keyframe
 from arcolor.camera.following.odometry import second_opinion
 from arcolor.camera.following.registration import Alignment, turns_and_zooms
 from arcolor.camera.following.view import View
+from arcolor.kernels.homographies import compose, motion_between
 
 # More keyframes would cost memory, and time when the view is lost. With fewer, a view that comes back would not be
 # known.
@@ -42,10 +41,10 @@ class KeyframeMap:
     def move_with(self, sighting: Sighting) -> None:
         """Where one keyframe is found says where the rest of its shot must be."""
         keyframe, homography = sighting.keyframe, sighting.alignment.homography
-        motion = homography @ np.linalg.pinv(keyframe.homography)
+        motion = motion_between(keyframe.homography, homography)
         for each in self._all():
             if each.shot is keyframe.shot:
-                each.move(motion)
+                each.homography = compose(motion, each.homography)
         keyframe.homography = homography
 
     def revisit(self, view: View, active: Keyframe) -> Sighting | None:

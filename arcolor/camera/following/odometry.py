@@ -6,6 +6,7 @@ from arcolor.arrays import Array
 from arcolor.camera.following.keyframe import Keyframe
 from arcolor.camera.following.registration import Alignment, Template, turns_and_zooms
 from arcolor.camera.following.view import View
+from arcolor.kernels.homographies import motion_between
 
 LEAST_AGREEMENT = 0.3  # With less, two views show different things. A person may hide over half of one.
 _FAST = 0.25  # Half widths between views. In a pattern that repeats, such a guess may confirm itself.
@@ -41,7 +42,7 @@ class Odometry:
             motion = np.eye(3)
             motion[:2, 2] = self._velocity * frames
         predicted = self._from_prediction(keyframe, view, motion)
-        self._surprise = _distance(predicted.homography @ np.linalg.pinv(motion @ keyframe.homography))
+        self._surprise = _distance(motion_between(motion @ keyframe.homography, predicted.homography))
         self._views += 1
         is_due = self._views % _SEARCH_EVERY == 0 and not predicted.is_unmoved
         alignment = second_opinion(keyframe, view, predicted) if is_due else predicted
@@ -51,7 +52,7 @@ class Odometry:
         if alignment.agreement < LEAST_AGREEMENT:
             return None
         if alignment.is_sure and alignment is predicted:  # A correction is no movement.
-            found = alignment.homography @ np.linalg.pinv(keyframe.homography)
+            found = motion_between(keyframe.homography, alignment.homography)
             self._velocity = found[:2, 2] / found[2, 2] / frames
         self.earlier_agreement, self.agreement = self.agreement, alignment.agreement
         return alignment
