@@ -8,6 +8,7 @@ the frame is fitted too. A global fit takes it for brightness alone and discards
 """
 
 import functools
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ import numpy as np
 from arcolor.arrays import Array, Size
 from arcolor.camera.response import LOCAL_NODES, USUAL_SHOULDER, as_coefficients, node_shares
 from arcolor.kernels.medians import medians
+from arcolor.kernels.priors import steps_under_priors
 from arcolor.kernels.regression import CLIPPED, normal_equations, weigh_residuals
 from arcolor.kernels.response import (
     GAINS,
@@ -27,19 +29,16 @@ from arcolor.kernels.response import (
 
 # For the shape's parameters: prior deviations about neutral, and limits.
 _DEVIATIONS = (2.0,) * 3 + (0.15,) * 6 + (0.25, 0.2, 0.1, 0.2, 0.05, 0.05)
-_LOWEST = (-6.0,) * 3 + (-1.0,) * 6 + (0.0, -0.9, -0.9, -1.0, -1.0, -1.0)
-_HIGHEST = (6.0,) * 3 + (1.0,) * 6 + (0.95, 0.9, 0.9, 3.0, 1.0, 1.0)
+_LOWEST = np.array((-6.0,) * 3 + (-1.0,) * 6 + (0.0, -0.9, -0.9, -1.0, -1.0, -1.0))
+_HIGHEST = np.array((6.0,) * 3 + (1.0,) * 6 + (0.95, 0.9, 0.9, 3.0, 1.0, 1.0))
 _QUADRATIC_DEVIATIONS = 0.15 * np.array([2.0, 4.0, 4.0, 3.0, 3.0, 3.0])
 _BEYOND_GAINS = slice(GAINS.stop, SHAPE + 3 * TERMS)
 
 # To choose a prior: factors on the deviations to try, and how far each parameter takes them.
 _LOOSENESSES, _LEEWAY = np.array([0.05, 0.2, 0.8, 3.0]), np.r_[[0.5] * 6, [1.0] * (6 + 3 * TERMS)]
 _WHITE_BALANCE = 0.25  # How far the log gains are expected to part between two frames.
-_EVIDENCE, _COMPLEXITY_PENALTY, _LEAST_ERROR = (
-    8,
-    2,
-    0.002,
-)  # So each must bring the errors' variance down by 30% on the last.
+# With these, each looser prior must bring the residuals' variance down by 30% on the one before.
+_EVIDENCE, _COMPLEXITY_PENALTY, _LEAST_ERROR = 8, 2, 0.002
 
 _EFFECTIVE_PAIRS = 50  # Neighbouring pairs share their errors, so however many there are, they count as this many.
 _EDGE_VARIANCE = 0.003  # A block that varies this much counts half.
@@ -92,7 +91,12 @@ class _Layout(NamedTuple):
     columns: Array
     """For each channel, the parameters that its columns of the Jacobian stand for: shape, quadratic, field."""
     neutral: Array
+    diagonal: Array
+    """The prior's precision for each parameter between the gains and the field, and zero for the others."""
     precision: Array
+    """The rest of the prior's precision matrix."""
+    between_frames: Array
+    """The same, with the gains held together as they are between two frames."""
 
 
 @functools.cache
@@ -113,7 +117,12 @@ def _layout(local: bool) -> _Layout:
         columns.append(np.r_[:SHAPE, SHAPE + TERMS * channel + np.arange(TERMS), field])
     neutral = np.zeros(size)
     neutral[SHOULDER] = USUAL_SHOULDER
-    return _Layout(nodes, np.array(columns), neutral, precision)
+    diagonal = np.zeros(size)
+    diagonal[_BEYOND_GAINS] = precision.diagonal()[_BEYOND_GAINS]
+    precision -= np.diag(diagonal)
+    between_frames = precision.copy()
+    between_frames[GAINS, GAINS] += (np.eye(3) - 1 / 3) / _WHITE_BALANCE**2
+    return _Layout(nodes, np.array(columns), neutral, diagonal, precision, between_frames)
 
 
 class Regression:
@@ -156,15 +165,15 @@ class Regression:
         worth = min(_EFFECTIVE_PAIRS, len(self._pairs.weight) / 2)
         weight = worth / scale**2
         information, gradient, squares = weight * information, weight * gradient, weight * squares
-        precision = self._layout.precision.copy()
-        precision[_BEYOND_GAINS, _BEYOND_GAINS] *= stiffness
+        precision, diagonal = self._layout.precision, stiffness * self._layout.diagonal[None]
         if self._evidence is not None:
-            precision = self._choose_prior(parameters, information, gradient, squares, scale**2 / (3 * worth))
-        change = np.linalg.solve(information + precision, gradient - precision @ (parameters - self._prior))
-        change /= max(1.0, np.abs(change[:SHAPE]).max())  # The linearisation holds only so far.
-        parameters = parameters + change
-        parameters[:SHAPE] = parameters[:SHAPE].clip(_LOWEST, _HIGHEST)
-        return parameters, scale, bool(change @ information @ change < 3 * worth * 0.25**2)
+            precision = self._layout.between_frames
+            diagonal = self._choose_prior(parameters, information, gradient, squares, scale**2 / (3 * worth))
+        (change,), (length,) = steps_under_priors(information, gradient, precision, diagonal, parameters - self._prior)
+        share = 1 / max(1.0, np.abs(change[:SHAPE]).max())  # The linearisation holds only so far.
+        parameters = parameters + share * change
+        parameters[:SHAPE] = np.minimum(np.maximum(parameters[:SHAPE], _LOWEST), _HIGHEST)
+        return parameters, scale, bool(share**2 * length < 3 * worth * 0.25**2)
 
     def response(self, parameters: Array, scale: float, inliers_before: float) -> Response:
         own = parameters[self._layout.columns]
@@ -176,34 +185,30 @@ class Regression:
     def _choose_prior(
         self, parameters: Array, information: Array, gradient: Array, squares: float, unit: float
     ) -> Array:
-        """The precision of the tightest prior that explains the pairs about as well as any.
+        """Returns the diagonal of the tightest prior that explains the pairs about as well as any.
 
         Between two frames a camera mostly changes its gains alone, and what else differs is glare or misregistration.
         A loose prior would fit that too, and extrapolate it to colours that the scene lacks. `squares` is the weighted
         sum of the squared errors, which `unit` turns into a variance in sRGB.
         """
-        gains, usual = parameters[GAINS], self._layout.precision
+        gains, layout = parameters[GAINS].tolist(), self._layout
         least = np.zeros(len(_LEEWAY))  # The further the gains have moved, the more they show of the shoulder.
-        least[SHOULDER - GAINS.stop] = 0.6 * np.hypot(np.ptp(gains), gains.mean() / 2)
+        least[SHOULDER - GAINS.stop] = 0.6 * math.hypot(max(gains) - min(gains), sum(gains) / 6)
 
-        def precision(looseness: Array) -> Array:
-            scales = np.ones((len(looseness), 1, len(usual)))
-            scales[:, 0, _BEYOND_GAINS] = np.outer(looseness, _LEEWAY) ** 2 + least**2
-            scaled: Array = usual / scales
-            scaled[:, GAINS, GAINS] += (np.eye(3) - 1 / 3) / _WHITE_BALANCE**2
+        def diagonals(loosenesses: Array) -> Array:
+            scaled: Array = layout.diagonal[None].repeat(len(loosenesses), axis=0)
+            scaled[:, _BEYOND_GAINS] /= (loosenesses[:, None] * _LEEWAY) ** 2 + least**2
             return scaled
 
-        tried = precision(_LOOSENESSES)
-        changes = np.linalg.solve(information + tried, (gradient - tried @ (parameters - self._prior))[..., None])[
-            ..., 0
-        ]
-        left = unit * (squares - 2 * changes @ gradient + (changes @ information * changes).sum(axis=1)).clip(0)
-        scores = -_EVIDENCE * (self._evidence or 0) * np.log(left + _LEAST_ERROR**2) - _COMPLEXITY_PENALTY * np.log(
-            _LOOSENESSES
+        offset = parameters - self._prior
+        steps, lengths = steps_under_priors(
+            information, gradient, layout.between_frames, diagonals(_LOOSENESSES), offset
         )
+        variances = unit * np.maximum(squares - 2 * steps @ gradient + lengths, 0) + _LEAST_ERROR**2
+        penalties = _COMPLEXITY_PENALTY * np.log(_LOOSENESSES)
+        scores = -_EVIDENCE * (self._evidence or 0) * np.log(variances) - penalties
         shares = np.exp(scores - scores.max())
-        chosen: Array = precision(np.exp([shares @ np.log(_LOOSENESSES) / shares.sum()]))[0]
-        return chosen
+        return diagonals(np.exp([shares @ np.log(_LOOSENESSES) / shares.sum()]))
 
     def _weigh(self, parameters: Array) -> tuple[Array, float]:
         """Returns the mean residual of each channel, and the residuals' scale."""

@@ -140,7 +140,7 @@ static void solve_terms(const Alignment *alignment, bool is_robust, double chang
             change[row] += inner(left, patch->gradient);
         }
     }
-    solve(normal, change, TERMS);
+    solve_positive(normal, change, TERMS);
 }
 
 // Returns the farthest that the change moves a patch along either axis.

@@ -16,6 +16,7 @@
     EACH(compare_thumbnails) \
     EACH(compose) \
     EACH(motion_between) \
+    EACH(steps_under_priors) \
 
 #define BIND(name) \
     PyObject *name(Call *call); \

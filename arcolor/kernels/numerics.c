@@ -15,6 +15,17 @@ float dot(const float *first, const float *second, Index count) {
     return total;
 }
 
+double dot_doubles(const double *first, const double *second, Index count) {
+    enum { LANES = 4 };
+    double sums[LANES] = {0}, total = 0;
+    Index whole = count - count % LANES;
+    for (Index i = 0; i < whole; i += LANES) {
+        for (int lane = 0; lane < LANES; lane++) sums[lane] += first[i + lane] * second[i + lane];
+    }
+    for (Index i = whole; i < count; i++) total += first[i] * second[i];
+    return total + sums[0] + sums[1] + sums[2] + sums[3];
+}
+
 // Moves the values below the pivot, and those equal to it if `or_equal`, to the front. Returns how many there are.
 // It has no branch on the values, which a processor could not predict.
 static Index partition(float *values, Index count, float pivot, bool or_equal) {
@@ -47,36 +58,19 @@ float select_rank(float *values, Index count, Index rank) {
     return NAN;
 }
 
-static void swap(double *first, double *second) {
-    double held = *first;
-    *first = *second;
-    *second = held;
-}
-
-static void subtract_multiple(double *restrict row, const double *restrict other, double factor, Index count) {
-    for (Index i = 0; i < count; i++) row[i] -= factor * other[i];
-}
-
-void solve(double *matrix, double *vector, Index size) {
-    for (Index column = 0; column < size; column++) {
-        Index largest = column;
-        for (Index row = column + 1; row < size; row++) {
-            if (fabs(matrix[row * size + column]) > fabs(matrix[largest * size + column])) largest = row;
+void solve_positive(double *matrix, double *vector, Index size) {
+    // The lower triangle becomes L, where the matrix is L L', and the vector becomes the solution of L y = vector.
+    for (Index row = 0; row < size; row++) {
+        double *lower = matrix + row * size;
+        for (Index i = 0; i < row; i++) {
+            lower[i] = (lower[i] - dot_doubles(lower, matrix + i * size, i)) / matrix[i * size + i];
         }
-        double *pivot_row = matrix + column * size;
-        for (Index i = column; i < size; i++) swap(&pivot_row[i], &matrix[largest * size + i]);
-        swap(&vector[column], &vector[largest]);
-        for (Index row = column + 1; row < size; row++) {
-            double factor = matrix[row * size + column] / pivot_row[column];
-            subtract_multiple(matrix + row * size + column, pivot_row + column, factor, size - column);
-            vector[row] -= factor * vector[column];
-        }
+        lower[row] = sqrt(lower[row] - dot_doubles(lower, lower, row));
+        vector[row] = (vector[row] - dot_doubles(lower, vector, row)) / lower[row];
     }
     for (Index row = size - 1; row >= 0; row--) {
-        for (Index column = row + 1; column < size; column++) {
-            vector[row] -= matrix[row * size + column] * vector[column];
-        }
         vector[row] /= matrix[row * size + row];
+        for (Index i = 0; i < row; i++) vector[i] -= matrix[row * size + i] * vector[row];
     }
 }
 

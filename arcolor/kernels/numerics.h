@@ -27,13 +27,14 @@ static inline float square(float value) {
 }
 
 float dot(const float *first, const float *second, Index count);
+double dot_doubles(const double *first, const double *second, Index count);
 
 // Returns what would be at `rank` if the values were sorted with NaN last. It reorders them.
 float select_rank(float *values, Index count, Index rank);
 
-// Solves a square system by Gaussian elimination with partial pivoting. The solution replaces `vector`, and `matrix`
-// is overwritten. A singular system gives infinities or NaN.
-void solve(double *matrix, double *vector, Index size);
+// Solves a symmetric, positive definite system by Cholesky's method. The solution replaces `vector`, and `matrix` is
+// overwritten. Any other system gives infinities or NaN.
+void solve_positive(double *matrix, double *vector, Index size);
 
 // For 3x3 matrices. The result may not share memory with an argument.
 void multiply_3x3(const double *first, const double *second, double *product);

@@ -139,7 +139,7 @@ static void take_newton_step(const Response *response, const float shown[3], con
         normal[3 * row + row] += DAMPING;
         step[row] = inner(slopes[row], residuals);
     }
-    solve(normal, step, 3);
+    solve_positive(normal, step, 3);
     for (int channel = 0; channel < 3; channel++) colour[channel] = clip(colour[channel] + (float)step[channel], 0, 1);
 }
 
