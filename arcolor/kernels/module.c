@@ -17,6 +17,7 @@
     EACH(compose) \
     EACH(motion_between) \
     EACH(steps_under_priors) \
+    EACH(extent_of_bytes) \
 
 #define BIND(name) \
     PyObject *name(Call *call); \

@@ -8,8 +8,10 @@ import numpy as np
 from arcolor.arrays import Array
 from arcolor.compositor.frames.buffers import Layout
 from arcolor.gl.objects import Rect
+from arcolor.kernels.extents import extent_of_bytes, extent_of_flags
 
 _SOME_ALPHA = 1 << 24  # The least RGBA word that covers anything.
+_ALPHA, _ALL_CHANNELS = np.arange(4) == 3, np.ones(4, bool)
 
 
 class Bounds:
@@ -18,6 +20,7 @@ class Bounds:
     def __init__(self, layouts: Mapping[str, Layout], pixels: Mapping[str, Array], linear: bool) -> None:
         self._layouts, rendered = layouts, layouts["rendered"]
         self._emits = linear and rendered.premultiplied and rendered.channels == 4
+        self._render = pixels["rendered"]
         self._pixels = {role: array[::-1] if layouts[role].flipped else array for role, array in pixels.items()}
         self._coverage: Array | None = None
         self._touched: Rect | None = None
@@ -31,8 +34,7 @@ class Bounds:
     def touched(self) -> Rect:
         """What the virtual objects affect."""
         if not self._touched:
-            flags = self._changed() if "real" in self._pixels else self.coverage()
-            self._touched = _bounds(flags | (_words(self._pixels["rendered"]) > 0) if self._emits else flags)
+            self._touched = self._find_touched()
         return self._touched
 
     def covered_rows(self) -> slice:
@@ -46,6 +48,14 @@ class Bounds:
         # Four flags to a word: several times faster than any() along a short axis.
         fours = np.bitwise_or.reduce(flags.view(np.uint32).reshape(len(flags) // rows, rows, -1), axis=1)
         return np.flatnonzero(reduce(np.bitwise_or, (fours[:, offset :: side // 4] for offset in range(side // 4))))
+
+    def _find_touched(self) -> Rect:
+        layout = self._layouts["rendered"]
+        if layout.channels == 4 and source_roles(self._layouts) == ["rendered"]:
+            x, y, width, height = extent_of_bytes(self._render, _ALL_CHANNELS if self._emits else _ALPHA).tolist()
+            return Rect(x, layout.size[1] - y - height if layout.flipped and height else y, width, height)
+        flags = self._changed() if "real" in self._pixels else self.coverage()
+        return _bounds(flags | (_words(self._pixels["rendered"]) > 0) if self._emits else flags)
 
     def _changed(self) -> Array:
         rendered, real = (self._layouts[role]._replace(flipped=False) for role in ("rendered", "real"))
@@ -78,9 +88,4 @@ def _words(rgba: Array) -> Array:
 
 
 def _bounds(flags: Array) -> Rect:
-    rows = np.flatnonzero(flags.any(axis=1))
-    if not len(rows):
-        return Rect(0, 0, 0, 0)
-    top, bottom = int(rows[0]), int(rows[-1]) + 1
-    columns = np.flatnonzero(flags[top:bottom].any(axis=0))
-    return Rect(int(columns[0]), top, int(columns[-1] - columns[0]) + 1, bottom - top)
+    return Rect(*extent_of_flags(flags).tolist())
