@@ -3,25 +3,24 @@
 
 #include <string.h>
 
-enum { RUN = 4, LARGEST_SIDE = 1 << 14 };
+enum { RUN = 4, LARGEST_SIDE = 1 << 14, MOST_ROWS = UINT16_MAX / 255 };
 
 // Adds a row of bytes to the sums of its columns. A compiler vectorises this, which it cannot do for scattered pixels.
-static void add_row(const uint8_t *restrict row, Index count, uint32_t *restrict sums) {
+static void add_row(const uint8_t *restrict row, Index count, uint16_t *restrict sums) {
     for (Index i = 0; i < count; i++) sums[i] += row[i];
 }
 
-static void average_cell(const uint32_t *sums, Index channels, Index side, Index rows_read, float mean[4]) {
-    Index runs = side < 2 * RUN ? 1 : 2, run_length = side < RUN ? side : RUN;
-    uint32_t total[3] = {0};
-    for (Index run = 0; run < runs; run++) {
-        Index start = (2 * run + 1) * side / (2 * runs) / RUN * RUN;
-        for (Index x = start; x < start + run_length; x++) {
-            for (int channel = 0; channel < 3; channel++) total[channel] += sums[x * channels + channel];
+// Averages the same few columns of each cell in a row of cells.
+static void average_row(const uint16_t *sums, Index cells, Index cell_length, const Index *starts, int count,
+                        float share, float *means) {
+    for (Index cell = 0; cell < cells; cell++, sums += cell_length, means += 4) {
+        int32_t total[4] = {0};
+        for (int i = 0; i < count; i++) {
+            for (int channel = 0; channel < 4; channel++) total[channel] += sums[starts[i] + channel];
         }
+        for (int channel = 0; channel < 4; channel++) means[channel] = (float)total[channel] * share;
+        means[3] = 1;
     }
-    float share = 1 / (float)(255 * runs * run_length * rows_read);
-    for (int channel = 0; channel < 3; channel++) mean[channel] = (float)total[channel] * share;
-    mean[3] = 1;
 }
 
 PyObject *average_cells(Call *call) {
@@ -32,24 +31,29 @@ PyObject *average_cells(Call *call) {
     Index height = size_of(call, 'h'), width = size_of(call, 'w'), channels = size_of(call, 'c');
     require(call, channels == 3 || channels == 4, "pixels must have 3 or 4 channels.");
     require(call, side < RUN || side % RUN == 0, "side must be below 4, or a multiple of it.");
+    require(call, side <= MOST_ROWS * step, "at most 257 rows of a cell may be read.");
     if (!is_valid(call)) return finish(call);
 
     Index rows = height / side, columns = width / side, row_length = width * channels;
     define_size(call, 'r', rows);
     define_size(call, 'k', columns);
     float *thumbnail = give_floats(call, "r k 4");
-    uint32_t *sums = scratch(call, row_length, sizeof *sums);
+    uint16_t *sums = scratch(call, row_length + 1, sizeof *sums);  // Four channels are read even where there are three.
     if (!release_interpreter(call)) return finish(call);
 
+    Index runs = side < 2 * RUN ? 1 : 2, run_length = side < RUN ? side : RUN, starts[2 * RUN];
+    int count = 0;
+    for (Index run = 0; run < runs; run++) {
+        Index first = (2 * run + 1) * side / (2 * runs) / RUN * RUN;
+        for (Index x = first; x < first + run_length; x++) starts[count++] = x * channels;
+    }
+    float share = 1 / (float)(255 * count * ((side + step - 1) / step));
     for (Index row = 0; row < rows; row++) {
         memset(sums, 0, (size_t)row_length * sizeof *sums);
         for (Index y = row * side; y < (row + 1) * side; y += step) {
             add_row(pixels + (is_flipped ? height - 1 - y : y) * row_length, row_length, sums);
         }
-        for (Index column = 0; column < columns; column++) {
-            float *mean = thumbnail + 4 * (row * columns + column);
-            average_cell(sums + column * side * channels, channels, side, (side + step - 1) / step, mean);
-        }
+        average_row(sums, columns, side * channels, starts, count, share, thumbnail + 4 * row * columns);
     }
     return finish(call);
 }
