@@ -18,6 +18,8 @@
     EACH(motion_between) \
     EACH(steps_under_priors) \
     EACH(extent_of_bytes) \
+    EACH(lightness_pyramid) \
+    EACH(detail_of) \
 
 #define BIND(name) \
     PyObject *name(Call *call); \

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from arcolor.arrays import Array
-from arcolor.camera.following.view import Level, View, detail_of
+from arcolor.camera.following.view import Level, View
 from arcolor.kernels.alignment import align_finely, align_roughly
+from arcolor.kernels.lightness import detail_of
 from arcolor.kernels.patches import cut_patches, deviation_of, patch_centres, warp
 
 _AGREEMENT = 0.75  # The correlation from which a patch counts as found.

@@ -7,13 +7,13 @@ import numpy as np
 
 from arcolor.arrays import Array, Size
 from arcolor.camera.response import USUAL_SHOULDER
-from arcolor.kernels.patches import CLIPPED, LEAST_TEXTURE, PATCH, cut_patches, deviation_of
-from arcolor.kernels.response import LUMA, to_light, unshouldered
+from arcolor.kernels.lightness import lightness_pyramid
+from arcolor.kernels.patches import CLIPPED, PATCH, cut_patches, deviation_of
+from arcolor.kernels.response import to_light, unshouldered
 
 SMALLEST = 2 * PATCH  # Of a thumbnail's sides.
 _BARE = 0.1  # A view with texture in less of it shows nothing.
 _BLANK = 0.04  # In sRGB. A view whose mean is this near to black or to white shows only noise.
-_LUMA_ALONE = np.append(LUMA, np.float32(0))
 
 
 class Level(NamedTuple):
@@ -44,14 +44,8 @@ class View:
         height, width = thumbnail.shape[:2]
         scale = max(width, height) / 2
         self.colour = Level(thumbnail, scale)
-        fine = thumbnail @ _LUMA_ALONE
-        self.level = float(fine.mean())
-        fine = _blurred(fine)
-        if thumbnail[..., 3].min() < 0.5:  # It spreads to every patch that touches it.
-            fine = np.where(_blurred(thumbnail[..., 3]) > 0.9, fine, np.nan)
-        sound = np.nan_to_num(fine, nan=self.level) if np.isnan(fine).any() else fine
-        coarse = _resampling(height, height // 2, 2) @ sound @ _resampling(width, width // 2, 2).T
-        self.levels = Level(_blurred(coarse), scale / 2), Level(fine, scale)
+        coarse, fine, self.level = lightness_pyramid(thumbnail)
+        self.levels = Level(coarse, scale / 2), Level(fine, scale)
         """Of lightness: coarse, then fine. The fine one is NaN where it is hidden."""
 
     @functools.cached_property
@@ -105,24 +99,6 @@ class View:
         down, across = (_resampling(side, side // 4, 4) for side in thumbnail.shape[:2])
         blotches: Array = down @ thumbnail.transpose(2, 0, 1)[:3] @ across.T
         return blotches
-
-
-def detail_of(pixels: Array) -> Array:
-    """Fine detail, at much the same contrast wherever there is some."""
-    detail = pixels - _blurred(_blurred(pixels))
-    evened: Array = detail / np.sqrt(_blurred(_blurred(detail * detail)) + LEAST_TEXTURE**2)
-    return evened
-
-
-def _blurred(pixels: Array) -> Array:
-    blurred: Array = _binomial(pixels.shape[0]) @ pixels @ _binomial(pixels.shape[1]).T
-    return blurred
-
-
-@functools.lru_cache(maxsize=16)
-def _binomial(side: int) -> Array:
-    weights = 2 * np.eye(side) + np.eye(side, k=1) + np.eye(side, k=-1)
-    return np.asarray(weights / weights.sum(axis=1, keepdims=True), np.float32)
 
 
 @functools.lru_cache(maxsize=16)
