@@ -20,6 +20,10 @@
     EACH(extent_of_bytes) \
     EACH(lightness_pyramid) \
     EACH(detail_of) \
+    EACH(refine_pose) \
+    EACH(reprojection_residuals) \
+    EACH(reprojection_jacobian) \
+    EACH(eliminate_depths) \
 
 #define BIND(name) \
     PyObject *name(Call *call); \
