@@ -7,6 +7,7 @@ import moderngl
 from numpy.typing import ArrayLike as NumPyLike
 
 from arcolor.errors import ArgumentError, check_integer, check_number
+from arcolor.gl.objects import Rect
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,16 @@ class Input:
     """The colours are already multiplied by alpha, as in a render that was blended or multisampled over zeros."""
     flipped: bool = False
     """The rows are in the opposite order to the output's."""
+
+
+@dataclass(frozen=True, eq=False)
+class BoxedRender(Input):
+    """A `rendered` texture, with a box outside which all the renders are empty. It is not public: the stage uses it.
+
+    Only the box is searched for the objects, and a call that returns an array returns only the box.
+    """
+
+    box: Rect
 
 
 Image = Pixels | Input

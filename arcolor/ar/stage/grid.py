@@ -6,6 +6,7 @@ import numpy as np
 
 from arcolor.ar.lens import Lens, Pose
 from arcolor.arrays import Array, Size
+from arcolor.gl.objects import Rect
 
 # With more cells, a pass covers less that it need not, and a lens's distortion is followed more closely, but each frame
 # takes longer to choose them.
@@ -42,12 +43,13 @@ class Grid:
         missed: Array = (beyond[:-1, :-1] & beyond[1:, :-1] & beyond[:-1, 1:] & beyond[1:, 1:]).any(axis=2)
         return ~missed
 
-    def box(self, cells: Array) -> tuple[int, int, int, int]:
-        """Around them, in pixels."""
-        corner, size = np.split(
-            np.array(cv2.boundingRect(cells.view(np.uint8))) * np.tile(self._size, 2) / np.tile(_CELLS, 2), 2
-        )
-        return *corner.astype(int).tolist(), *(size.astype(int) + 2).tolist()
+    def box(self, cells: Array) -> Rect:
+        """Returns the pixels around those cells. It is one pixel if there are none."""
+        left, top, columns, rows = cv2.boundingRect(cells.view(np.uint8))
+        (width, height), (across, down) = self._size, _CELLS
+        x, y = left * width // across, top * height // down
+        right, bottom = -(-(left + columns) * width // across), -(-(top + rows) * height // down)
+        return Rect(x, y, max(right - x, 1), max(bottom - y, 1))
 
     def draw(self, program: moderngl.Program, cells: Array) -> None:
         if program not in self._arrays:

@@ -14,6 +14,7 @@ from arcolor.ar.stage.grid import Grid
 from arcolor.ar.stage.lighting import Lighting
 from arcolor.ar.stage.object_pass import Instance, ObjectPass
 from arcolor.arrays import Array, Size
+from arcolor.gl.objects import Rect
 from arcolor.gl.program import set_uniforms
 from arcolor.gl.programs import Programs
 
@@ -42,15 +43,20 @@ class Renderer:
         solutions = (ctx.texture(size, 4, dtype="f2") for _ in range(2))
         self.buffers = Buffers(ctx.texture(size, 4, dtype=frames), *solutions, ctx.texture(size, 1))  # type: ignore[call-arg]
         self._relit, self._solutions = ctx.framebuffer(self.buffers[:1]), ctx.framebuffer(self.buffers[1:])
-        self._covered = 0, 0, *size
-        """The box in which the solutions may not be empty."""
         self._drawn: tuple[object, ...] = ()
         """What the buffers show."""
         self._ground, self._ground_texture = NOTHING, self._upload(NOTHING)
         self._grid = Grid(ctx, size)
         self._shaded_cells = ~self._grid.everywhere
         self._glass_cells = ~self._grid.everywhere
+        self._covered_cells = self._grid.everywhere
+        """Outside these, the solutions are empty."""
         self._lens: Lens | None = None
+
+    @property
+    def box(self) -> Rect:
+        """Outside this, the last frame was left as it came."""
+        return self._grid.box(self._covered_cells | self._shaded_cells)
 
     def load(self, frame: Array, lens: Lens) -> None:
         self._frame = cv2.cvtColor(frame, cv2.COLOR_RGB2RGBA)
@@ -75,8 +81,8 @@ class Renderer:
         if wanted != self._drawn or (instance and instance.gpu_model.has_metal):  # Metal mirrors the frame.
             self._drawn = wanted
             self._solutions.use()  # Or the last target's scissor would apply.
-            self._solutions.clear(viewport=self._covered)
-            self._shaded_cells = self._glass_cells = ~self._grid.everywhere
+            self._solutions.clear(viewport=self._grid.box(self._covered_cells))
+            self._covered_cells = self._shaded_cells = self._glass_cells = ~self._grid.everywhere
             if instance and ground_pose:
                 self._draw(instance, ground, ground_pose)
 
@@ -155,7 +161,7 @@ class Renderer:
 
     def _draw_solutions(self, shows_object: Array, shows_model: Array) -> None:
         """In those cells. The others stay empty."""
-        self._covered = self._grid.box(shows_object | shows_model)
+        self._covered_cells = shows_object | shows_model
         self._solutions.use()
         glass = ("GLASS",) if self._glass_cells.any() else ()
         passes: list[tuple[tuple[str, ...], Array]] = [(("NO_MODEL", *glass), shows_object)]

@@ -19,6 +19,7 @@ from arcolor.ar.stage.renderer import Renderer
 from arcolor.arrays import Array
 from arcolor.errors import ArgumentError
 from arcolor.gl import raw
+from arcolor.gl.objects import Rect
 from arcolor.gl.programs import Programs
 
 _VISIBLE_FLARE = 0.002  # A smaller change of it is not worth drawing the object again.
@@ -84,6 +85,12 @@ class Scene:
         """None until that model has been drawn."""
         gpu_model = self._gpu_models.get(model)
         return Bounds(placement.of(spot, model, gpu_model.height), gpu_model.outline) if gpu_model else None
+
+    @property
+    def box(self) -> Rect:
+        """The pixels of the last frame that the object, its shadow and the ground's model may cover."""
+        assert self._renderer
+        return self._renderer.box
 
     def shadow(self) -> moderngl.Texture:
         """Of the last frame, as factors on the camera's light."""

@@ -27,12 +27,13 @@ from arcolor.arrays import Array
 from arcolor.compositor import methods
 from arcolor.compositor.artefacts import Artefacts
 from arcolor.compositor.compositor import Compositor
-from arcolor.compositor.inputs import Image
+from arcolor.compositor.inputs import BoxedRender, Image
 from arcolor.compositor.methods.base import Method
 from arcolor.compositor.tone_map import ToneMap
 from arcolor.errors import ArgumentError, ContextError, check_number, check_optional, warn
 from arcolor.gl import state
 from arcolor.gl.context import CURRENT_CONTEXT, HostContext, open_context
+from arcolor.media.picture import as_integers
 
 # The lights are scaled so that the ground's radiance is its reflectance, which needs no compressing.
 _PLAIN = ToneMap("exposure", correction="none")
@@ -98,15 +99,22 @@ class Stage:
 
     def composite(self, frame: Image, estimate: Estimate, *, dtype: DTypeLike = np.uint8) -> Array:
         """Return the composite as a new (height, width, 3) RGB array."""
-        with self._rendered(frame, estimate) as arguments:
-            return self.compositor.composite(**arguments, dtype=dtype)
+        pixels = checked_frame(frame)
+        with self._rendered(pixels, estimate) as arguments:
+            patch = self.compositor.composite(**arguments, dtype=dtype)
+        picture = _converted(pixels, patch.dtype)
+        picture[self._scene.box.slices] = patch
+        return picture
 
     def layer(self, frame: Image, estimate: Estimate, *, dtype: DTypeLike = np.uint8) -> Array:
         """Return the object and its shadow alone, as (height, width, 4) RGBA with straight alpha."""
         with self._rendered(frame, replace(estimate, ground=NOTHING), as_layer=True) as arguments:
             assert self.layers
             arguments.update(camera=self.layers.plate, shadow=self._shadow)
-            return self.compositor.layer(**arguments, dtype=dtype)
+            patch = self.compositor.layer(**arguments, dtype=dtype)
+        picture = np.zeros((*estimate.lens.size[::-1], 4), patch.dtype)
+        picture[self._scene.box.slices] = patch
+        return picture
 
     def draw(self, frame: Image, estimate: Estimate, target: moderngl.Framebuffer | None = None) -> None:
         """Draw the composite over the viewport of `target`, or of the bound framebuffer. It stays on the GPU."""
@@ -184,7 +192,7 @@ class Stage:
         layers, method = self.layers, methods.resolve(self.compositor.method)
         arguments: dict[str, Any] = {
             "camera": layers.camera,
-            "rendered": layers.rendered,
+            "rendered": BoxedRender(layers.rendered, self._scene.box),
             "occlusion": layers.occlusion,
         }
         is_guess = not estimate.match or estimate.match.basis == "estimate"
@@ -205,6 +213,13 @@ class Stage:
             raise ContextError("This stage has been released. Make a new one.")
         if threading.current_thread() is not self._thread:
             raise ContextError(f"This stage belongs to the thread that made it, {self._thread.name}.")
+
+
+def _converted(frame: Array, dtype: np.dtype[Any]) -> Array:
+    """Returns a new array, with the levels that the compositor gives to pixels that it leaves alone."""
+    if dtype.kind == "f":
+        return np.asarray(frame / np.float32(np.iinfo(frame.dtype).max), dtype)
+    return frame.copy() if frame.dtype == dtype else as_integers(frame, dtype.type)
 
 
 def _free_collected(mgl: moderngl.Context) -> None:

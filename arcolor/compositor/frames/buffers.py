@@ -8,10 +8,11 @@ import numpy as np
 
 from arcolor.arrays import Array, Size
 from arcolor.compositor.frames import arrays
-from arcolor.compositor.inputs import Depths, GLTexture, Input
+from arcolor.compositor.inputs import BoxedRender, Depths, GLTexture, Input
 from arcolor.errors import ArgumentError
 from arcolor.gl import host, raw
 from arcolor.gl.device import Device
+from arcolor.gl.objects import Rect
 
 _COLOUR = (3, 4), "RGB or RGBA, (height, width, 3) or (height, width, 4)"
 _MATTE = (1,), "a single channel, (height, width)"
@@ -60,6 +61,8 @@ class Buffers(NamedTuple):
     pixels: dict[str, Any]
     """A `HostTexture`, or an array: (height, width, channels), contiguous, and of a type that OpenGL takes."""
     depth_softness: float = 0.0
+    box: Rect | None = None
+    """That of a `BoxedRender`."""
 
 
 class Checker:
@@ -80,7 +83,8 @@ class Checker:
                 buffers.pixels[role], buffers.layouts[role] = self._check(
                     role, image, role == "shadow" or (radiance and role in _RENDERS)
                 )
-        return buffers
+        rendered = images["rendered"]
+        return buffers._replace(box=rendered.box) if isinstance(rendered, BoxedRender) else buffers
 
     def reference(self, image: object) -> Buffers:
         """As a frame in which it is laid over itself."""

@@ -12,7 +12,7 @@ from arcolor.compositor.frames.buffers import ROLES, Buffers, Layout
 from arcolor.compositor.frames.tiles import TILE, Tiles, count_tiles
 from arcolor.gl.commands import Commands
 from arcolor.gl.device import TEXTURE_TYPES, Device
-from arcolor.gl.objects import HostTarget, Name, Target, Texture, Uniforms, Variable, ceil_divide
+from arcolor.gl.objects import HostTarget, Name, Rect, Target, Texture, Uniforms, Variable, ceil_divide
 from arcolor.gl.source import Defines
 
 RENDERS = ("rendered", "real", "mask", "shadow", "emission")  # What the virtual objects' effect is read from.
@@ -60,8 +60,8 @@ class Painter(Protocol):
 
     channels: int
 
-    def paint(self, commands: Commands, target: Target | HostTarget) -> None:
-        """The whole picture."""
+    def paint(self, commands: Commands, target: Target | HostTarget, *, is_boxed: bool = False) -> None:
+        """Draws the whole picture, or only what is in the frame's box."""
 
     def paint_objects(self, commands: Commands, target: Target, output: Defines, extent: Size) -> None:
         """Only what differs from the camera, through the `OUTPUT` shader, in a target that spans `extent` pixels."""
@@ -83,6 +83,8 @@ class Frame:
         self.differential = "real" in self.layouts
         self._pixels = buffers.pixels
         self._done: set[str] = set()
+        self._box = Variable(np.int32, 4)
+        """All renders are empty outside this. It is the whole frame unless the caller knows better."""
         self._textures = {role: self._allocate(role, layout) for role, layout in self.layouts.items()}
         self._hosted = {role: self._textures[role].name for role, each in self.layouts.items() if not each.dtype}
         self._producers: dict[str, Commands] = {}
@@ -92,6 +94,7 @@ class Frame:
     def load(self, buffers: Buffers) -> None:
         self._pixels = buffers.pixels
         self._done.clear()
+        self._box.set(buffers.box or (0, 0, *self.size))
         for role, name in self._hosted.items():
             name.value = buffers.pixels[role].name
 
@@ -161,9 +164,11 @@ class Frame:
         defines: Defines = {**self.defines, "BLOCKS": "compositor/frames/blocks/all.glsl", "BOXED": self._has_tiles}
         return BlockList(ceil_divide(self.size, (side, side)), defines, uniforms, lambda: None)
 
-    def everywhere(self, commands: Commands, quad: Size) -> Region:
-        """The whole frame, in quads no larger than `quad`."""
-        return self._in_rectangle((0, 0, *self.size), quad, self.inputs(commands))
+    def everywhere(
+        self, commands: Commands, quad: Size, roles: Collection[str] = _LAYERS, *, is_boxed: bool = False
+    ) -> Region:
+        """Returns the whole frame, or all of its box, in quads no larger than `quad`."""
+        return self._in_rectangle(self._box if is_boxed else (0, 0, *self.size), quad, self.inputs(commands, roles))
 
     def surroundings(self, commands: Commands, margin: int, quad: Size) -> tuple[Region, Variable]:
         """A rectangle that holds all within `margin` of the virtual objects: as quads, and as x, y, width, height."""
@@ -184,12 +189,13 @@ class Frame:
     def reader(self, commands: Commands, painter: Painter, dtype: type[np.generic]) -> Callable[[], Array]:
         """Record the last pass, and return what waits for its picture."""
         target = self.device.target("output", self.size, dtype=TEXTURE_TYPES[dtype])
-        painter.paint(commands, target)
+        painter.paint(commands, target, is_boxed=True)
         camera = self.layouts["camera"]
 
         def read() -> Array:
-            picture = np.empty((*self.size[::-1], painter.channels), dtype)
-            self.device.download(target, picture)
+            box = Rect(*self._box.values.tolist())
+            picture = np.empty((box.height, box.width, painter.channels), dtype)
+            self.device.download(target, picture, box[:2])
             return _on_levels(picture) if dtype is np.float32 and not camera.floating else picture
 
         return read
@@ -202,7 +208,7 @@ class Frame:
     def _counted(self) -> tuple[Tiles, Commands]:
         counting = Commands(self.device)
         inputs = self.inputs(counting, RENDERS)
-        return count_tiles(counting, self.size, self.defines, inputs), counting
+        return count_tiles(counting, self.size, self._box, self.defines, inputs), counting
 
     def _in_rectangle(self, rectangle: Variable | tuple[int, ...], quad: Size, inputs: Uniforms) -> Region:
         columns, rows = ceil_divide(self.size, quad)

@@ -26,7 +26,7 @@ class CompositePass:
         self._frame, self._device, self.channels = frame, frame.device, 3
         self._defines = {**_PLAIN, **(colour_map.defines if colour_map else {}), "FULL_STRENGTH": strength == 1}
         self._uniforms: dict[str, Any] = {"strength": strength, **(colour_map.uniforms if colour_map else {})}
-        side = TILE if self._defines["FIELD"] else 2 * max(frame.size) + TILE  # A field is interpolated across a quad.
+        side = TILE if self._defines["FIELD"] else _one_quad(frame.size)  # A field is interpolated across a quad.
         self._quad = side, side
 
     def add_artefacts(self, commands: Commands, artefacts: Artefacts, seed: Variable) -> None:
@@ -46,18 +46,15 @@ class CompositePass:
         """Make the result not the picture, but what to lay over the camera to get it."""
         self.channels, self._defines["LAYER"], self._defines["STRAIGHT"] = 4, True, straight
 
-    def paint(self, commands: Commands, target: Target | HostTarget) -> None:
+    def paint(self, commands: Commands, target: Target | HostTarget, *, is_boxed: bool = False) -> None:
         """The background everywhere, and then the real work only where the virtual objects are."""
         frame = self._frame
-        camera = frame.inputs(commands, ["camera"])
         # With no map, finding the objects would take longer than it saves.
         region = frame.affected(commands, self._quad) if self._defines["COEFFICIENTS"] else None
         if not region:
-            region = frame.everywhere(commands, self._quad)
-        elif self._defines["LAYER"]:
-            commands.draw("gl/clear.frag", target, {}, {})
+            region = frame.everywhere(commands, self._quad, is_boxed=is_boxed)
         else:
-            commands.draw("compositor/passes/composite/camera.frag", target, frame.defines, camera)
+            self._paint_background(commands, target, is_boxed)
         self._shade(commands, target, region, _TEXELS, frame.size)
 
     def paint_scaled(self, commands: Commands, target: HostTarget) -> None:
@@ -68,6 +65,17 @@ class CompositePass:
     def paint_objects(self, commands: Commands, target: Target, output: Defines, extent: Size) -> None:
         region = self._frame.affected(commands, self._quad) or self._frame.everywhere(commands, self._quad)
         self._shade(commands, target, region, output, extent)
+
+    def _paint_background(self, commands: Commands, target: Target | HostTarget, is_boxed: bool) -> None:
+        frame = self._frame
+        region = frame.everywhere(commands, (_one_quad(frame.size),) * 2, ["camera"], is_boxed=is_boxed)
+        commands.draw(
+            "gl/clear.frag" if self._defines["LAYER"] else "compositor/passes/composite/camera.frag",
+            target,
+            {**region.defines, **_PLAIN},
+            {**region.uniforms, "extent": frame.size},
+            vertex_shader="compositor/passes/composite/composite.vert",
+        )
 
     def _lens_picture(self, commands: Commands, artefacts: Artefacts) -> Texture:
         """The composite so far, blurred, wherever the lens may look."""
@@ -90,3 +98,8 @@ class CompositePass:
             vertex_shader="compositor/passes/composite/composite.vert",
             quads=region.quads,
         )
+
+
+def _one_quad(size: Size) -> int:
+    """Returns a side for which one quad covers the frame."""
+    return 2 * max(size) + TILE

@@ -1,9 +1,9 @@
 // The camera frame alone.
 #include "compositor/frames/layers.glsl"
 
-in vec2 uv;
+noperspective in vec2 position;
 out vec4 result;
 
 void main() {
-    result = vec4(camera_at(address(ivec2(uv * vec2(frame_size)))).rgb, 1.0);
+    result = vec4(camera_at(address(ivec2(position))).rgb, 1.0);
 }
