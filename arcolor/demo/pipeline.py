@@ -81,6 +81,28 @@ class Pipeline:
         return self.estimate
 
     def draw(self, seen: Array, estimate: ar.Estimate, settings: Settings) -> None:
+        """Draws the composite into `after`, and where the window compares them, the unmatched one into `before`."""
+        self._apply(settings)
+        self.stage.draw(seen, estimate, self._after)
+        if settings.shows_divider and (layers := self.stage.layers):
+            self._plain.draw(*layers[1:5], self._before, occlusion=layers.occlusion)
+
+    def composite(self, seen: Array, estimate: ar.Estimate, settings: Settings) -> Array:
+        """Returns the composite as RGB bytes. With no window to draw for, this is less work than `draw`."""
+        self._apply(settings)
+        return self.stage.composite(seen, estimate)
+
+    def picture(self) -> Array:
+        """The composite, as RGB bytes."""
+        rgba = np.frombuffer(self._after.read(components=4), np.uint8).reshape(*self.after.size[::-1], 4)
+        return cv2.cvtColor(rgba, cv2.COLOR_RGBA2RGB)
+
+    def close(self) -> None:
+        self.tracker.release()
+        self.stage.release()
+        self._plain.release()
+
+    def _apply(self, settings: Settings) -> None:
         choices, stage, compositor = self.choices, self.stage, self.stage.compositor
         stage.model, stage.placement, stage.light = (
             choices.subjects[settings.subject],
@@ -95,19 +117,6 @@ class Pipeline:
         compositor.tone_map = self._plain.tone_map = choices.tone_maps[settings.tone_map]
         grain = (choices.artefacts.grain or "auto") if settings.grain else 0
         compositor.artefacts = replace(choices.artefacts, grain=grain)
-        stage.draw(seen, estimate, self._after)
-        if settings.shows_divider and (layers := stage.layers):
-            self._plain.draw(*layers[1:5], self._before, occlusion=layers.occlusion)
-
-    def picture(self) -> Array:
-        """The composite, as RGB bytes."""
-        rgba = np.frombuffer(self._after.read(components=4), np.uint8).reshape(*self.after.size[::-1], 4)
-        return cv2.cvtColor(rgba, cv2.COLOR_RGBA2RGB)
-
-    def close(self) -> None:
-        self.tracker.release()
-        self.stage.release()
-        self._plain.release()
 
     def _stage(self) -> ar.Stage:
         return ar.Stage(

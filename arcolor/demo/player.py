@@ -43,7 +43,7 @@ class Player:
         start, self.lookahead = time.perf_counter(), Lookahead(self.source, self.pipeline, self.settings)
         try:
             while step := self.lookahead.take():
-                period = self._play(step)
+                period = self._play(step, is_shown=viewer is not None)
                 if viewer:
                     viewer.show(period)
                 elif step.stall and step.stall.seconds > _GIVING_UP:
@@ -83,11 +83,11 @@ class Player:
             self.say(f"recorded {recording.frames} frames to {recording.path}.")
         return recording.path if recording.frames else None
 
-    def _play(self, step: Step) -> float:
+    def _play(self, step: Step, *, is_shown: bool) -> float:
         """Returns the seconds that a file puts between the last frame and this one."""
         last, self.shown = self.shown, step.analysed
         last_time, self._played_at = self._played_at, time.perf_counter()
-        if step.analysed:
+        if step.analysed and is_shown:
             self.pipeline.draw(step.analysed.seen, step.analysed.estimate, self.settings)
         if step.stall:
             self._notice(step.stall)
@@ -99,7 +99,9 @@ class Player:
         seconds, self.stall = step.analysed.frame.seconds, None
         self.states[step.analysed.estimate.state] += 1
         if self.recording:
-            self.recording.add(self.pipeline.picture(), seconds - self._paused_seconds)
+            _, seen, estimate = step.analysed
+            picture = self.pipeline.picture() if is_shown else self.pipeline.composite(seen, estimate, self.settings)
+            self.recording.add(picture, seconds - self._paused_seconds)
         return seconds - last.frame.seconds if last and not self.source.live else 0
 
     def _notice(self, stall: Stall) -> None:
