@@ -13,6 +13,7 @@ from arcolor import ar
 from arcolor.ar.stage.mesh import Model
 from arcolor.arrays import Size
 from arcolor.cli import options, staging
+from arcolor.cli.cores import shared_cores
 from arcolor.cli.dropped import open_dropped
 from arcolor.cli.messages import tell
 from arcolor.cli.signals import STOP_SIGNALS
@@ -44,6 +45,7 @@ _OUTCOMES = {
 }
 
 
+@shared_cores()
 def run(arguments: Namespace) -> None:
     output, frames = arguments.output, arguments.frames
     analysis, model = staging.analysis(arguments), staging.model(arguments)

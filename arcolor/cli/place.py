@@ -7,6 +7,7 @@ from typing import Any
 import arcolor
 from arcolor import ar
 from arcolor.cli import options, staging
+from arcolor.cli.cores import shared_cores
 from arcolor.cli.messages import REPORTER
 from arcolor.errors import ArgumentError
 from arcolor.jobs.place import Placing, place
@@ -14,6 +15,7 @@ from arcolor.jobs.place import Placing, place
 _DRAWINGS = 4  # Of the object in each frame, for its edges and highlights.
 
 
+@shared_cores()
 def run(arguments: Namespace) -> None:
     for flag in ("calibration", "fov", "tilt", "roll", "ruler"):
         if arguments.camera and getattr(arguments, flag) is not None:
