@@ -70,7 +70,7 @@ class Recording:
         from arcolor.media.video import encoding
         from arcolor.media.video.tags import Tags
 
-        tick, codec = 1 / self._rate / _TICKS_A_FRAME, codecs.choose(self.path.suffix.lower())
+        tick, codec = 1 / self._rate / _TICKS_A_FRAME, codecs.choose_live(self.path.suffix.lower())
         form = encoding.Format(self._size, self._rate, tick, codec, Tags(pixel_shape=self._pixel_shape))
         clip, sound = self._sound, None
         if clip and clip.timing:

@@ -62,3 +62,9 @@ def choose(
             return Codec("libvpx-vp9", "yuva420p" if alpha else "yuv420p", options)  # PyAV's has only 8 bits.
     step = round(31 ** (loss**1.5))
     return Codec("mjpeg", "yuvj420p", {"qmin": str(max(step - 1, 1)), "qmax": str(step)})
+
+
+def choose_live(suffix: str) -> Codec:
+    """Returns the usual codec, set to keep up with a camera. H.264 then takes half the time, for a larger file."""
+    codec = choose(suffix)
+    return codec._replace(options=codec.options | {"preset": "superfast"}) if "preset" in codec.options else codec
