@@ -27,15 +27,31 @@ class Tuning(NamedTuple):
 
     The first spares a software renderer a hand-off to its threads. macOS is reported to run it on the CPU and stall.
     """
+    waits_for_inputs: bool
+    """Whether a draw call waits until the passes that it reads from have been drawn."""
 
 
 # A GPU hides the latency of a fetch behind other invocations, so it wants many short ones.
 HARDWARE = Tuning(
-    "hardware", fetches=64, samples=16, count_cell=(4, 4), solver_texels=6, tiles_pay=True, feedback=False
+    "hardware",
+    fetches=64,
+    samples=16,
+    count_cell=(4, 4),
+    solver_texels=6,
+    tiles_pay=True,
+    feedback=False,
+    waits_for_inputs=False,
 )
 # A software renderer has a few threads, pays a hand-off for each pass, and pays more for a fetch than for maths.
 SOFTWARE = Tuning(
-    "software", fetches=8192, samples=2048, count_cell=(8, 4), solver_texels=1024, tiles_pay=False, feedback=True
+    "software",
+    fetches=8192,
+    samples=2048,
+    count_cell=(8, 4),
+    solver_texels=1024,
+    tiles_pay=False,
+    feedback=True,
+    waits_for_inputs=True,
 )
 TUNINGS = {tuning.name: tuning for tuning in (HARDWARE, SOFTWARE)}
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from arcolor.ar.lens import Lens, Pose
 from arcolor.arrays import Array, Size
+from arcolor.gl.barrier import Barrier
 from arcolor.gl.objects import Rect
 
 # With more cells, a pass covers less that it need not, and a lens's distortion is followed more closely, but each frame
@@ -15,8 +16,8 @@ NEAR = 0.2  # As in shaders/stage/lens.glsl.
 
 
 class Grid:
-    def __init__(self, ctx: moderngl.Context, size: Size) -> None:
-        self._ctx, self._size = ctx, size
+    def __init__(self, ctx: moderngl.Context, size: Size, barrier: Barrier) -> None:
+        self._ctx, self._size, self._barrier = ctx, size, barrier
         places = self._places = np.stack(np.meshgrid(*(np.linspace(0, 1, cells + 1) for cells in _CELLS)), axis=-1)
         self._nodes = ctx.buffer(reserve=8 * places.size, dynamic=True)
         first, row = np.arange(places.size // 2, dtype="i4").reshape(places.shape[:2])[:-1, :-1], _CELLS[0] + 1
@@ -58,5 +59,6 @@ class Grid:
                 program, [(self._nodes, "2f 2f", "place", "lens_ray")], indices, skip_errors=True
             )
         if len(chosen := self._triangles[cells]):
+            self._barrier()
             self._arrays[program].index_buffer.write(chosen)
             self._arrays[program].render(vertices=chosen.size)

@@ -16,6 +16,7 @@ from arcolor.ar.stage.grid import NEAR
 from arcolor.ar.stage.lighting import Lighting
 from arcolor.ar.stage.winding import WindingPass
 from arcolor.arrays import Array, Size
+from arcolor.gl.barrier import Barrier
 from arcolor.gl.program import set_uniforms
 from arcolor.gl.programs import Programs
 
@@ -50,7 +51,10 @@ class Instance(NamedTuple):
 
 
 class ObjectPass:
-    def __init__(self, ctx: moderngl.Context, programs: Programs, size: Size, lighting: Lighting) -> None:
+    def __init__(
+        self, ctx: moderngl.Context, programs: Programs, size: Size, lighting: Lighting, barrier: Barrier
+    ) -> None:
+        self._barrier = barrier
         self._ctx, self._size, self._lighting, self._samples = ctx, size, lighting, min(_SAMPLES, ctx.max_samples)
         self._multisampled = ctx.texture(size, 4, samples=self._samples, dtype="f2")
         self._target = ctx.framebuffer([self._multisampled], ctx.depth_renderbuffer(size, samples=self._samples))
@@ -119,6 +123,7 @@ class ObjectPass:
             shares = {"samples": self._samples, "share": instance.opacity / instance.drawings}
             quad = self._quad(is_clipped=bool(clipping))
             set_uniforms(quad.program, object=self._multisampled, to_frames_colours=colours, **shares, **clipping)
+            self._barrier()
             quad.render(moderngl.TRIANGLE_STRIP, vertices=4)
             self._ctx.enable_only(moderngl.NOTHING)
 
@@ -146,5 +151,6 @@ class ObjectPass:
         target = self._resolved[name]
         target.scissor = wider = max(box[0] - reach, 0), max(box[1] - reach, 0), box[2] + 2 * reach, box[3] + 2 * reach
         target.use()
+        self._barrier()
         target.clear(viewport=wider)
         return target

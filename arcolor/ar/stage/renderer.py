@@ -14,6 +14,7 @@ from arcolor.ar.stage.grid import Grid
 from arcolor.ar.stage.lighting import Lighting
 from arcolor.ar.stage.object_pass import Instance, ObjectPass
 from arcolor.arrays import Array, Size
+from arcolor.gl.barrier import Barrier
 from arcolor.gl.objects import Rect
 from arcolor.gl.program import set_uniforms
 from arcolor.gl.programs import Programs
@@ -29,13 +30,19 @@ class Buffers(NamedTuple):
 
 class Renderer:
     def __init__(
-        self, ctx: moderngl.Context, programs: Programs, size: Size, depth: type[np.generic], lighting: Lighting
+        self,
+        ctx: moderngl.Context,
+        programs: Programs,
+        size: Size,
+        depth: type[np.generic],
+        lighting: Lighting,
+        barrier: Barrier,
     ) -> None:
         """`depth` is the type of the frames' pixels."""
         self._ctx, self._programs, self._lighting = ctx, programs, lighting
         self.size, self.depth = size, depth
         frames = "f1" if depth is np.uint8 else "nu2"
-        self._object = ObjectPass(ctx, programs, size, lighting)
+        self._object = ObjectPass(ctx, programs, size, lighting, barrier)
         self._shadow: moderngl.Framebuffer | None = None
         self.camera = ctx.texture(size, 4, dtype=frames)
         """As it came."""
@@ -46,7 +53,7 @@ class Renderer:
         self._drawn: tuple[object, ...] = ()
         """What the buffers show."""
         self._ground, self._ground_texture = NOTHING, self._upload(NOTHING)
-        self._grid = Grid(ctx, size)
+        self._grid = Grid(ctx, size, barrier)
         self._shaded_cells = ~self._grid.everywhere
         self._glass_cells = ~self._grid.everywhere
         self._covered_cells = self._grid.everywhere

@@ -19,6 +19,7 @@ from arcolor.ar.stage.renderer import Renderer
 from arcolor.arrays import Array
 from arcolor.errors import ArgumentError
 from arcolor.gl import raw
+from arcolor.gl.barrier import barrier_for
 from arcolor.gl.objects import Rect
 from arcolor.gl.programs import Programs
 
@@ -65,7 +66,7 @@ class Scene:
     def __init__(
         self, ctx: moderngl.Context, gl: raw.Functions, surroundings: Surroundings, progress: Progress
     ) -> None:
-        self._ctx, self._programs = ctx, Programs(ctx)
+        self._ctx, self._programs, self._barrier = ctx, Programs(ctx), barrier_for(ctx, gl)
         self._lighting = Lighting(ctx, gl, self._programs, surroundings, progress)
         self._renderer: Renderer | None = None
         self._gpu_models: dict[Model, GpuModel] = {}
@@ -104,7 +105,7 @@ class Scene:
                 raise ArgumentError(
                     "camera is {}x{}, but each side must be from 1 to {} pixels.".format(*size, largest)
                 )
-            self._renderer = Renderer(self._ctx, self._programs, size, depth, self._lighting)
+            self._renderer = Renderer(self._ctx, self._programs, size, depth, self._lighting, self._barrier)
             self._matte = MattePass(self._ctx, self._programs, size)
         return self._renderer
 
