@@ -18,7 +18,7 @@ from arcolor.media.opening import open_clip
 from arcolor.media.picture import Reading
 from arcolor.media.stills.formats import read_picture
 from arcolor.media.video.pixel_formats import ACCURATE
-from arcolor.media.video.planes import quick_rgb
+from arcolor.media.video.planes import quick_rgb, quick_yuv420p
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
 SIZE, TAGS, IFD = (64, 48), ExifTags.Base, ExifTags.IFD
@@ -150,3 +150,12 @@ def test_the_quick_conversion_agrees_with_ffmpegs_accurate_one(matrix, levels):
     frame.colorspace, frame.color_range = matrix, levels
     accurate = frame.to_ndarray(format="rgb24", interpolation=ACCURATE)
     assert levels_apart(quick_rgb(frame, VideoReformatter()), accurate) <= 2
+
+
+@pytest.mark.parametrize("matrix", [1, 6])
+def test_a_quickly_converted_recording_has_the_colours_that_it_was_given(matrix):
+    y, x = np.indices((48, 64))
+    rgb = np.dstack([4 * x, 5 * y, 255 - 2 * (x + y)]).astype(np.uint8)
+    frame = quick_yuv420p(rgb, matrix)
+    frame.colorspace = matrix
+    assert levels_apart(frame.to_ndarray(format="rgb24", interpolation=ACCURATE)[2:-2, 2:-2], rgb[2:-2, 2:-2]) <= 2

@@ -71,7 +71,7 @@ class Recording:
         from arcolor.media.video.tags import Tags
 
         tick, codec = 1 / self._rate / _TICKS_A_FRAME, codecs.choose_live(self.path.suffix.lower())
-        form = encoding.Format(self._size, self._rate, tick, codec, Tags(pixel_shape=self._pixel_shape))
+        form = encoding.Format(self._size, self._rate, tick, codec, Tags(pixel_shape=self._pixel_shape), is_live=True)
         clip, sound = self._sound, None
         if clip and clip.timing:
             sound = encoding.AudioSource(clip.files[0], clip.timing, range(clip.count), may_end_early=True)

@@ -41,6 +41,8 @@ class Format(NamedTuple):
     """Of the frames that are given. The tags say what they are converted to."""
     timecode: str | None = None
     description: Mapping[str, str] = {}
+    is_live: bool = False
+    """Whether the frames are bytes of sRGB from the demo, whose conversion must be quick."""
 
 
 class AudioSource(NamedTuple):
@@ -142,7 +144,9 @@ class _Encoder:
             planes.patch(frame, pixels, plate.changes(pixels), self._converted)
         else:
             padding = [(0, ours - theirs) for ours, theirs in zip(self.size[::-1], pixels.shape, strict=False)]
-            frame = self._converted(np.pad(pixels, [*padding, (0, 0)], "edge"))
+            pixels = np.pad(pixels, [*padding, (0, 0)], "edge") if np.any(padding) else pixels
+            is_quick = self._form.is_live and self._form.codec.encoder == "libx264"
+            frame = planes.quick_yuv420p(pixels, self._tags.matrix) if is_quick else self._converted(pixels)
         frame.colorspace, frame.color_range, frame.color_primaries, frame.color_trc = self._tags[:4]
         scale = self._form.tick / self._tick
         frame.pts = self._last = max(round(start * scale), self._last + 1)

@@ -76,12 +76,20 @@ def quick_rgb(frame: av.VideoFrame, reformatter: VideoReformatter) -> Array | No
     """Three times as fast as FFmpeg's accurate conversion, and within two levels of it. None for an unusual frame."""
     if frame.format.name not in ("yuv420p", "yuv422p") or frame.colorspace not in _RED_AND_BLUE:
         return None
-    (red, blue), is_full = _RED_AND_BLUE[frame.colorspace], frame.color_range == ColorRange.JPEG
-    to_ycbcr = np.array([red, 1 - red - blue, blue]) * [[1], [-1], [-1]] + [[0, 0, 0], [0, 0, 1], [1, 0, 0]]
-    to_ycbcr /= [[1], [2 - 2 * blue], [2 - 2 * red]]
-    matrix = np.linalg.inv(to_ycbcr) * (1 if is_full else 255 / np.array([219, 224, 224]))
+    is_full = frame.color_range == ColorRange.JPEG
+    matrix = np.linalg.inv(_to_ycbcr(frame.colorspace, is_full))
     whole = reformatter.reformat(frame, format="yuv444p", interpolation="BICUBIC")
     return cv2.transform(cv2.merge(_planes_of(whole)), np.c_[matrix, -matrix @ (0 if is_full else 16, 128, 128)])
+
+
+def quick_yuv420p(rgb: Array, colorspace: int) -> av.VideoFrame:
+    """Converts bytes of an even size to the limited range, in a third of the time of FFmpeg's accurate conversion."""
+    luma, *chroma = cv2.split(cv2.transform(rgb, np.c_[_to_ycbcr(colorspace, is_full=False), (16, 128, 128)]))
+    frame = av.VideoFrame(rgb.shape[1], len(rgb), "yuv420p")
+    halves = (cv2.resize(each, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA) for each in chroma)
+    for target, plane in zip(_planes_of(frame), (luma, *halves), strict=True):
+        target[...] = plane
+    return frame
 
 
 def patch(frame: av.VideoFrame, pixels: Array, changed: Array, convert: Callable[[Array], av.VideoFrame]) -> None:
@@ -97,6 +105,14 @@ def patch(frame: av.VideoFrame, pixels: Array, changed: Array, convert: Callable
         reach = np.ones((4 * down - 3, 2 * across - 1), np.uint8)  # As far as the other rows of a field's sample.
         part = old[top // down : bottom // down, left // across : right // across]
         np.copyto(part, new, where=cv2.dilate(changed, reach)[::down, ::across] > 0)
+
+
+def _to_ycbcr(colorspace: int, is_full: bool) -> Array:
+    """Returns the matrix from RGB to YCbCr, without the offsets."""
+    red, blue = _RED_AND_BLUE[colorspace]
+    differences = np.array([red, 1 - red - blue, blue]) * [[1], [-1], [-1]] + [[0, 0, 0], [0, 0, 1], [1, 0, 0]]
+    ranges = 1 if is_full else np.array([[219], [224], [224]]) / 255
+    return np.asarray(differences / [[1], [2 - 2 * blue], [2 - 2 * red]] * ranges)
 
 
 def _planes_of(frame: av.VideoFrame) -> list[Array]:
