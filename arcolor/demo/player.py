@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Callable
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
 from typing import Protocol
 
@@ -12,6 +13,7 @@ from arcolor.demo.settings import Settings
 from arcolor.errors import MediaError
 from arcolor.media.live.recording import PipedRecording, Recording, begin
 from arcolor.media.live.sources import Source, Stall
+from arcolor.media.threads import read_ahead
 
 # A silence of this many seconds is reported. A camera in the dark may take half of that between frames.
 _WORTH_TELLING = 1.0
@@ -41,8 +43,12 @@ class Player:
     def play(self, frames: int | None, seconds: float | None = None, viewer: Viewer | None = None) -> None:
         """Until so many frames or seconds are done, the source ends, or `stopped` is set."""
         start, self.lookahead = time.perf_counter(), Lookahead(self.source, self.pipeline, self.settings)
-        try:
-            while step := self.lookahead.take():
+        steps = iter(lambda: self.lookahead.take(), None)
+        # A file that nobody watches or changes can be analysed further ahead, which evens out the keyframes' work.
+        fetching = nullcontext(steps) if viewer or self.source.live else read_ahead(steps)
+        with ExitStack() as stack:
+            stack.callback(lambda: self.lookahead.close())
+            for step in stack.enter_context(fetching):
                 period = self._play(step, is_shown=viewer is not None)
                 if viewer:
                     viewer.show(period)
@@ -55,8 +61,6 @@ class Player:
                     return
                 if seconds and time.perf_counter() - start >= seconds:
                     break
-        finally:
-            self.lookahead.close()
         if stall := self.stall:
             raise MediaError(f"{stall.camera} has sent no frames for {stall.seconds:.0f} seconds. Was it unplugged?")
 
