@@ -12,8 +12,6 @@ from arcolor.cli.messages import REPORTER
 from arcolor.errors import ArgumentError
 from arcolor.jobs.place import Placing, place
 
-_DRAWINGS = 4  # Of the object in each frame, for its edges and highlights.
-
 
 @shared_cores()
 def run(arguments: Namespace) -> None:
@@ -33,7 +31,7 @@ def run(arguments: Namespace) -> None:
         made = ar.Stage(drawn, ctx, light=light, surroundings=surroundings, progress=staging.transfer_progress)
         made.placement, made.finish = (
             staging.placement(arguments),
-            staging.finish(arguments)._replace(drawings=_DRAWINGS),
+            staging.finish(arguments)._replace(drawings="auto"),
         )
         compositor, artefacts = made.compositor, options.artefacts(arguments) or arcolor.Artefacts()
         compositor.method, compositor.strength = options.method(arguments), arguments.strength

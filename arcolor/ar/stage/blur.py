@@ -1,5 +1,7 @@
 """The camera's blur on the object: its motion while the shutter is open, and the lens's softness."""
 
+import math
+
 import numpy as np
 
 from arcolor.ar.estimate import Estimate
@@ -9,6 +11,9 @@ from arcolor.arrays import Array
 MOST_TAPS = 48  # As in shaders/stage/drawn_object.glsl.
 _UNSEEN = 0.25  # Pixels. A blur that reaches less far is left out.
 _LONGEST = 0.08  # Of the frame's longer side. A longer step is a jump of the spot, and no motion.
+# A blur of this variance, in square pixels, hides the steps that one multisampled drawing leaves along an edge.
+_HIDES_ALIASING = 0.33
+_MOST_DRAWINGS = 4
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 
 
@@ -35,3 +40,9 @@ def taps(streak: Array, softness: float) -> Array:
     disc = 2 * softness * np.sqrt(((steps + 0.5) * 0.618034) % 1) * np.exp(1j * _GOLDEN_ANGLE * steps)
     half = np.outer((steps + 0.5) / count, streak) + np.c_[disc.real, disc.imag]
     return np.vstack([half, -half])
+
+
+def drawings_needed(streak: Array, softness: float) -> int:
+    """Returns how many drawings of the object must be averaged for smooth edges under that blur."""
+    variance = softness**2 + float(streak @ streak) / 12
+    return math.ceil(_HIDES_ALIASING / max(variance, _HIDES_ALIASING / _MOST_DRAWINGS))

@@ -1,13 +1,13 @@
 """One frame of drawing, from top to bottom. It owns all of the stage's OpenGL objects but the compositor's."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import moderngl
 import numpy as np
 
 from arcolor.ar.estimate import Estimate, Spot
 from arcolor.ar.frames import size_of
-from arcolor.ar.stage.blur import streak, taps
+from arcolor.ar.stage.blur import drawings_needed, streak, taps
 from arcolor.ar.stage.gpu_model import GpuModel
 from arcolor.ar.stage.light.surroundings import Light, Surroundings
 from arcolor.ar.stage.lighting import Lighting, Progress
@@ -34,8 +34,8 @@ class Finish(NamedTuple):
     """The degrees of a frame's time for which the shutter is open. 0 gives no motion blur."""
     is_softened: bool = True
     """Whether it takes the softness that was measured in the footage."""
-    drawings: int = 1
-    """Of the object in each frame. More give smoother edges and highlights."""
+    drawings: int | Literal["auto"] = 1
+    """How many drawings of the object are averaged, for smoother edges. "auto" takes more where there is less blur."""
     colours: Array = np.eye(3)
     """The matrix from linear sRGB to the frames' own linear colours."""
 
@@ -128,10 +128,11 @@ class Scene:
             self._flare = tuple(flare)
         pose = placement.of(estimate.spot, model, gpu_model.height)
         middle = np.array([0, 0, gpu_model.height / 2 * estimate.spot.pose.position[2] / pose.position[2]])
-        blur = taps(streak(estimate, middle, finish.shutter), estimate.softness * finish.is_softened)
+        blur = streak(estimate, middle, finish.shutter), estimate.softness * finish.is_softened
+        drawings = drawings_needed(*blur) if finish.drawings == "auto" else finish.drawings
         edges = estimate.spot.edges @ np.linalg.pinv(estimate.spot.pose.homography) @ pose.homography
         edges /= np.linalg.norm(edges[:, :2], axis=1, keepdims=True)
-        looks = estimate.spot.opacity, blur, finish.drawings, finish.colours
+        looks = estimate.spot.opacity, taps(*blur), drawings, finish.colours
         return Instance(gpu_model, pose, light.glass_colour, gains, self._flare, *looks, edges)
 
     def _prepared(self, model: Model) -> GpuModel:
