@@ -34,7 +34,8 @@ Progress = Callable[[int], AbstractContextManager[Callable[[], None]]]
 """Takes a number of steps, and yields what to call after each."""
 
 # These are sizes in texels. Larger maps give crisper shadows, and cost time whenever the object moves.
-_SHADOW_MAP, _VISIBILITY_MAP, _LIGHT_MAP = 768, 384, (256, 256)
+# The coarse shadow map serves a broad light, and the transfer.
+_FINE_SHADOWS, _COARSE_SHADOWS, _LIGHT_MAP = 768, 384, (256, 256)
 # A point takes this many samples of the shadow map: the first for a still object, and the second in every frame of an
 # animation. With fewer, the penumbra is grainy.
 _TAPS, _MOVING_TAPS = 128, 40
@@ -58,7 +59,7 @@ class Lighting:
     ) -> None:
         self._ctx, self._programs, self._surroundings, self._progress = ctx, programs, surroundings, progress
         self._gl, self._uses_feedback = gl, tuning_for(ctx.info["GL_RENDERER"]).feedback
-        self._shadows, self._visibility = ShadowMap(ctx, _SHADOW_MAP), ShadowMap(ctx, _VISIBILITY_MAP)
+        self._fine_shadows, self._coarse_shadows = ShadowMap(ctx, _FINE_SHADOWS), ShadowMap(ctx, _COARSE_SHADOWS)
         self.light_map = ctx.texture(_LIGHT_MAP, 4)
         """The ratio of the ground's light with the object to that without."""
         self._target, self._quad = (
@@ -93,7 +94,7 @@ class Lighting:
         with self._progress(transfer.STEPS) as advance:
             occluder = GpuModel(self._ctx, self._programs, simplified(model, _OCCLUDER_TRIANGLES))
             self._solvers[gpu_model] = transfer.Transfer(
-                gpu_model.model, partial(self._visibility.visible, occluder), advance
+                gpu_model.model, partial(self._coarse_shadows.visible, occluder), advance
             )
         return gpu_model
 
@@ -112,10 +113,11 @@ class Lighting:
         self.revision += 1
         ambient, sun = self._solvers[gpu_model].ambient(incident, gpu_model.shape), incident.sun
         gpu_model.light(ambient.vertices)
-        self.uniforms = self._shadows.draw(gpu_model, sun.direction) | {
+        shadows = self._fine_shadows if sun.radius < _BROAD else self._coarse_shadows
+        self.uniforms = shadows.draw(gpu_model, sun.direction) | {
             "sun": sun.irradiance,
             "sun_radius": sun.radius,
-            "shadow_map": self._shadows.texture,
+            "shadow_map": shadows.texture,
             "taps": _MOVING_TAPS if gpu_model.model.animation else _TAPS,
             "sky": self._sky,
             "ground": reflections.ground_in(self._room),
