@@ -38,7 +38,7 @@ Progress = Callable[[int], AbstractContextManager[Callable[[], None]]]
 _FINE_SHADOWS, _COARSE_SHADOWS, _LIGHT_MAP = 768, 384, (256, 256)
 # A point takes this many samples of the shadow map: the first for a still object, and the second in every frame of an
 # animation. With fewer, the penumbra is grainy.
-_TAPS, _MOVING_TAPS = 128, 40
+_TAPS, _MOVING_TAPS = 64, 40
 _MOVING_VERTEX_TAPS = 20  # Fewer will do at vertices, as their noise is smoothed across the triangles.
 _BROAD = 0.2  # Radians. The shadows of a light of this radius have no edges that would fall between vertices.
 # A shadow fades out at this many object radii, since the ground is unlikely to go on much further.
@@ -66,7 +66,7 @@ class Lighting:
             ctx.framebuffer([self.light_map]),
             ctx.vertex_array(programs.pair("stage/light_map"), []),
         )
-        self._sky = ctx.texture((reflections.SIDE,) * 2, 4, dtype="f2")
+        self._sky = ctx.texture((reflections.SIDE,) * 2, 4, dtype="f4")
         self._sky.build_mipmaps(0, reflections.LEVELS - 1)
         self._sky.filter = moderngl.LINEAR_MIPMAP_LINEAR, moderngl.LINEAR
         for texture in (self.light_map, self._sky):
@@ -158,7 +158,7 @@ class Lighting:
         )
         ground = self.uniforms["ground"] = reflections.ground_in(self._room)
         for level, texels in enumerate(reflections.reflection_levels(incident, ground)):
-            self._sky.write(np.minimum(texels, 6e4).astype("f2"), level=level)
+            self._sky.write(np.minimum(texels, 6e4, dtype="f4"), level=level)
 
     def _draw_light_map(self, change: Array, bare: Array) -> None:
         if (side := len(change)) not in self._changes:
