@@ -49,9 +49,9 @@ class _Footage:
     def __init__(self, colours: Colours, display: Display) -> None:
         self._colours, self._display, self.clip = colours, display, colours.plate
 
-    def plates(self, indices: Sequence[int]) -> Iterator[Plate]:
+    def plates(self, indices: Sequence[int], *, quick: bool = False) -> Iterator[Plate]:
         tone_map = self._colours.tone_map(self.clip)
-        with read_ahead(self.clip.read(indices)) as pictures:
+        with read_ahead((self.clip.read_quickly if quick else self.clip.read)(indices)) as pictures:
             for each in pictures:
                 picture = Picture(each.pixels[..., :3], stored=each.stored)
                 yield Plate(picture, self._display.shown(picture, tone_map))
@@ -62,7 +62,7 @@ class _Footage:
     def __iter__(self) -> Iterator[Array]:
         """As an SDR camera would have seen it, since analysis would take headroom for darkness."""
         space = self._colours.space
-        for plate in self.plates(range(self.clip.count)):
+        for plate in self.plates(range(self.clip.count), quick=True):
             yield exposed_for_white(plate.shown, space) if space.headroom > 1 else plate.shown
 
 
@@ -106,7 +106,9 @@ def place(inputs: Inputs, outputs: Outputs, placing: Placing, reporter: Reporter
             dtype, frames = destination.dtype(clip.first, space), writer.frames
             if clip.is_still:  # It lasts for as many frames as were asked for, while an animation plays.
                 estimates = [replace(estimates[0], seconds=float(index / rate)) for index in range(frames.stop)]
-            plates = footage.plates([min(index, clip.count - 1) for index in frames])
+            # A video of 8 bits keeps the plate's own samples around the object, and its codec loses more than this.
+            quick = destination.is_video and dtype is np.uint8
+            plates = footage.plates([min(index, clip.count - 1) for index in frames], quick=quick)
             writer.write(stage.compositor, frames, _drawn(stage, plates, estimates, frames, dtype, layer=placing.layer))
     for line in _warnings(estimates[: clip.count]):
         reporter.tell(f"warning: {line}")

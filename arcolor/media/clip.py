@@ -61,6 +61,10 @@ class Clip(ABC):
     def read(self, indices: Iterable[int]) -> Iterator[Picture]:
         """`indices` may skip and repeat, but never go back."""
 
+    def read_quickly(self, indices: Iterable[int]) -> Iterator[Picture]:
+        """Reads frames whose levels may be two off."""
+        return self.read(indices)
+
     def spread(self, count: int) -> list[int]:
         """Up to so many frames, from all through it."""
         return sorted({round(each) for each in np.linspace(0, self.count - 1, count).tolist()})

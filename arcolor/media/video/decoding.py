@@ -63,9 +63,15 @@ class Video(Clip):
         if reading.named and names_tags(reading.named, frame.color_primaries, frame.color_trc):
             self._reading = reading = reading._replace(named=None)
         self.encoding = Encoding() if reading.named else Encoding.tagged(frame.color_primaries, frame.color_trc)
-        self.first = self._convert(VideoReformatter(), frame)
+        self.first = self._convert(VideoReformatter(), frame, reading.quick)
 
     def read(self, indices: Iterable[int]) -> Iterator[Picture]:
+        return self._read(indices, quick=self._reading.quick)
+
+    def read_quickly(self, indices: Iterable[int]) -> Iterator[Picture]:
+        return self._read(indices, quick=True)
+
+    def _read(self, indices: Iterable[int], *, quick: bool) -> Iterator[Picture]:
         keyframes, reformatter = sorted({0, *self._keyframes}), VideoReformatter()
         frames: Iterator[av.VideoFrame] | None = None
         position = 0
@@ -75,7 +81,7 @@ class Video(Clip):
                 if frames is None or key > position + _WORTH_SKIPPING:
                     decoding.close()
                     frames, position = decoding.enter_context(closing(self._decode(key))), key
-                picture = self._convert(reformatter, next(itertools.islice(frames, index - position, None)))
+                picture = self._convert(reformatter, next(itertools.islice(frames, index - position, None)), quick)
                 position = index + 1
                 yield from (picture for _ in repeats)
 
@@ -115,7 +121,7 @@ class Video(Clip):
             self.timing = self.timing._replace(ticks=self.timing.ticks[lost:])
             self._keyframes = {frame - lost: packet for frame, packet in self._keyframes.items() if frame >= lost}
 
-    def _convert(self, reformatter: VideoReformatter, frame: av.VideoFrame) -> Picture:
+    def _convert(self, reformatter: VideoReformatter, frame: av.VideoFrame, quick: bool) -> Picture:
         deep, alpha = is_deep(frame.format), has_alpha(frame.format)
         frame.colorspace = assumed_matrix(frame.colorspace, frame.width, frame.height)
         layout = rgb_format(deep=deep, alpha=alpha)
@@ -126,7 +132,7 @@ class Video(Clip):
         usual_size = (frame.width, frame.height) == self._stored_size
         fields = self._interlaced and usual_size and frame.format.is_planar
         try:
-            pixels = planes.quick_rgb(frame, reformatter) if self._reading.quick and not fields else None
+            pixels = planes.quick_rgb(frame, reformatter) if quick and not fields else None
             if pixels is None:
                 pixels = (planes.by_fields(frame, to_rgb) if fields else to_rgb(frame)).to_ndarray()
         except av.FFmpegError as error:

@@ -27,7 +27,11 @@ class Proxies:
                 raise ArgumentError("Frame {} is {}x{}, but those before it are {}x{}.".format(len(self), *sizes))
             self.full_size = size_of(pixels)
             self.size = scaled(self.full_size, _LONGEST / max(self.full_size))
-            self._files.append(cv2.imencode(".jpg", as_bytes(reduced(pixels, self.size))[..., ::-1], _JPEG)[1].copy())
+            self._files.append(
+                cv2.imencode(".jpg", cv2.cvtColor(as_bytes(reduced(pixels, self.size)), cv2.COLOR_RGB2BGR), _JPEG)[
+                    1
+                ].copy()
+            )
             if len(self) % _SOFTNESS_EVERY == 1:
                 readings = (softness_near(as_bytes(pixels), np.multiply(self.full_size, at)) for at in _LOOKED_AT)
                 found += [each for each in readings if each is not None]
