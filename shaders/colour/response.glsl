@@ -1,4 +1,4 @@
-// Close to sRGB's curve, with a square root for its inverse; see arcolor/camera/response.py.
+// Close to sRGB's curve, with a square root for its inverse; see arcolor/kernels/response.py.
 
 const float TOE = 0.08;
 const vec3 LUMA = vec3(0.299, 0.587, 0.114);

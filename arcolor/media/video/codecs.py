@@ -65,6 +65,6 @@ def choose(
 
 
 def choose_live(suffix: str) -> Codec:
-    """Returns the usual codec, set to keep up with a camera. H.264 then takes half the time, for a larger file."""
+    """Returns the usual codec, set to keep up with a camera. H.264 then takes a third of the time and twice the space."""
     codec = choose(suffix)
-    return codec._replace(options=codec.options | {"preset": "superfast"}) if "preset" in codec.options else codec
+    return codec._replace(options=codec.options | {"preset": "ultrafast"}) if "preset" in codec.options else codec

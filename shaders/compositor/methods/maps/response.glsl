@@ -1,4 +1,4 @@
-// A camera's response; see arcolor/camera/response.py. The xyz of the coefficients are three rows of a matrix and six
+// A camera's response; see arcolor/kernels/response.py. The xyz of the coefficients are three rows of a matrix and six
 // quadratic terms, and their w the parameters named below.
 #include "colour/response.glsl"
 
