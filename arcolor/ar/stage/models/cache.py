@@ -1,86 +1,87 @@
-"""Keeps what took long to work out of a model in the user's cache folder, by all that it was made from."""
+"""Keeps what took long to work out of a model in the user's cache folder, by all that it was made from.
+
+An entry is a NumPy archive of arrays and one JSON table. The folder may be shared, so no other file in it is touched.
+"""
 
 import hashlib
-import io
+import json
 import os
-import pickle
-import tempfile
+import re
+import zipfile
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import platformdirs
 
+from arcolor.ar.stage.models.records import Flattened, rebuilt
+from arcolor.errors import MediaError
+from arcolor.media.replacing import replacing
+
 T = TypeVar("T")
 VARIABLE = "ARCOLOR_CACHE"
 MOST_BYTES = 2**30
-_SUFFIX, _DIGEST = ".model", hashlib.sha256().digest_size
+_ENTRY = re.compile(r"arcolor-[0-9a-f]{32}\.npz")
 _STAGE = Path(__file__).parents[1]
-_OF_NUMPY = {"_frombuffer", "_reconstruct", "dtype", "ndarray", "scalar"}
+_DAMAGE = OSError, EOFError, zipfile.BadZipFile, ValueError, LookupError, TypeError, AttributeError, RuntimeError
 
 
 def cached(sources: object, make: Callable[[], T], kind: type[T]) -> T:
-    """What `make` makes of the `sources`. A cache that cannot be read or written costs only time."""
+    """Returns what `make` makes of the `sources`. A cache that cannot be read or written costs only time."""
     if not (folder := _folder()):
         return make()
-    entry = folder / f"{_key(sources)}{_SUFFIX}"
+    entry = folder / f"arcolor-{_key(sources)}.npz"
     if not isinstance(made := _read(entry), kind):
         made = make()
-        with suppress(OSError):
-            _write(entry, made)
+        with suppress(OSError, MediaError):
+            _write(entry, Flattened(made))
     return made
 
 
 def _folder() -> Path | None:
-    given = os.environ.get(VARIABLE)
-    return None if given == "off" else Path(given or platformdirs.user_cache_dir("arcolor", appauthor=False))
+    if given := os.environ.get(VARIABLE):
+        return None if given == "off" else Path(given)
+    with suppress(KeyError, RuntimeError):
+        # For a user with no home folder, the path may still start with a tilde.
+        if (usual := Path(platformdirs.user_cache_dir("arcolor", appauthor=False))).is_absolute():
+            return usual
+    return None
 
 
 def _key(sources: object) -> str:
     """It takes in our own source, so that an entry is outdated by any release that might make it otherwise."""
-    digest = hashlib.sha256(np.__version__.encode())
+    digest, flattened = hashlib.sha256(np.__version__.encode()), Flattened(sources)
     for source in sorted(_STAGE.rglob("*.py")):
         digest.update(source.read_bytes())
-    digest.update(pickle.dumps(sources, pickle.HIGHEST_PROTOCOL))
+    digest.update(json.dumps([flattened.table, [(each.dtype.str, each.shape) for each in flattened.arrays]]).encode())
+    for array in flattened.arrays:
+        digest.update(array.tobytes())
     return digest.hexdigest()[:32]
 
 
-class _Unpickler(pickle.Unpickler):
-    """It makes nothing but arrays and the records that a model consists of."""
-
-    def find_class(self, module: str, name: str) -> Any:
-        is_ours = module.startswith("arcolor.ar.stage.") and "." not in name
-        if is_ours or (module.partition(".")[0] == "numpy" and name in _OF_NUMPY):
-            found = super().find_class(module, name)
-            if not is_ours or (isinstance(found, type) and found.__module__ == module):
-                return found
-        raise pickle.UnpicklingError(f"{module}.{name} is no part of a model")
-
-
 def _read(entry: Path) -> object:
+    """The archive's checksums find any damage."""
     try:
-        data = memoryview(entry.read_bytes())
-        if hashlib.sha256(data[_DIGEST:]).digest() != data[:_DIGEST]:
-            return None
-        found = _Unpickler(io.BytesIO(data[_DIGEST:])).load()
-    except (OSError, pickle.UnpicklingError, EOFError, AttributeError, ImportError):
+        with entry.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+            arrays = [archive[f"arr_{index}"] for index in range(len(archive.files) - 1)]
+            found = rebuilt(json.loads(archive["table"].tobytes()), arrays)
+    except _DAMAGE:
         return None
     with suppress(OSError):
         entry.touch()
     return found
 
 
-def _write(entry: Path, made: object) -> None:
-    """Those that were used longest ago make room for it."""
-    data = pickle.dumps(made, pickle.HIGHEST_PROTOCOL)
-    if (room := MOST_BYTES - _DIGEST - len(data)) < 0:
+def _write(entry: Path, made: Flattened) -> None:
+    """The entries that were used longest ago make room for it."""
+    if (room := MOST_BYTES - sum(each.nbytes for each in made.arrays)) < 0:
         return
     entry.parent.mkdir(parents=True, exist_ok=True)
-    for other in sorted(entry.parent.glob(f"*{_SUFFIX}"), key=lambda each: -each.stat().st_mtime):
+    ours = [each for each in entry.parent.iterdir() if _ENTRY.fullmatch(each.name)]
+    for other in sorted(ours, key=lambda each: -each.stat().st_mtime):
         if (room := room - other.stat().st_size) < 0:
             other.unlink(missing_ok=True)
-    with tempfile.NamedTemporaryFile(dir=entry.parent, suffix=_SUFFIX, delete=False) as draft:
-        draft.writelines([hashlib.sha256(data).digest(), data])
-    Path(draft.name).replace(entry)
+    with replacing(entry) as draft:
+        np.savez(draft, *made.arrays, table=np.frombuffer(json.dumps(made.table).encode(), np.uint8))

@@ -1,8 +1,8 @@
 """Simplified models are kept between runs, and a bad entry is made again."""
 
-import hashlib
+import json
 import os
-import pickle
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -48,16 +48,22 @@ def test_animated_and_clipped_models_come_back_whole(made):
         assert bool(second.silhouette) == clipped
 
 
-@pytest.mark.parametrize("damage", ["cut short", "one bit", "no model"])
+@pytest.mark.parametrize("damage", ["cut short", "one bit", "no model", "code"])
 def test_a_damaged_entry_is_made_again(made, tmp_path, damage):
     made()
     (entry,) = (tmp_path / "cache").iterdir()
-    data, foreign = entry.read_bytes(), pickle.dumps(Path("thing"))
+    data = entry.read_bytes()
     flipped = data[:5000] + bytes([data[5000] ^ 1]) + data[5001:]
-    entry.write_bytes(
-        {"cut short": data[:99], "one bit": flipped}.get(damage, hashlib.sha256(foreign).digest() + foreign)
-    )
+    entry.write_bytes(flipped if damage == "one bit" else data[:99])
+    if table := {"no model": [["list", 5]], "code": [["os:mkdir", str(tmp_path / "ran")], ["list", [0]]]}.get(damage):
+        np.savez(entry, table=np.frombuffer(json.dumps(table).encode(), np.uint8))
     assert [made(), made()] == [True, False]
+    assert not (tmp_path / "ran").exists()
+
+
+def test_parts_that_share_a_material_still_do(made):
+    cache.cached("cup", cup, Model)
+    assert len({part.material for part in cache.cached("cup", None, Model).parts}) == 1
 
 
 def test_a_large_obj_is_parsed_once_and_its_materials_are_read_afresh(made, monkeypatch, tmp_path):
@@ -87,3 +93,33 @@ def test_the_entry_that_was_used_longest_ago_makes_room(made, monkeypatch, tmp_p
 def test_a_cache_that_cannot_be_written_costs_only_time(made, tmp_path):
     (tmp_path / "cache").write_text("a file in the folder's place")
     assert [made(), made()] == [True, True]
+
+
+def test_files_of_other_programs_are_left_alone(made, monkeypatch, tmp_path):
+    (tmp_path / "cache").mkdir()
+    others = [tmp_path / "cache" / name for name in ("bracket.model", "weights.npz", "arcolor-notes.npz")]
+    for each in others:
+        each.write_bytes(bytes(2**21))
+    monkeypatch.setattr(cache, "MOST_BYTES", 2**20)
+    assert [made(), made()] == [True, False]
+    assert all(each.exists() for each in others)
+
+
+def test_a_full_disk_is_left_as_it_was(made, monkeypatch, tmp_path):
+    def fill(draft, *_, **__):
+        draft.write_bytes(b"half an entry")
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(np, "savez", fill)
+    assert made()
+    assert not list((tmp_path / "cache").iterdir())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows always has a folder for it")
+def test_a_user_with_no_home_folder_has_no_cache(made, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    for name in ("HOME", "XDG_CACHE_HOME", "ARCOLOR_CACHE"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setattr("pwd.getpwuid", {}.__getitem__)
+    assert [made(), made()] == [True, True]
+    assert not list(tmp_path.iterdir())
