@@ -74,10 +74,9 @@ def run(arguments: Namespace) -> None:
         stack.callback(window.close if window else ctx.release)
         seconds = None
         if not window:
-            output = output or recording.unused_name(".mp4")
             if source.live and not frames:  # By the clock, since cameras deliver less than the rate that they state.
                 seconds = None if is_piped else _UNATTENDED_SECONDS  # The program at the other end decides.
-            elif not frames and not source.length and output.suffix.lower() in formats.SUFFIXES:
+            elif not frames and not source.length and output and output.suffix.lower() in formats.SUFFIXES:
                 frames = _SETTLING_FRAMES  # One photograph, to one picture.
             else:
                 frames = frames or source.length or round(_UNATTENDED_SECONDS * source.rate)
@@ -88,7 +87,7 @@ def run(arguments: Namespace) -> None:
         opener = partial(open_dropped, arguments)
         session = stack.enter_context(closing(Session(player, window, opener))) if window else None
         stack.enter_context(_stopping_between_frames(player))
-        if output:
+        if output or not window:
             player.start_recording(output)
         try:
             player.play(frames, seconds, session)

@@ -73,7 +73,8 @@ class Player:
         settings.placement = settings.placement._replace(pitch=0, roll=0, zoom=1, offset=(0, 0))
         self.lookahead = Lookahead(source, self.pipeline, settings)
 
-    def start_recording(self, path: Path) -> None:
+    def start_recording(self, path: Path | None = None) -> None:
+        """With no path, the recording takes the next free name."""
         source = self.source
         self.recording = begin(path, source.size, source.rate, source.pixel_shape, None if self.shown else source.video)
 

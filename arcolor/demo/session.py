@@ -18,10 +18,9 @@ from arcolor.demo.screen.interface import Interface
 from arcolor.demo.screen.status import Status
 from arcolor.demo.screen.window import Window
 from arcolor.errors import ArcolorError, MediaError
-from arcolor.media.live.recording import unused_name
+from arcolor.media.live.recording import save_picture
 from arcolor.media.live.sources import USUAL_RATE, Source
 from arcolor.media.live.webcam import USUAL_SIZE, Webcam
-from arcolor.media.stills.formats import write_still
 
 _PROGRESS_SECONDS = 0.1  # Between two showings of work that holds up the frames.
 
@@ -166,12 +165,12 @@ class Session:
     def _screenshot(self) -> None:
         if not self._player.shown:
             raise MediaError("There is no picture to save yet.")
-        write_still(path := unused_name(".png"), self._pipeline.picture())
+        path = save_picture(self._pipeline.picture())
         self._announce(f"saved {path}.", f"Saved as {path.resolve()}")
 
     def _switch_recording(self) -> None:
         if not self._player.recording:
-            self._player.start_recording(unused_name(".mp4"))
+            self._player.start_recording()
         elif isinstance(path := self._player.stop_recording(), Path):
             self._interface.hints.notify(f"Saved as {path.resolve()}")
 

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from fractions import Fraction
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from arcolor.arrays import Array, Size
 from arcolor.errors import MediaError
 from arcolor.media import pipes
 from arcolor.media.clip import Clip
+from arcolor.media.files import writing
 from arcolor.media.replacing import drafts, name_beside
 from arcolor.media.stills import formats
 from arcolor.media.threads import write_behind
@@ -18,20 +19,45 @@ from arcolor.media.video import codecs
 SUFFIXES = (*codecs.OPAQUE, *formats.WRITTEN)
 # A webcam's frames come unevenly, so their times are kept this much more finely than its rate.
 _TICKS_A_FRAME = 100
+_STEM = "arcolor-demo"
 
 
-def unused_name(suffix: str) -> Path:
-    names = (Path(f"arcolor-demo{f'-{number}' if number > 1 else ''}{suffix}") for number in itertools.count(1))
-    return next(name for name in names if not name.exists())
+def _claim_name(suffix: str) -> Path:
+    """Returns the next free name in this folder, and makes an empty file of it, so that no other demo takes it."""
+    for number in itertools.count(1):
+        path = Path(f"{_STEM}{f'-{number}' if number > 1 else ''}{suffix}")
+        with writing(path), suppress(FileExistsError):
+            path.touch(exist_ok=False)
+            break
+    return path
+
+
+def save_picture(frame: Array) -> Path:
+    """Saves it under the next free name, and returns that."""
+    recording = Recording(None, (frame.shape[1], len(frame)), Fraction(1), suffix=".png")
+    recording.add(frame, 0)
+    recording.finish()
+    return recording.path
 
 
 class Recording:
     """The file appears when it is finished, if it was given any frames."""
 
     def __init__(
-        self, path: Path, size: Size, rate: Fraction, pixel_shape: Fraction | None = None, sound: Clip | None = None
+        self,
+        path: Path | None,
+        size: Size,
+        rate: Fraction,
+        pixel_shape: Fraction | None = None,
+        sound: Clip | None = None,
+        *,
+        suffix: str = ".mp4",
     ) -> None:
-        """`sound` is a video that is being played from its start. A recording has its sound once."""
+        """With no `path`, it takes the next name with that suffix that is free when it is finished.
+
+        `sound` is a video that is being played from its start. A recording has its sound once.
+        """
+        self._is_named, path = path is not None, path or Path(f"{_STEM}{suffix}")
         self._pixel_shape, self._sound = pixel_shape, sound
         self.path, self.frames, self._size, self._rate = path, 0, size, rate
         self._moving_in, self._encoding = ExitStack(), ExitStack()
@@ -54,9 +80,13 @@ class Recording:
             self._encoding.close()
             if self._last is not None:
                 formats.write_still(self._draft, self._last)
-            if is_partial and self.path.exists() and self._draft.exists():
+            if not self._draft.exists():
+                return
+            if not self._is_named:
+                self.path = _claim_name(self.path.suffix)
+            elif is_partial and self.path.exists():
                 self.path = name_beside(self.path, "partial")
-                self._draft.rename(self._draft.with_name(self.path.name))
+            self._draft.rename(self._draft.with_name(self.path.name))
 
     @contextmanager
     def _by_its_own_name(self) -> Iterator[None]:
@@ -98,7 +128,7 @@ class PipedRecording:
 
 
 def begin(
-    path: Path, size: Size, rate: Fraction, pixel_shape: Fraction | None, sound: Clip | None
+    path: Path | None, size: Size, rate: Fraction, pixel_shape: Fraction | None, sound: Clip | None
 ) -> Recording | PipedRecording:
     if path == pipes.STANDARD:
         return PipedRecording(size, rate, pixel_shape)

@@ -65,6 +65,6 @@ def choose(
 
 
 def choose_live(suffix: str) -> Codec:
-    """Returns the usual codec, set to keep up with a camera. H.264 then takes a third of the time and twice the space."""
+    """Returns the usual codec, set to keep up with a camera. H.264 is then far quicker, and twice as large."""
     codec = choose(suffix)
     return codec._replace(options=codec.options | {"preset": "ultrafast"}) if "preset" in codec.options else codec
