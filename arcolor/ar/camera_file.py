@@ -20,7 +20,7 @@ from arcolor.ar.lens import Lens, Pose
 from arcolor.ar.stage.models.gltf.file import GltfFile
 from arcolor.arrays import Array, unit
 from arcolor.errors import ArgumentError, MediaError
-from arcolor.media.files import check_readable, check_writable, writing
+from arcolor.media.files import check_not_foreign, check_readable, check_writable, writing
 from arcolor.media.replacing import replacing
 
 SUFFIXES = ".gltf", ".glb"
@@ -28,10 +28,16 @@ _VERSION = 1
 _SURFACE = 8.0  # Half of its side, in the spot's units.
 
 
+def check_destination(path: Path) -> None:
+    """A camera may replace an earlier one, but not a model, nor a camera that another program has saved again."""
+    check_writable(path, SUFFIXES)
+    check_not_foreign(path, rb'^glTF|"asset"', rb'"generator": "arcolor".*"extras": \{"arcolor"', "Saving the camera")
+
+
 def save_camera(path: str | os.PathLike[str], estimates: Sequence[Estimate]) -> None:
     """A frame that was not solved holds the pose before it."""
     path, solved = Path(path), [each for each in estimates if each.spot]
-    check_writable(path, SUFFIXES)
+    check_destination(path)
     if not solved or not (spot := solved[0].spot):
         raise ArgumentError("No frame is solved, so there is no camera to save.")
     lens, points, pose, cameras = solved[0].lens, solved[0].points, spot.pose, []

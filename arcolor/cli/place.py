@@ -6,6 +6,7 @@ from typing import Any
 
 import arcolor
 from arcolor import ar
+from arcolor.ar.camera_file import check_destination
 from arcolor.cli import options, staging
 from arcolor.cli.cores import shared_cores
 from arcolor.cli.messages import REPORTER
@@ -22,6 +23,8 @@ def run(arguments: Namespace) -> None:
         raise ArgumentError("--place-frame says which frame --place is a pixel of, so it needs --place.")
     if arguments.model and arguments.object != "cup":
         raise ArgumentError("Give a model or --object, and not both.")
+    if arguments.save_camera:
+        check_destination(arguments.save_camera)
     solving = staging.analysis(arguments) | {"place_frame": arguments.place_frame}
     model, light, surroundings = staging.model(arguments), staging.light(arguments), staging.surroundings(arguments)
 

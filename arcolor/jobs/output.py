@@ -16,7 +16,7 @@ from arcolor.jobs.colours import Colours
 from arcolor.media.clip import Clip
 from arcolor.media.colour import luts
 from arcolor.media.destination import USUAL_RATE, Destination
-from arcolor.media.files import check_writable, writing
+from arcolor.media.files import check_not_foreign, check_writable, writing
 from arcolor.media.picture import Plate
 from arcolor.media.replacing import replacing
 from arcolor.media.threads import write_behind
@@ -59,6 +59,8 @@ class OutputWriter:
         for path, suffix in ((outputs.lut, ".cube"), (outputs.curves, ".csv")):
             if path:
                 check_writable(path, [suffix], inputs)
+        if outputs.lut:
+            check_not_foreign(outputs.lut, rb"LUT_[13]D_SIZE", rb'^TITLE "arcolor"', "--lut")
         if outputs.lut and colours.space.headroom > 1:
             raise ArgumentError("--lut is for SDR, but the output is HDR. Write PNG or H.264 beside the table.")
 

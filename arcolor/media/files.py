@@ -4,7 +4,7 @@ import os
 import re
 import threading
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import ExitStack, contextmanager, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from pathlib import Path
 
 from arcolor.errors import MediaError
@@ -84,6 +84,16 @@ def check_replaceable(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
             raise MediaError(f"Cannot write {path}: the folder that it points into may not be written to.")
         if _identity(path) in read:
             raise MediaError(f"{path} is also an input. Choose another name for the output.")
+
+
+def check_not_foreign(path: Path, kind: bytes, ours: bytes, writer: str) -> None:
+    """Refuses to replace somebody's work, which was probably named as an input, or after a flag taken for a switch.
+
+    A file is such work if it matches the pattern `kind`, and does not match `ours`.
+    """
+    with suppress(OSError):
+        if re.search(kind, data := path.read_bytes()) and not re.search(ours, data, re.DOTALL):
+            raise MediaError(f"{writer} would replace {path}, which arcolor did not write. Name a new file.")
 
 
 def _identity(path: Path) -> object:

@@ -206,3 +206,18 @@ def test_mistakes_lose_nothing(capfd, words, message):
     Path("out.mp4").write_text("precious")
     assert message in refusal(capfd, *words.split())
     assert Path("out.mp4").read_text() == "precious"
+
+
+@pytest.mark.parametrize(
+    "words", ["place photo.png --save-camera cube.glb", "grade photo.png --reference photo.png --lut look.cube"]
+)
+def test_an_output_that_was_taken_for_an_input_does_not_replace_it(capfd, words):
+    Image.fromarray(photo("coffee", (160, 120))).save("photo.png")
+    trimesh.creation.box().export("cube.glb")
+    Path("look.cube").write_text("LUT_1D_SIZE 2\n0 0 0\n1 1 1\n")
+    before = (file := Path(words.split()[-1])).read_bytes()
+    assert "did not write" in refusal(capfd, *words.split(), "-o", "out.png")
+    assert file.read_bytes() == before
+    file.unlink()
+    for _ in range(2):
+        run(*words.split(), "-o", "out.png")
