@@ -13,7 +13,6 @@ from arcolor import ar
 from arcolor.ar.stage.mesh import Model
 from arcolor.arrays import Size
 from arcolor.cli import options, staging
-from arcolor.cli.cores import shared_cores
 from arcolor.cli.dropped import open_dropped
 from arcolor.cli.messages import tell
 from arcolor.cli.signals import STOP_SIGNALS
@@ -25,6 +24,7 @@ from arcolor.demo.settings import OBJECTS, TONE_MAPS, Settings
 from arcolor.errors import ArgumentError, MediaError
 from arcolor.gl.context import create_headless
 from arcolor.media import pipes
+from arcolor.media.cores import shared_cores
 from arcolor.media.files import check_writable
 from arcolor.media.live import recording
 from arcolor.media.live.sources import USUAL_RATE, Playback, Source, bundled_footage
