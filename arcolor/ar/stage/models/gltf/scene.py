@@ -1,6 +1,5 @@
 """A glTF file's scene, as a model."""
 
-import re
 import struct
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,10 +10,11 @@ import numpy as np
 from arcolor.ar.stage.material import PLAIN
 from arcolor.ar.stage.mesh import Y_UP_TO_Z_UP, Model, Part, Shape
 from arcolor.ar.stage.models.gltf.animation import Binding, Channel, KeyframeAnimation, NodePoses, Skeleton, Skin
-from arcolor.ar.stage.models.gltf.extensions import ANIMATION_POINTER, INSTANCING, VISIBILITY
-from arcolor.ar.stage.models.gltf.file import AT_REST, GltfFile, Json
+from arcolor.ar.stage.models.gltf.extensions import INSTANCING, VISIBILITY
+from arcolor.ar.stage.models.gltf.file import GltfFile, Json
 from arcolor.ar.stage.models.gltf.geometry import Geometry, instanced, is_surface, read_geometry, triangle_count
 from arcolor.ar.stage.models.gltf.materials import Materials
+from arcolor.ar.stage.models.gltf.nodes import read_channels, read_skeleton
 from arcolor.ar.stage.models.limits import check_triangles
 from arcolor.arrays import Array
 from arcolor.errors import ArgumentError, MediaError
@@ -26,7 +26,7 @@ def read_gltf(path: Path, animation: str | None, *, still: bool) -> Model:
     """With the first animation, unless another is named."""
     try:
         file = GltfFile(path)
-        model = _model(file, [] if still else list(_channels(file, _chosen(file, animation))))
+        model = _model(file, [] if still else list(read_channels(file, _chosen(file, animation))))
         return replace(model, files=file.references.found, warnings=file.warnings)
     except ArgumentError:
         raise
@@ -44,7 +44,7 @@ def read_gltf(path: Path, animation: str | None, *, still: bool) -> Model:
 
 
 def _model(file: GltfFile, channels: list[Channel]) -> Model:
-    skeleton, materials = _skeleton(file.json), Materials(file)
+    skeleton, materials = read_skeleton(file.json, Y_UP_TO_Z_UP), Materials(file)
     primitives = list(_primitives(file.json, skeleton))
     check_triangles(file.path, sum(_drawn_triangles(file.json, *each) for each in primitives))
     if not primitives:
@@ -111,24 +111,6 @@ def _colours_and_uvs(primitive: Json, geometry: Geometry) -> tuple[Array, Array]
     return colours, np.hstack([attributes.get(f"TEXCOORD_{index}", np.zeros((count, 2))) for index in (0, 1)])
 
 
-def _skeleton(document: Json) -> Skeleton:
-    nodes: list[Json] = document.get("nodes", [])
-    children = {child for node in nodes for child in node.get("children", ())}
-    roots = [index for index in range(len(nodes)) if index not in children]
-    if document.get("scenes"):
-        roots = document["scenes"][document.get("scene", 0)].get("nodes", [])
-    parents: dict[int, int | None] = {}
-    waiting: list[tuple[int, int | None]] = [(root, None) for root in roots]
-    for node, parent in waiting:
-        if node in parents:
-            raise ValueError("a node is in the scene twice")
-        parents[node] = parent
-        waiting += [(child, node) for child in nodes[node].get("children", ())]
-    transforms = {path: np.array([node.get(path, rest) for node in nodes], float) for path, rest in AT_REST.items()}
-    matrices = np.array([node.get("matrix", np.eye(4).ravel()) for node in nodes], float).reshape(-1, 4, 4)
-    return Skeleton(parents, transforms, matrices.transpose(0, 2, 1), Y_UP_TO_Z_UP)
-
-
 def _binding(file: GltfFile, index: int, geometry: Geometry) -> Binding:
     node, attributes = file.json["nodes"][index], geometry.attributes
     rest = Shape(attributes["POSITION"].astype(np.float32), attributes["NORMAL"].astype(np.float32))
@@ -162,15 +144,3 @@ def _chosen(file: GltfFile, name: str | None) -> Json:
     if found is None:
         raise ArgumentError(f"{file.path} has no animation {name}. It has {', '.join(animations) or 'none'}.")
     return found
-
-
-def _channels(file: GltfFile, animation: Json) -> Iterator[Channel]:
-    for channel in animation.get("channels", ()):
-        target, sampler = channel["target"], animation["samplers"][channel["sampler"]]
-        pointer = target.get("extensions", {}).get(ANIMATION_POINTER, {}).get("pointer", "")
-        if found := re.fullmatch(r"/nodes/(\d+)/(\w+)", pointer):
-            target = {"node": int(found[1]), "path": found[2]}
-        if "node" in target and target["path"] in (*AT_REST, "weights"):
-            times, kind = file.array(sampler["input"])[:, 0].astype(float), sampler.get("interpolation", "LINEAR")
-            values = file.array(sampler["output"]).reshape(len(times) * (3 if kind == "CUBICSPLINE" else 1), -1)
-            yield Channel(target["node"], target["path"], times, values.astype(float), kind)
