@@ -2,7 +2,8 @@
 
 from arcolor.ar.analysis.solver import solve
 from arcolor.ar.analysis.tracker import Tracker
-from arcolor.ar.camera_file import load_camera, save_camera
+from arcolor.ar.camera_file.reading import load_camera
+from arcolor.ar.camera_file.writing import save_camera
 from arcolor.ar.estimate import Estimate
 from arcolor.ar.stage.light.surroundings import Light, Surroundings
 from arcolor.ar.stage.placement import Bounds, Placement

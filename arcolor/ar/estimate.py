@@ -1,7 +1,8 @@
 """All that drawing knows about a frame. It is plain data, which analysis makes and nothing changes."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import cv2
 import numpy as np
@@ -19,6 +20,7 @@ TO_OPENGL = np.diag([1.0, -1, -1])
 
 
 MOST_EDGES = 4  # Of a surface. As in shaders/stage/ground_light.glsl.
+SIGNATURE = 16, 12  # The size of an estimate's signature.
 
 
 class Spot(NamedTuple):
@@ -111,6 +113,8 @@ class Estimate:
     """Of a solved clip's map, in the spot's frame and unit."""
     error: float = 0.0
     """By which the tracks of a solved frame miss those points: the RMS, in pixels."""
+    signature: Array | None = None
+    """The frame as a tiny grey picture, by which a saved camera knows its clip."""
 
     @property
     def pose(self) -> Array | None:
@@ -145,3 +149,13 @@ class Estimate:
         small[top : top + coverage.shape[0], left : left + coverage.shape[1]] = coverage
         steeper = np.clip(3 * np.arange(256) - 255, 0, 255).astype(np.uint8)
         return cv2.LUT(cv2.resize(small, self.lens.size), steeper)
+
+
+def checked_estimates(name: str, given: object) -> list[Estimate]:
+    """Returns the estimates of one clip as a list."""
+    estimates: list[Any] = list(given) if isinstance(given, Iterable) else [given]
+    if not all(isinstance(each, Estimate) for each in estimates):
+        raise ArgumentError(f"{name} must be a list of estimates, from solve, a Tracker or load_camera(path).")
+    if len({each.lens.size for each in estimates}) > 1:
+        raise ArgumentError(f"{name} must be of one clip, but their frames differ in size.")
+    return estimates

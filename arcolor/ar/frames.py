@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from arcolor.ar.estimate import SIGNATURE
 from arcolor.arrays import Array, Size
 from arcolor.compositor.frames.buffers import check_array
 from arcolor.compositor.inputs import Input
@@ -51,3 +52,7 @@ def halved(picture: Array, least_width: int) -> Array:
 
 def reduced(picture: Array, size: Size) -> Array:
     return cv2.resize(halved(picture, size[0]), size, interpolation=cv2.INTER_LINEAR)
+
+
+def signature_of(grey: Array) -> Array:
+    return cv2.resize(reduced(grey, (4 * SIGNATURE[0], 4 * SIGNATURE[1])), SIGNATURE, interpolation=cv2.INTER_AREA)

@@ -6,12 +6,12 @@ from typing import Any
 
 import arcolor
 from arcolor import ar
-from arcolor.ar.camera_file import check_destination
+from arcolor.ar.camera_file.writing import check_destination
 from arcolor.cli import options, staging
-from arcolor.cli.cores import shared_cores
 from arcolor.cli.messages import REPORTER
 from arcolor.errors import ArgumentError
 from arcolor.jobs.place import Placing, place
+from arcolor.media.cores import shared_cores
 
 
 @shared_cores()

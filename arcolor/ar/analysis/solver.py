@@ -21,8 +21,9 @@ from arcolor.ar.analysis.offline.appearance import with_light, with_mattes
 from arcolor.ar.analysis.offline.best_spot import best_spot
 from arcolor.ar.analysis.offline.camera_path import CameraPath, solve_path
 from arcolor.ar.analysis.offline.proxies import Proxies
+from arcolor.ar.analysis.offline.reuse import reused
 from arcolor.ar.calibration import Calibration
-from arcolor.ar.estimate import Estimate, Spot
+from arcolor.ar.estimate import Estimate, Spot, checked_estimates
 from arcolor.ar.frames import check_inside, scaling
 from arcolor.ar.lens import Lens, Pose
 from arcolor.arrays import Array
@@ -72,6 +73,7 @@ def solve(
         check_pixel("white", white),
         check_flag("occlusion", occlusion),
     )
+    camera = None if camera is None else checked_estimates("camera", camera)
     if camera is not None and any(each is not None for each in hints):
         raise ArgumentError("A solved camera already has its lens, its tilt and its metres, so none can be given too.")
     with progress(len(frames) if isinstance(frames, Sized) else 0, "frames read") as advance:
@@ -97,7 +99,8 @@ def solve(
             )
             estimates = _geometry(proxies, times, wishes, given.lens, progress)
         else:
-            estimates = _reused(camera, proxies, times, place, place_frame)
+            estimates = reused(camera, proxies, times, place, place_frame)
+        estimates = [replace(each, signature=own) for each, own in zip(estimates, proxies.signatures, strict=True)]
         with progress(count * (1 + occlusion), "steps of light and occlusion") as advance:
             estimates = with_light(estimates, proxies, white and tuple(mapped(to_proxy, np.array(white))), advance)
             return with_mattes(estimates, proxies, advance) if occlusion else estimates
@@ -197,24 +200,3 @@ def _around(anchor: Anchor, path: CameraPath) -> Array:
     in_world = anchors.spot_of(anchor, path.survey, world.pose(world.index_of(anchor.keyframe)).inverse).pose
     points = world.well_placed / anchors.unit_of(anchor, path.survey)
     return np.asarray((points - in_world.position) @ in_world.rotation, np.float32)
-
-
-def _reused(
-    camera: Sequence[Estimate], proxies: Proxies, times: Array, place: tuple[int, int] | None, place_frame: int
-) -> list[Estimate]:
-    """With the spot moved over its surface, if another is named."""
-    if len(camera) != len(proxies) or camera[0].lens.size != proxies.full_size:
-        counts = len(camera), *camera[0].lens.size, len(proxies), *proxies.full_size
-        raise ArgumentError("The camera was solved for {} frames of {}x{}, but these are {} of {}x{}.".format(*counts))
-    shift, named = np.zeros(3), camera[place_frame]
-    if place:
-        ray = named.lens.rays(np.array(place, float))
-        if not named.spot or (ray @ np.linalg.pinv(named.spot.pose.homography)[2]) <= 0:
-            raise ArgumentError(f"In frame {place_frame}, that pixel does not show the solved camera's surface.")
-        shift[:2] = named.spot.pose.on_ground(ray)
-    points = None if named.points is None else named.points - shift
-    spots = [each.spot and each.spot.shifted(shift) for each in camera]
-    return [
-        replace(each, spot=spot, seconds=seconds, points=points, matte=None)
-        for each, spot, seconds in zip(camera, spots, times.tolist(), strict=True)
-    ]

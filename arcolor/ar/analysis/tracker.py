@@ -17,7 +17,7 @@ from arcolor.ar.analysis.photometry.photometer import Photometer
 from arcolor.ar.analysis.photometry.white_surface import White
 from arcolor.ar.calibration import Calibration
 from arcolor.ar.estimate import NOTHING, Estimate, Spot
-from arcolor.ar.frames import as_bytes, check_inside, checked_frame, halved, size_of
+from arcolor.ar.frames import as_bytes, check_inside, checked_frame, halved, signature_of, size_of
 from arcolor.arrays import Array, Size
 from arcolor.compositor.inputs import Image
 from arcolor.errors import ArcolorError, check_flag, check_number, check_pixel
@@ -123,6 +123,7 @@ class Tracker:
             ground=ground,
             description=str(found),
             sees_surface=found.sees_surface,
+            signature=signature_of(view.grey),
             **light._asdict(),
         )
 

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from arcolor.ar.analysis.photometry.sharpness import USUAL_SOFTNESS, softness_near
-from arcolor.ar.frames import as_bytes, checked_frame, reduced, scaled, size_of
+from arcolor.ar.frames import as_bytes, checked_frame, reduced, scaled, signature_of, size_of
 from arcolor.arrays import Array, Size
 from arcolor.errors import ArgumentError
 
@@ -18,6 +18,7 @@ _JPEG = cv2.IMWRITE_JPEG_QUALITY, 94, cv2.IMWRITE_JPEG_SAMPLING_FACTOR, cv2.IMWR
 class Proxies:
     def __init__(self, frames: Iterable[object], advance: Callable[[], None]) -> None:
         self._files: list[Array] = []
+        self.signatures: list[Array] = []
         self.full_size: Size = 0, 0
         found: list[float] = []
         for frame in frames:
@@ -27,11 +28,9 @@ class Proxies:
                 raise ArgumentError("Frame {} is {}x{}, but those before it are {}x{}.".format(len(self), *sizes))
             self.full_size = size_of(pixels)
             self.size = scaled(self.full_size, _LONGEST / max(self.full_size))
-            self._files.append(
-                cv2.imencode(".jpg", cv2.cvtColor(as_bytes(reduced(pixels, self.size)), cv2.COLOR_RGB2BGR), _JPEG)[
-                    1
-                ].copy()
-            )
+            small = cv2.cvtColor(as_bytes(reduced(pixels, self.size)), cv2.COLOR_RGB2BGR)
+            self._files.append(cv2.imencode(".jpg", small, _JPEG)[1].copy())
+            self.signatures.append(signature_of(cv2.cvtColor(small, cv2.COLOR_BGR2GRAY)))
             if len(self) % _SOFTNESS_EVERY == 1:
                 readings = (softness_near(as_bytes(pixels), np.multiply(self.full_size, at)) for at in _LOOKED_AT)
                 found += [each for each in readings if each is not None]
