@@ -8,7 +8,9 @@ from PIL import Image
 from arcolor.ar.stage.models.references import References
 from arcolor.arrays import Array
 from arcolor.errors import MediaError
-from arcolor.media.picture import LARGEST
+from arcolor.media.colour.curves import encoded
+from arcolor.media.picture import LARGEST, Reading, as_integers
+from arcolor.media.stills.formats import read_picture
 
 _LARGEST_KEPT = 2048  # Texels a side.
 _FORMATS = "PNG", "JPEG", "WEBP", "AVIF", "BMP", "TIFF", "GIF", "DDS", "PSD", "PPM", "TGA"
@@ -42,7 +44,7 @@ class TextureFiles:
             return None
         if file not in self._read:
             try:
-                with Image.open(file, formats=_FORMATS) as image:
+                with _opened(file) as image:
                     self._read[file] = texels(self._model, image)
             except (OSError, ValueError, SyntaxError, NotImplementedError, Image.DecompressionBombError):
                 self._warnings.append(
@@ -50,3 +52,17 @@ class TextureFiles:
                 )
                 return None
         return self._read[file]
+
+
+def _opened(file: Path) -> Image.Image:
+    """Pillow reads neither of the formats that hold linear light, so those are encoded as sRGB first."""
+    if file.suffix.lower() not in (".exr", ".hdr"):
+        return Image.open(file, formats=_FORMATS)
+    try:
+        picture = read_picture(file, Reading())
+    except MediaError as error:
+        raise ValueError(error) from error
+    light = np.nan_to_num(picture.pixels).clip(0, 1)
+    alpha = light[..., 3:] if picture.has_alpha else np.ones_like(light[..., :1])
+    colours = encoded(np.minimum(light[..., :3] / np.maximum(alpha, 1e-4), 1), np.uint8)
+    return Image.fromarray(np.dstack([colours, as_integers(alpha, np.uint8)]))
