@@ -20,7 +20,7 @@ _OBJECTS = ("cup", "fox", "sphereflake", "chart")
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self._negative_number_matcher = re.compile(r"-\.?\d")  # Or "-60,30,40,40" would be taken for a flag.
+        self._negative_number_matcher = re.compile(r"-\.?\d|-[xyz]$")  # Or "-60,30" would be taken for a flag.
 
     def error(self, message: str) -> NoReturn:
         tell(f"error: {message}")

@@ -26,12 +26,14 @@ def model(arguments: Namespace) -> Model:
     if not arguments.model:
         if arguments.animation and arguments.object != "fox":
             raise ArgumentError("--animation needs --model, or --object fox.")
+        if arguments.up:
+            raise ArgumentError("--up needs a model's file.")
         return fox(arguments.animation) if arguments.animation else OBJECTS[arguments.object]()
-    return loaded(arguments.model, arguments.animation)
+    return loaded(arguments.model, arguments.animation, arguments.up)
 
 
-def loaded(path: Path, animation: str | None = None) -> Model:
-    found = load_model(path, animation)
+def loaded(path: Path, animation: str | None = None, up: str | None = None) -> Model:
+    found = load_model(path, animation, up)
     for warning in dict.fromkeys(found.warnings):
         tell(f"warning: {warning}")
     return found

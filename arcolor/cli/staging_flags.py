@@ -22,6 +22,11 @@ def add_staging(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the object").add_argument
     add("--animation", metavar="NAME", help="of the model, or none (default: its first)")
     add(
+        "--up",
+        choices=("x", "y", "z", "-x", "-y", "-z"),
+        help="the model's axis that points up, if it lies on its side",
+    )
+    add(
         "--triangles",
         type=values.triangles,
         metavar="N|all",

@@ -160,6 +160,21 @@ def smooth_normals(positions: Array, triangles: Array) -> Array:
     return unit(sums_by_index(triangles.ravel(), shares, len(positions)))
 
 
+def turned(model: Model, rotation: Array) -> Model:
+    matrix = np.eye(4)
+    matrix[:3, :3] = rotation
+    parts = [
+        replace(
+            part,
+            positions=part.positions @ rotation.T,
+            normals=part.normals @ rotation.T,
+            tangents=None if part.tangents is None else part.tangents @ matrix.T,
+        )
+        for part in model.parts
+    ]
+    return replace(model, parts=parts, animation=model.animation and model.animation.transformed(matrix))
+
+
 def stood_up(model: Model, diagonal: float = 2.8) -> Model:
     """Moved onto the origin, and scaled so that the box around all of its poses has this diagonal."""
     by_part = zip(model.parts, model.triangles_by_part(), strict=True)

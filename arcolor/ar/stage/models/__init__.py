@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from arcolor.ar.stage.mesh import Model, face_normals, stood_up
+from arcolor.ar.stage.mesh import Y_UP_TO_Z_UP, Model, face_normals, stood_up, turned
 from arcolor.errors import ArgumentError, MediaError
 from arcolor.media.files import check_readable
 
@@ -13,34 +13,54 @@ _GLTF, _OTHERS = (".gltf", ".glb"), (".obj", ".stl", ".ply")
 SUFFIXES = *_GLTF, *_OTHERS
 _FURTHEST = 1e15  # Beyond this, areas overflow.
 STILL = "none"  # In place of an animation's name.
+# The rotation that stands a model upright, by the axis that is up in its file.
+TO_Z_UP = {
+    "x": np.array([[0.0, -1, 0], [0, 0, -1], [1, 0, 0]]),
+    "y": Y_UP_TO_Z_UP[:3, :3],
+    "z": np.eye(3),
+    "-x": np.array([[0.0, 1, 0], [0, 0, -1], [-1, 0, 0]]),
+    "-y": Y_UP_TO_Z_UP[:3, :3].T,
+    "-z": np.diag([1.0, -1, -1]),
+}
 
 
-def load_model(path: Path, animation: str | None = None) -> Model:
+def load_model(path: Path, animation: str | None = None, up: str | None = None) -> Model:
+    """`up` is the file's axis that points up, if that is not the usual one for its format."""
     check_readable(path)
     with np.errstate(all="ignore"):  # What is not a number is found by the check.
-        model = _read(path, animation)
+        model, turned_from, usual_up = _read(path, animation)
         _check(path, model)
+    if (up or usual_up) != turned_from:
+        model = turned(model, TO_Z_UP[up or usual_up] @ TO_Z_UP[turned_from].T)
     return replace(stood_up(model), files=[path, *model.files])
 
 
-def _read(path: Path, animation: str | None) -> Model:
-    """Each reader is imported when it is needed, since their libraries take a while to load."""
+def _read(path: Path, animation: str | None) -> tuple[Model, str, str]:
+    """Returns the model, the file's axis that the reader has turned to z, and the one that is usually up.
+
+    Each reader is imported when it is needed, since their libraries take a while to load.
+    """
     suffix = path.suffix.lower()
     if suffix not in SUFFIXES:
         raise MediaError(f"{path} must end in one of {', '.join(SUFFIXES)}.")
     if suffix in _GLTF:
         from arcolor.ar.stage.models.gltf.scene import read_gltf
 
-        return replace(read_gltf(path, animation, still=animation == STILL), metres=1.0)
+        return replace(read_gltf(path, animation, still=animation == STILL), metres=1.0), "y", "y"
     if animation not in (None, STILL):
         raise ArgumentError(f"{path} has no animations, so there is none named {animation}.")
     if suffix == ".obj":
         from arcolor.ar.stage.models.obj import read_obj
 
-        return read_obj(path)
-    from arcolor.ar.stage.models.stl_ply import read_stl_or_ply
+        return read_obj(path), "y", "y"
+    if suffix == ".ply":
+        from arcolor.ar.stage.models.ply import read_ply
 
-    return read_stl_or_ply(path)
+        model, up = read_ply(path)
+        return model, "z", up
+    from arcolor.ar.stage.models.stl import read_stl
+
+    return read_stl(path), "z", "z"  # It is for printers, whose z is up.
 
 
 def _check(path: Path, model: Model) -> None:

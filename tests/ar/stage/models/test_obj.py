@@ -142,12 +142,3 @@ def test_a_concave_face_in_a_ply_file(is_binary):
     (part,) = load_model(Path("a.ply")).parts
     assert (face_normals(part.positions, part.triangles)[:, 1] < 0).all()
     assert (part.colours == (1, 0, 0, 1)).all()
-
-
-def test_a_binary_ply_file_of_mixed_polygons_is_refused_with_the_way_out(capfd):
-    header = (
-        b"ply\nformat binary_little_endian 1.0\nelement vertex 4\nproperty float x\nproperty float y\n"
-        b"property float z\nelement face 2\nproperty list uchar uchar vertex_indices\nend_header\n"
-    )
-    Path("a.ply").write_bytes(header + np.eye(4, 3, dtype="f4").tobytes() + bytes([4, 0, 1, 2, 3, 3, 0, 1, 2]))
-    assert "Export it triangulated" in refusal(capfd, "demo", "--headless", "--model", "a.ply")
