@@ -2,7 +2,14 @@
 #include "stage/base_colour.glsl"
 
 uniform vec4 finish;  // Specular, roughness and metallic; or with GLOSSY, the specular colour and the glossiness.
+uniform vec3 reflectance;  // Head on, of what is not metal.
 uniform float normal_scale;
+#ifdef SPECULAR_MAP
+MAP(specular)
+#endif
+#ifdef REFLECTANCE_MAP
+MAP(reflectance)
+#endif
 #ifdef FINISH_MAP
 MAP(finish)
 #endif
@@ -42,7 +49,15 @@ Lobes lobes(vec3 base) {
     float most = max(max(given.r, given.g), given.b);
     return Lobes(base * (1.0 - most), given.rgb, min(25.0 * most, 1.0), 1.0 - given.a);
 #else
-    return Lobes(base * (1.0 - given.b), mix(vec3(0.04 * given.r), base, given.b), max(given.r, given.b), given.g);
+    vec3 head_on = reflectance;
+#ifdef REFLECTANCE_MAP
+    head_on *= texture(reflectance_map, UV(reflectance)).rgb;
+#endif
+#ifdef SPECULAR_MAP
+    given.r *= texture(specular_map, UV(specular)).a;
+#endif
+    head_on = given.r * clamp(head_on, 0.0, 1.0);
+    return Lobes(base * (1.0 - given.b), mix(head_on, base, given.b), max(given.r, given.b), given.g);
 #endif
 }
 

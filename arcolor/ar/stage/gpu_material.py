@@ -20,7 +20,10 @@ class GpuMaterial:
         if material.glossy:
             finish, self.is_metal = material.glossy, max(material.glossy[:3]) > _BRIGHTEST_DIELECTRIC
         else:
-            finish, self.is_metal = (material.specular, material.roughness, material.metallic, 1), material.metallic > 0
+            finish = material.specular, material.roughness, material.metallic, 1
+            self.is_metal = (
+                material.metallic > 0 or material.specular * max(material.reflectance) > _BRIGHTEST_DIELECTRIC
+            )
         flags = {"GLOSSY": glossy, "METAL": self.is_metal, "UNLIT": material.unlit, "TWO_SIDED": material.two_sided}
         flags["GLASS"], glass = material.glass is not None, material.glass or Glass(0)
         maps = [f"{name.upper()}_MAP" for name in sorted(material.maps)]
@@ -33,6 +36,7 @@ class GpuMaterial:
             self.depth_switches += ("GLASS",)
         self.uniforms: dict[str, Any] = {
             "finish": tuple(np.clip(finish, 0, 1)),
+            "reflectance": material.reflectance,
             "emissive": material.emissive,
             "cutoff": material.cutoff,
             "normal_scale": material.normal_scale,
@@ -45,7 +49,7 @@ class GpuMaterial:
             "shadow_opacity": material.shadow_opacity,
         }
         for name, each in material.maps.items():
-            is_colour = name in ("colour", "emissive") or (name == "finish" and glossy)
+            is_colour = name in ("colour", "emissive", "reflectance") or (name == "finish" and glossy)
             if (key := (id(each.texels), each.repeats, each.smooth, each.minifying, is_colour)) not in textures:
                 textures[key] = _uploaded(ctx, each, is_colour)
             axes, offset = np.hsplit(each.transform, [4])

@@ -53,13 +53,15 @@ class Material:
     roughness: float = 0.4
     specular: float = 1.0
     """Scales the reflection of what is not metal."""
+    reflectance: Colour = 0.04, 0.04, 0.04
+    """The share of light that what is not metal reflects head on, before `specular` scales it."""
     glossy: Colour | None = None
     """The specular colour and the glossiness, which take the place of `metallic` and `roughness`."""
     emissive: Colour = 0, 0, 0
     normal_scale: float = 1.0
     occlusion_strength: float = 1.0
     maps: Mapping[str, Map] = field(default_factory=dict)
-    """Any of colour, finish, normal, occlusion, emissive, transmission and thickness.
+    """Any of colour, finish, normal, occlusion, emissive, specular, reflectance, transmission and thickness.
 
     Finish is metallic-roughness, or specular-glossiness. A coarse mesh may have original_normal and original_colour.
     """

@@ -40,6 +40,8 @@ class Materials:
             base, factor, finish = glossy, "diffuse", glossy.get("specularGlossinessTexture")
         uses = {"colour": base.get(f"{factor}Texture"), "finish": finish}
         uses |= {name: given.get(f"{name}Texture") for name in ("normal", "occlusion", "emissive")}
+        specular = more.get("specular", {}) if glossy is None else {}
+        uses |= {"specular": specular.get("specularTexture"), "reflectance": specular.get("specularColorTexture")}
         red, green, blue, alpha = map(float, base.get(f"{factor}Factor", (1, 1, 1, 1)))
         mode: Any = {"MASK": "MASK", "BLEND": "BLEND"}.get(given.get("alphaMode", ""), "OPAQUE")
         clear, volume = more.get("transmission", {}), more.get("volume", {})
@@ -53,7 +55,8 @@ class Materials:
             colour=(red, green, blue, alpha),
             metallic=metallic,
             roughness=float(metal.get("roughnessFactor", 1)),
-            specular=float(more.get("specular", {}).get("specularFactor", 1)),
+            specular=float(specular.get("specularFactor", 1)),
+            reflectance=tuple(_head_on(more) * each for each in _rgb(specular, "specularColor", 1)),
             glossy=None if glossy is None else (*_rgb(glossy, "specular", 1), float(glossy.get("glossinessFactor", 1))),
             emissive=tuple(strength * each for each in _rgb(given, "emissive", 0)),
             normal_scale=float((uses["normal"] or {}).get("scale", 1)),
@@ -106,6 +109,12 @@ def _glass(extensions: Json, scale: float) -> Glass | None:
     red, green, blue = np.clip(volume.get("attenuationColor", (1, 1, 1)), 0, 1) ** abs(distances)
     ior = max(float(extensions.get("ior", {}).get("ior", 1.5)), 1)
     return Glass(min(transmission, 1), ior, thickness, (red, green, blue))
+
+
+def _head_on(extensions: Json) -> float:
+    """Returns Fresnel's reflectance at normal incidence. An index of 0 stands for infinity, and so gives 1."""
+    ior = max(float(extensions.get("ior", {}).get("ior", 1.5)), 0)
+    return ((ior - 1) / (ior + 1)) ** 2
 
 
 def _rgb(given: Json, name: str, usual: float) -> tuple[float, float, float]:
