@@ -32,11 +32,17 @@ def read_skeleton(document: Json, root: Array) -> Skeleton:
 
 def read_channels(file: GltfFile, animation: Json) -> Iterator[Channel]:
     for channel in animation.get("channels", ()):
-        target, sampler = channel["target"], animation["samplers"][channel["sampler"]]
-        pointer = target.get("extensions", {}).get(ANIMATION_POINTER, {}).get("pointer", "")
-        if found := re.fullmatch(r"/nodes/(\d+)/(\w+)", pointer):
-            target = {"node": int(found[1]), "path": found[2]}
+        target, sampler = target_of(channel), animation["samplers"][channel["sampler"]]
         if "node" in target and target["path"] in (*AT_REST, "weights"):
             times, kind = file.array(sampler["input"])[:, 0].astype(float), sampler.get("interpolation", "LINEAR")
             values = file.array(sampler["output"]).reshape(len(times) * (3 if kind == "CUBICSPLINE" else 1), -1)
             yield Channel(target["node"], target["path"], times, values.astype(float), kind)
+
+
+def target_of(channel: Json) -> Json:
+    """Returns the channel's node and path, which it may give as a pointer."""
+    target: Json = channel["target"]
+    found = re.fullmatch(
+        r"/nodes/(\d+)/(\w+)", target.get("extensions", {}).get(ANIMATION_POINTER, {}).get("pointer", "")
+    )
+    return {"node": int(found[1]), "path": found[2]} if found else target

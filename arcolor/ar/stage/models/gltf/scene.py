@@ -14,7 +14,7 @@ from arcolor.ar.stage.models.gltf.extensions import INSTANCING, VISIBILITY
 from arcolor.ar.stage.models.gltf.file import GltfFile, Json
 from arcolor.ar.stage.models.gltf.geometry import Geometry, instanced, is_surface, read_geometry, triangle_count
 from arcolor.ar.stage.models.gltf.materials import Materials
-from arcolor.ar.stage.models.gltf.nodes import read_channels, read_skeleton
+from arcolor.ar.stage.models.gltf.nodes import read_channels, read_skeleton, target_of
 from arcolor.ar.stage.models.limits import check_triangles
 from arcolor.arrays import Array
 from arcolor.errors import ArgumentError, MediaError
@@ -23,10 +23,10 @@ _CHECKED_POSES = 9
 
 
 def read_gltf(path: Path, animation: str | None, *, still: bool) -> Model:
-    """With the first animation, unless another is named."""
+    """Returns it with the animation that is named, or else with those that `_chosen_channels` finds."""
     try:
         file = GltfFile(path)
-        model = _model(file, [] if still else list(read_channels(file, _chosen(file, animation))))
+        model = _model(file, [] if still else _chosen_channels(file, animation))
         return replace(model, files=file.references.found, warnings=file.warnings)
     except ArgumentError:
         raise
@@ -57,11 +57,11 @@ def _model(file: GltfFile, channels: list[Channel]) -> Model:
     parts, bindings = [], []
     for node, primitive in primitives:
         geometry = read_geometry(file, primitive)
+        scale = max(abs(np.linalg.det(pose.to_world[node])) for pose in poses) ** (1 / 3)
         if instancing := _instancing(file.json, node):
-            geometry = instanced(file, geometry, instancing)
+            geometry, scale = instanced(file, geometry, instancing), scale * _usual_scale(file, instancing)
         if not len(geometry.triangles):
             continue
-        scale = max(abs(np.linalg.det(pose.to_world[node])) for pose in poses) ** (1 / 3)
         binding, material = _binding(file, node, geometry), materials.get(primitive.get("material"), scale)
         for pose in poses[1:2]:  # Weights that do not fit the morph targets fail now, and not while it plays.
             binding.shape(pose)
@@ -88,6 +88,13 @@ def _primitives(document: Json, skeleton: Skeleton) -> Iterator[tuple[int, Json]
 def _instancing(document: Json, node: int) -> Json | None:
     instancing: Json | None = document["nodes"][node].get("extensions", {}).get(INSTANCING)
     return instancing if instancing and instancing.get("attributes") else None
+
+
+def _usual_scale(file: GltfFile, instancing: Json) -> float:
+    """The instances share one material, so glass takes its thickness from the median one."""
+    if "SCALE" not in instancing["attributes"]:
+        return 1.0
+    return float(np.median(np.abs(file.array(instancing["attributes"]["SCALE"]).astype(float).prod(axis=1))) ** (1 / 3))
 
 
 def _drawn_triangles(document: Json, node: int, primitive: Json) -> int:
@@ -133,11 +140,24 @@ def _skin(file: GltfFile, given: Json, attributes: dict[str, Array]) -> Skin | N
     return Skin(np.array(given["joints"]), binds, joints, weights)
 
 
-def _chosen(file: GltfFile, name: str | None) -> Json:
-    """One with no name goes by its number."""
+def _chosen_channels(file: GltfFile, name: str | None) -> list[Channel]:
+    """With no name, the first animation plays, and so does each later one that moves only other nodes.
+
+    Blender writes a scene's motion as one animation for each object, while a character's gaits share their nodes.
+    """
+    if name is not None:
+        return list(read_channels(file, _named(file, name)))
+    chosen: list[Channel] = []
+    for animation in file.json.get("animations", ()):
+        moved = {each.node for each in chosen}
+        if moved.isdisjoint(target_of(each).get("node") for each in animation.get("channels", ())):
+            chosen += read_channels(file, animation)
+    return chosen
+
+
+def _named(file: GltfFile, name: str) -> Json:
+    """An animation with no name goes by its number."""
     animations = {each.get("name") or str(index): each for index, each in enumerate(file.json.get("animations", ()))}
-    if name is None:
-        return next(iter(file.json.get("animations", ())), {})
     found: Json | None = animations.get(name) or {key.lower(): each for key, each in animations.items()}.get(
         name.lower()
     )
