@@ -309,7 +309,7 @@ def edited(**fields):
 @pytest.mark.parametrize(
     ("edit", "words"),
     [
-        (edited(extensionsRequired=["EXT_meshopt_compression"]), "requires EXT_meshopt_compression"),
+        (edited(extensionsRequired=["EXT_mesh_features"]), "requires EXT_mesh_features"),
         (edited(buffers=[{"uri": "https://example.invalid/a.bin"}] * 9), "only files beside it"),
         (edited(images=[{"uri": "//example.invalid/a.png"}]), "only files beside it"),
         (edited(images=[{"uri": "gone%20away.png"}]), "missing: gone away.png"),
@@ -342,3 +342,22 @@ def test_other_refusals(capfd):
 def test_a_large_texture_is_reduced():
     file = square(lambda file: paint(baseColorTexture=file.texture(np.zeros((8, 8000, 3)))))
     assert load_model(file.save()).parts[0].material.maps["colour"].texels.shape == (2, 2000, 4)
+
+
+@pytest.mark.parametrize("way", ["factor", "texture", "diamond"])
+def test_the_index_of_refraction_and_the_specular_colour_set_the_reflectance(show, way):
+    """Converters from specular-glossiness keep its look by a very high index."""
+    reflectance = [0.172] * 3 if way == "diamond" else [1, 0.5, 0.216]
+
+    def converted(file):
+        colour = {"specularColorFactor": reflectance}
+        if way == "texture":
+            colour = {"specularColorTexture": file.texture([[(255, 188, 128)]])}
+        extensions = {"KHR_materials_ior": {"ior": 1000}, "KHR_materials_specular": colour}
+        finish = {"baseColorFactor": [0, 0, 0, 1], "metallicFactor": 0, "roughnessFactor": 0.5}
+        diamond = {"KHR_materials_ior": {"ior": 2.42}}
+        return {"pbrMetallicRoughness": finish, "extensions": diamond if way == "diamond" else extensions}
+
+    glossy = {"diffuseFactor": [0, 0, 0, 1], "specularFactor": reflectance, "glossinessFactor": 0.5}
+    original = square(lambda _: {"extensions": {"KHR_materials_pbrSpecularGlossiness": glossy}})
+    assert levels_apart(*(show(load_model(each.save())) for each in (square(converted), original))) <= 2

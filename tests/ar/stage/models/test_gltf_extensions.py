@@ -1,9 +1,13 @@
 """glTF as optimisers and riggers leave it."""
 
+import sys
+
 import numpy as np
 import pytest
+from conftest import ROOT
 from gltf_files import SQUARE, Gltf, uri
 from media_files import refusal
+from scipy.spatial import KDTree
 
 from arcolor.ar.stage.mesh import face_normals
 from arcolor.ar.stage.models import load_model
@@ -11,6 +15,7 @@ from arcolor.ar.stage.models.gltf.scene import read_gltf
 from arcolor.arrays import unit
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
+PACKED_FOX = ROOT / "tests/data/fox_meshopt.glb"  # It is assets/fox.glb, through `gltfpack -cc`.
 FACING = [[0, 0, 1]] * 4
 
 
@@ -96,7 +101,7 @@ def test_a_node_is_animated_through_a_pointer():
     assert read_gltf(file.save(), None, still=False).shape(0.5).positions[:, 0].max() == 3
 
 
-def test_meshopt_and_ktx2_are_named_even_if_they_are_not_declared(capfd):
+def test_meshopt_and_ktx2_are_named_even_if_they_are_not_declared(capfd, monkeypatch):
     def textured():
         file = Gltf()
         file.square({"pbrMetallicRoughness": {"baseColorTexture": file.texture([[(255, 0, 0)]])}})
@@ -111,8 +116,37 @@ def test_meshopt_and_ktx2_are_named_even_if_they_are_not_declared(capfd):
     assert load_model(file.save()).parts[0].material.maps  # It has both uncompressed too.
     del file["textures"][0]["source"]
     assert "ktxdecompress" in failure(file)
-    del file["buffers"][0]["uri"]
-    assert "meshopt is not supported. To convert it, run: npx @gltf-transform/cli copy" in failure(file)
+    monkeypatch.setitem(sys.modules, "meshoptimizer", None)
+    assert "pip install --pre meshoptimizer" in refusal(capfd, "demo", "--headless", "--model", PACKED_FOX)
     file = textured()
     file["images"][0]["uri"] = uri(b"\xabKTX 20\xbb\r\n\x1a\n")
     assert "KTX2" in failure(file)
+
+
+def test_a_model_that_is_compressed_with_meshopt_moves_as_its_original_does():
+    pytest.importorskip("meshoptimizer")
+    packed, original = (load_model(each, "Run") for each in (PACKED_FOX, ROOT / "assets/fox.glb"))
+    assert len(packed.triangles()) == len(original.triangles())
+    for seconds in (0, 0.4):
+        assert KDTree(original.shape(seconds).positions).query(packed.shape(seconds).positions)[0].max() < 0.02
+
+
+def test_glass_takes_its_thickness_from_its_instances_too():
+    file = Gltf()
+    glass = {"KHR_materials_transmission": {"transmissionFactor": 1}, "KHR_materials_volume": {"thicknessFactor": 100}}
+    file.square({"pbrMetallicRoughness": {"metallicFactor": 0}, "extensions": glass})
+    instancing = {"EXT_mesh_gpu_instancing": {"attributes": {"SCALE": file.array([(0.01, 0.01, 0.01)])}}}
+    file["nodes"][0] |= {"scale": [2, 2, 2], "extensions": instancing}
+    assert load_model(file.save()).parts[0].material.glass.thickness == pytest.approx(2)
+
+
+def test_animations_of_different_objects_play_together_and_those_of_one_do_not():
+    file = Gltf(nodes=[{"mesh": 0}, {"mesh": 0}])
+    file.square()
+    for node, rise in ((0, 1), (1, 2), (0, 7)):
+        keys = {"input": file.array([0, 1]), "output": file.array([(0, 0, 0), (0, 2 * rise, 0)])}
+        channel = {"sampler": 0, "target": {"node": node, "path": "translation"}}
+        file.add("animations", {"samplers": [keys], "channels": [channel]})
+    for name, rises in ((None, [1, 2]), ("2", [7, 0])):
+        positions = read_gltf(file.save(), name, still=False).shape(0.5).positions
+        np.testing.assert_allclose(positions[:, 2].reshape(2, -1).min(axis=1), rises)

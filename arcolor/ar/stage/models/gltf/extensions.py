@@ -11,7 +11,7 @@ MESHOPT = "EXT_meshopt_compression", "KHR_meshopt_compression"
 IMAGE_FORMATS = "EXT_texture_webp", "EXT_texture_avif"
 _MATERIALS = "pbrSpecularGlossiness", "unlit", "emissive_strength", "specular", "transmission", "volume", "ior"
 _SHOWN = {
-    *(DRACO, INSTANCING, VISIBILITY, "KHR_mesh_quantization", "KHR_texture_transform", *IMAGE_FORMATS),
+    *(DRACO, INSTANCING, VISIBILITY, "KHR_mesh_quantization", "KHR_texture_transform", *IMAGE_FORMATS, *MESHOPT),
     *(f"KHR_materials_{name}" for name in _MATERIALS),
 }
 # By how their names start. These offer alternatives to the default scene, or say nothing of its surfaces.
@@ -25,18 +25,9 @@ def check_required(path: Path, names: Iterable[str]) -> list[str]:
     lacking = sorted(name for name in set(names) - _SHOWN if not name.startswith(_HARMLESS))
     if BASIS in lacking:
         raise ktx2_error(path)
-    if compression := next((name for name in MESHOPT if name in lacking), None):
-        raise meshopt_error(path, compression)
     if essential := [name for name in lacking if not name.startswith(_REFINEMENTS)]:
         raise MediaError(f"{path} requires {' and '.join(essential)}, which is not supported. Export it without.")
     return [f"{path} is shown without {name}, which it asks for." for name in lacking]
-
-
-def meshopt_error(path: Path, extension: str) -> MediaError:
-    return MediaError(
-        f"{path} requires {extension}, and meshopt is not supported. To convert it, run: "
-        f'npx @gltf-transform/cli copy "{path}" plain.glb'
-    )
 
 
 def ktx2_error(path: Path) -> MediaError:

@@ -10,7 +10,8 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from arcolor.ar.stage.models.gltf.extensions import MESHOPT, check_required, meshopt_error
+from arcolor.ar.stage.models.gltf import meshopt
+from arcolor.ar.stage.models.gltf.extensions import MESHOPT, check_required
 from arcolor.ar.stage.models.references import References, is_absolute
 from arcolor.arrays import Array
 from arcolor.errors import MediaError
@@ -48,7 +49,7 @@ class GltfFile:
         self.warnings = check_required(path, self.json.get("extensionsRequired", ()))
         if (nodes := len(self.json.get("nodes", ()))) > _MOST_NODES:
             raise MediaError(f"{path} has {nodes:,} nodes, but the limit is {_MOST_NODES:,}. Join its objects.")
-        self._buffer = functools.cache(self._read_buffer)
+        self._buffer, self._view = functools.cache(self._read_buffer), functools.cache(self._read_view)
 
     def bytes_at(self, uri: str) -> bytes:
         if uri.startswith("data:"):
@@ -62,12 +63,7 @@ class GltfFile:
         raise MediaError(f"{self.path} needs a file that is missing: {self.path.parent / name}.")
 
     def view(self, index: int) -> memoryview:
-        view = self.json["bufferViews"][index]
-        for extension in MESHOPT:
-            # A file may hold its arrays uncompressed as well, in a buffer that only a URI can name.
-            if extension in view.get("extensions", ()) and "uri" not in self.json["buffers"][view["buffer"]]:
-                raise meshopt_error(self.path, extension)
-        return memoryview(self._buffer(view["buffer"]))[view.get("byteOffset", 0) :][: view["byteLength"]]
+        return self._view(index)
 
     def array(self, index: int, stored: Array | None = None) -> Array:
         """An accessor's (count, components). `stored` is what Draco holds for it."""
@@ -90,6 +86,17 @@ class GltfFile:
         stride = self.json["bufferViews"][where["bufferView"]].get("byteStride") or shape[1] * kind.itemsize
         data = self.view(where["bufferView"])
         return np.array(np.ndarray(shape, kind, data, where.get("byteOffset", 0), (stride, kind.itemsize)))
+
+    def _read_view(self, index: int) -> memoryview:
+        view = self.json["bufferViews"][index]
+        compression = next(filter(None, map(view.get("extensions", {}).get, MESHOPT)), None)
+        # A file may hold its arrays uncompressed as well, in a buffer that only a URI can name.
+        if compression and "uri" not in self.json["buffers"][view["buffer"]]:
+            return memoryview(meshopt.decoded(self.path, compression, bytes(self._range(compression))))
+        return self._range(view)
+
+    def _range(self, where: Json) -> memoryview:
+        return memoryview(self._buffer(where["buffer"]))[where.get("byteOffset", 0) :][: where["byteLength"]]
 
     def _read_buffer(self, index: int) -> bytes:
         buffer = self.json["buffers"][index]
