@@ -14,6 +14,7 @@ from arcolor.ar.analysis.geometry.bundle import adjust
 from arcolor.ar.analysis.geometry.mapping import extended
 from arcolor.ar.analysis.geometry.optics import LensPrior
 from arcolor.ar.analysis.geometry.resection import resect
+from arcolor.ar.analysis.geometry.revisiting import _without_a_guess
 from arcolor.ar.analysis.geometry.sparse_map import Keyframe, SparseMap
 from arcolor.ar.analysis.motion.flow import Tracks
 from arcolor.ar.lens import IDENTITY, Lens, Pose
@@ -98,3 +99,8 @@ def test_edges_that_agree_on_nothing_keep_the_prior(seed):
     random = np.random.default_rng(seed)
     lines = [(start, start + random.normal(0, 0.6, 3)) for start in random.uniform(-2.5, 2.5, (25, 3))]
     assert np.degrees(np.arccos(up_in(drawn(looking(), lines)) @ up_in(drawn(looking(), [])))) < 12
+
+
+def test_points_in_one_small_clump_give_no_pose_and_no_error():
+    places = np.random.default_rng(0).normal((0, 0, 1), 1e-4, (12, 3))
+    assert _without_a_guess(places, places[:, :2] / places[:, 2:], 0.01) is None

@@ -58,9 +58,16 @@ def _pose_from(world: SparseMap, points: Array, pixels: Array, start: Pose, *, i
     if not is_near and len(points) >= FEWEST_POINTS:
         places = world.homogeneous[points] / world.points.inverse_depths[points, None]
         rays = np.ascontiguousarray(world.rays(pixels)[:, :2])
-        is_solved, turn, position, _ = cv2.solvePnPRansac(
-            places, rays, np.eye(3), np.zeros(4), reprojectionError=4 / world.focal, flags=cv2.SOLVEPNP_SQPNP
-        )
-        if is_solved and np.isfinite(position).all():
-            fixes.append(resect(world, points, pixels, Pose.from_vectors(turn, position)))
+        if pose := _without_a_guess(places, rays, 4 / world.focal):
+            fixes.append(resect(world, points, pixels, pose))
     return max(filter(None, fixes), key=lambda each: each.fits.sum(), default=None)
+
+
+def _without_a_guess(places: Array, rays: Array, tolerance: float) -> Pose | None:
+    try:
+        is_solved, turn, position, _ = cv2.solvePnPRansac(
+            places, rays, np.eye(3), np.zeros(4), reprojectionError=tolerance, flags=cv2.SOLVEPNP_SQPNP
+        )
+    except cv2.error:  # SQPnP asserts that the points are spread out, and those that fit may lie in one small clump.
+        return None
+    return Pose.from_vectors(turn, position) if is_solved and np.isfinite(position).all() else None
