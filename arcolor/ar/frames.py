@@ -19,8 +19,12 @@ def checked_frame(frame: object) -> Array:
     return np.ascontiguousarray(as_integers(np.nan_to_num(pixels), np.uint16) if pixels.dtype.kind == "f" else pixels)
 
 
+def is_inside(pixel: tuple[float, ...] | None, size: Size) -> bool:
+    return not pixel or all(0 <= at < side for at, side in zip(pixel, size, strict=True))
+
+
 def check_inside(name: str, pixel: tuple[float, ...] | None, size: Size) -> None:
-    if pixel and not all(0 <= at < side for at, side in zip(pixel, size, strict=True)):
+    if pixel and not is_inside(pixel, size):
         raise ArgumentError("{} {:g},{:g} is outside the {}x{} frame.".format(name, *pixel, *size))
 
 

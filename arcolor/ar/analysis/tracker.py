@@ -17,7 +17,7 @@ from arcolor.ar.analysis.photometry.photometer import Photometer
 from arcolor.ar.analysis.photometry.white_surface import White
 from arcolor.ar.calibration import Calibration
 from arcolor.ar.estimate import NOTHING, Estimate, Spot
-from arcolor.ar.frames import as_bytes, check_inside, checked_frame, halved, signature_of, size_of
+from arcolor.ar.frames import as_bytes, check_inside, checked_frame, halved, is_inside, signature_of, size_of
 from arcolor.arrays import Array, Size
 from arcolor.compositor.inputs import Image
 from arcolor.errors import ArcolorError, check_flag, check_number, check_pixel
@@ -41,15 +41,25 @@ class Tracker:
     ) -> None:
         self._hints = CameraHints.checked(calibration, fov, tilt, roll, ruler)
         self._dictionary = dictionary and check_dictionary(dictionary)
-        self.occlusion = check_flag("occlusion", occlusion)
-        """Whether to look for things that are in front of the object."""
+        self.occlusion = occlusion
         self._size: Size | None = None
         self._last_spot: Spot | None = None
         self._seconds: float | None = None
         self._is_released, self._threads = False, ThreadpoolController()
         self._photometer, self._grounds = Photometer(), GroundModeller()
+        self._unchecked_white: tuple[tuple[int, int], Photometer] | None
+        """A white pixel that no frame has been seen for yet, and the photometer from before it was named."""
         self.place(place)
         self.refer_to(white=white)
+
+    @property
+    def occlusion(self) -> bool:
+        """Whether to look for things that are in front of the object."""
+        return self._occlusion
+
+    @occlusion.setter
+    def occlusion(self, value: bool) -> None:
+        self._occlusion = check_flag("occlusion", bool(value) if isinstance(value, int | None) else value)
 
     def place(self, pixel: tuple[float, float] | None, *, keep_match: bool = False) -> None:
         """Stand the object on this pixel of the next frame. None leaves the choice to the tracker again.
@@ -64,10 +74,8 @@ class Tracker:
         if frame is not None:
             check_inside("white", pixel, size_of(frame))
         self._photometer.finish()
-        self._photometer, self._unchecked_white = (
-            Photometer(pixel and White(pixel), frame),
-            pixel if frame is None else None,
-        )
+        self._unchecked_white = (pixel, self._photometer) if pixel and frame is None else None
+        self._photometer = Photometer(pixel and White(pixel), frame)
 
     def update(self, frame: Image, seconds: float | None = None) -> Estimate:
         """With no time, frames are taken to come at 30 a second."""
@@ -129,8 +137,7 @@ class Tracker:
 
     def _prepare(self, frame: Array) -> None:
         size = size_of(frame)
-        check_inside("place", self._place if self._is_placing else None, size)
-        check_inside("white", self._unchecked_white, size)
+        self._check_pixels(size)
         if self._size != size:
             hints = self._hints.without_first_frame() if self._size else self._hints
             given, ruler = hints.given(size), hints.ruler_in(size)
@@ -143,6 +150,15 @@ class Tracker:
             if not self._keeps_match:
                 self._photometer.look_again()
         self._is_placing, self._unchecked_white = False, None
+
+    def _check_pixels(self, size: Size) -> None:
+        """A pixel that is outside the frame is refused once, and the tracker then goes on as it was."""
+        if self._is_placing and not is_inside(self._place, size):
+            self._is_placing = False
+            check_inside("place", self._place, size)
+        if self._unchecked_white and not is_inside(self._unchecked_white[0], size):
+            (pixel, self._photometer), self._unchecked_white = self._unchecked_white, None
+            check_inside("white", pixel, size)
 
     def _stop(self) -> None:
         """Leave no work running."""
