@@ -5,6 +5,7 @@ import os
 import re
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
 
 import arcolor
@@ -52,6 +53,7 @@ def start() -> None:
     """As a process. One that is told to stop, as by a render farm, tidies up just as after Ctrl-C."""
     for number in (signal.SIGINT, *STOP_SIGNALS):
         signal.signal(number, _interrupt)
+    warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
     sys.exit(main())
 
 

@@ -10,12 +10,14 @@ import cv2
 import host_state
 import numpy as np
 import pytest
+import trimesh
 from footage import spot
 from scenes import levels_apart
 from webcam_shots import SIZE, arm, filmed, room, with_arm
 
 import arcolor
 from arcolor import ar
+from arcolor.ar.stage.models.recent import RecentModels
 
 DESK, REACHING = filmed(room()), arm((250, 200), (330, 400))
 HAND = filmed(with_arm(room(), REACHING), 1)
@@ -158,3 +160,72 @@ def test_a_tiny_frame_is_no_error(stage, size):
     frames = np.random.default_rng(0).integers(0, 256, (3, *size[::-1], 3), np.uint8)
     with ar.Tracker() as tracker:
         assert {stage.composite(frame, tracker.update(frame)).shape for frame in frames} == {frames[0].shape}
+
+
+@pytest.mark.parametrize("tap", [lambda each: each.place((9000, 5)), lambda each: each.refer_to(white=(9000, 5))])
+def test_a_tap_outside_the_frame_is_refused_once_and_changes_nothing(tap):
+    with ar.Tracker((240, 280)) as tracker:
+        before = tracker.update(DESK)
+        tap(tracker)
+        with pytest.raises(arcolor.ArcolorError, match="9000,5 is outside"):
+            tracker.update(DESK)
+        after = tracker.update(DESK)
+    np.testing.assert_allclose(after.pose, before.pose, atol=1e-6)
+    assert after.match.exposure == pytest.approx(before.match.exposure, abs=0.02)
+
+
+def test_each_argument_of_a_stage_can_be_set_later(estimate, tmp_path):
+    changes = {"method": "none", "scale": 2, "height": 0.05, "turn": 90, "light": ar.Light(40, 30), "up": "z"}
+    trimesh.creation.box((1, 2, 3)).export(file := tmp_path / "box.obj")
+    changes["surroundings"] = ar.Surroundings(windows=[(0, 30, 40, 40)])
+    with ar.Stage(file) as stage:
+        stage.compositor.artefacts = None
+        for name, value in changes.items():
+            before = stage.composite(DESK, estimate)
+            setattr(stage, name, value)
+            assert getattr(stage, name) == value
+            assert (stage.composite(DESK, estimate) != before).any(), name
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "word"),
+    [
+        ("placement", ar.Placement(height=0), "height"),
+        ("placement", ar.Placement(turn=np.nan), "turn"),
+        ("placement", ar.Placement(offset=(1, 2, 3)), "offset"),
+        ("placement", (0, 1), "Placement"),
+        ("light", ar.Light(elevation="high"), "elevation"),
+        ("light", ar.Light(glass="smoked"), "glass"),
+        ("finish", ar.Finish(drawings=0), "drawings"),
+        ("finish", ar.Finish(colours="sRGB"), "colours"),
+        ("up", "w", "up"),
+    ],
+)
+def test_a_wrong_setting_is_named_as_it_is_set(stage, name, value, word):
+    with pytest.raises(arcolor.ArcolorError, match=word):
+        setattr(stage, name, value)
+
+
+def test_a_model_is_read_again_once_its_file_has_changed_and_few_are_kept(tmp_path):
+    models, files = RecentModels(), [tmp_path / f"{each}.stl" for each in range(9)]
+    for file in files:
+        trimesh.creation.box().export(file)
+    assert (first := models.get(files[0], None)) is models.get(str(files[0]), None)
+    trimesh.creation.icosahedron().export(files[0])
+    assert len((second := models.get(files[0], None)).triangles()) == 20 != len(first.triangles())
+    for file in files[1:]:
+        models.get(file, None)
+    assert models.get(files[0], None) is not second
+
+
+@pytest.mark.parametrize("side", [30, 1e-5])
+def test_a_model_in_another_unit_gets_a_line_with_its_size_and_the_usual_one(estimate, tmp_path, side):
+    trimesh.creation.box([side] * 3).export(tmp_path / "cube.glb")
+    measured = replace(estimate, spot=estimate.spot._replace(measured_by="ruler"))
+    with ar.Stage(tmp_path / "cube.glb") as stage:
+        stage.compositor.artefacts = None
+        usual = stage.composite(DESK, estimate)
+        with pytest.warns(UserWarning, match=f"{side * 3**0.5:.3g} m across") as caught:
+            pictures = [stage.composite(DESK, measured) for _ in range(2)]
+    assert len(caught) == 1
+    np.testing.assert_array_equal(pictures[1], usual)

@@ -14,6 +14,7 @@ from arcolor.arrays import Array, unit
 Y_UP_TO_Z_UP = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
 # The outline is made of cubes, this many along the longest side. With fewer it is loose, and passes cover more pixels.
 _OUTLINE_CUBES = 24
+DIAGONAL = 2.8  # Of the box around a model, in its own unit.
 _CREASE = np.cos(np.radians(40))
 # An animation's extent is found from this many poses. With fewer, a foot could dip below the ground between them.
 _SAMPLED_POSES = 24
@@ -175,7 +176,7 @@ def turned(model: Model, rotation: Array) -> Model:
     return replace(model, parts=parts, animation=model.animation and model.animation.transformed(matrix))
 
 
-def stood_up(model: Model, diagonal: float = 2.8) -> Model:
+def stood_up(model: Model, diagonal: float = DIAGONAL) -> Model:
     """Moved onto the origin, and scaled so that the box around all of its poses has this diagonal."""
     by_part = zip(model.parts, model.triangles_by_part(), strict=True)
     solid = [triangles for part, triangles in by_part if not _is_baked_shadow(part)]

@@ -36,7 +36,7 @@ class Placement(NamedTuple):
     """Corrects the ground's tilt, towards the camera."""
     roll: float = 0.0
     offset: tuple[float, float] = 0.0, 0.0
-    """Along the ground from the spot, in the spot's unit."""
+    """Along the ground from the spot: to the right, and away. Its unit is the object's radius at a scale of 1."""
 
     def of(self, spot: Spot, model: Model, model_height: float) -> Pose:
         """The object's pose. A larger object looks the same as a nearer one."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from arcolor.ar.estimate import Estimate, Spot
 from arcolor.ar.frames import size_of
+from arcolor.ar.lens import Pose
 from arcolor.ar.stage.blur import drawings_needed, streak, taps
 from arcolor.ar.stage.gpu_model import GpuModel
 from arcolor.ar.stage.light.surroundings import Light, Surroundings
@@ -16,6 +17,7 @@ from arcolor.ar.stage.mesh import Model
 from arcolor.ar.stage.object_pass import Instance
 from arcolor.ar.stage.placement import FLAT, Bounds, Placement
 from arcolor.ar.stage.renderer import Renderer
+from arcolor.ar.stage.true_sizes import TrueSizes
 from arcolor.arrays import Array
 from arcolor.errors import ArgumentError
 from arcolor.gl import raw
@@ -67,9 +69,11 @@ class Scene:
         self, ctx: moderngl.Context, gl: raw.Functions, surroundings: Surroundings, progress: Progress
     ) -> None:
         self._ctx, self._programs, self._barrier = ctx, Programs(ctx), barrier_for(ctx, gl)
+        self.surroundings = surroundings
         self._lighting = Lighting(ctx, gl, self._programs, surroundings, progress)
         self._renderer: Renderer | None = None
         self._gpu_models: dict[Model, GpuModel] = {}
+        self._sizes = TrueSizes()
         self._room: Array | None = None
         self._flare: tuple[float, ...] = 0, 0, 0
 
@@ -85,7 +89,7 @@ class Scene:
     def bounds(self, spot: Spot, model: Model, placement: Placement) -> Bounds | None:
         """None until that model has been drawn."""
         gpu_model = self._gpu_models.get(model)
-        return Bounds(placement.of(spot, model, gpu_model.height), gpu_model.outline) if gpu_model else None
+        return Bounds(self._pose(spot, model, placement), gpu_model.outline) if gpu_model else None
 
     @property
     def box(self) -> Rect:
@@ -126,7 +130,7 @@ class Scene:
         flare = estimate.black / np.array(gains)
         if np.abs(flare - self._flare).max() > _VISIBLE_FLARE:
             self._flare = tuple(flare)
-        pose = placement.of(estimate.spot, model, gpu_model.height)
+        pose = self._pose(estimate.spot, model, placement)
         middle = np.array([0, 0, gpu_model.height / 2 * estimate.spot.pose.position[2] / pose.position[2]])
         blur = streak(estimate, middle, finish.shutter), estimate.softness * finish.is_softened
         drawings = drawings_needed(*blur) if finish.drawings == "auto" else finish.drawings
@@ -134,6 +138,10 @@ class Scene:
         edges /= np.linalg.norm(edges[:, :2], axis=1, keepdims=True)
         looks = estimate.spot.opacity, taps(*blur), drawings, finish.colours
         return Instance(gpu_model, pose, light.glass_colour, gains, self._flare, *looks, edges)
+
+    def _pose(self, spot: Spot, model: Model, placement: Placement) -> Pose:
+        height = self._gpu_models[model].height
+        return placement.of(spot, self._sizes.believable(model, height, spot, placement), height)
 
     def _prepared(self, model: Model) -> GpuModel:
         if model not in self._gpu_models:

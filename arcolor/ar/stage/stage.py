@@ -6,7 +6,6 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, Self
 
 import moderngl
@@ -15,11 +14,12 @@ from numpy.typing import DTypeLike
 
 from arcolor.ar.estimate import NOTHING, Estimate
 from arcolor.ar.frames import checked_frame, size_of
+from arcolor.ar.stage.checks import checked_finish, checked_light, checked_placement
 from arcolor.ar.stage.light.surroundings import Light, Surroundings
 from arcolor.ar.stage.lighting import Progress
 from arcolor.ar.stage.mesh import Model
-from arcolor.ar.stage.models import load_model, simplification
-from arcolor.ar.stage.models.lighter import lighter
+from arcolor.ar.stage.models import TO_Z_UP
+from arcolor.ar.stage.models.recent import RecentModels
 from arcolor.ar.stage.objects import OBJECTS
 from arcolor.ar.stage.placement import Bounds, Placement
 from arcolor.ar.stage.scene import Finish, Layers, Scene, Settings
@@ -30,7 +30,7 @@ from arcolor.compositor.compositor import Compositor
 from arcolor.compositor.inputs import BoxedRender, Image
 from arcolor.compositor.methods.base import Method
 from arcolor.compositor.tone_map import ToneMap
-from arcolor.errors import ArgumentError, ContextError, check_number, check_optional, warn
+from arcolor.errors import ArgumentError, ContextError, check_choice, check_number, check_optional
 from arcolor.gl import state
 from arcolor.gl.context import CURRENT_CONTEXT, HostContext, open_context
 from arcolor.media.picture import as_integers
@@ -57,20 +57,17 @@ class Stage:
         scale: float | None = None,
         height: float | None = None,
         turn: float = 0.0,
+        up: str | None = None,
         light: Light | None = None,
         surroundings: Surroundings | None = None,
         progress: Progress = lambda _: nullcontext(lambda: None),
     ) -> None:
-        self._loaded: dict[object, Model] = {}
-        self.model = model
-        self.placement = Placement(
-            check_number("turn", turn, -1e9, 1e9),
-            None if scale is None else check_number("scale", scale, 0.01, 50),
-            None if height is None else check_number("height", height, 1e-4),
-        )
+        self._models, self._up = RecentModels(), _checked_up(up)
+        self.model, self.placement = model, Placement()
+        self.scale, self.height, self.turn = scale, height, turn
         self.finish = Finish()
         self.light = check_optional("light", light, Light) or Light()
-        self._surroundings = check_optional("surroundings", surroundings, Surroundings) or Surroundings()
+        self.surroundings = surroundings
         self.layers: Layers | None = None
         """Of the last frame."""
         self._shadow: moderngl.Texture | None = None
@@ -93,9 +90,84 @@ class Stage:
     def model(self, value: ModelSource) -> None:
         if not isinstance(value, str | os.PathLike | Model | None):
             raise ArgumentError(f"model must be a file's path, one of {', '.join(OBJECTS)}, or None, not {value!r}.")
-        if not isinstance(value, Model) and value not in self._loaded:
-            self._loaded[value] = _load(value or "cup")
-        self._source, self._model = value, value if isinstance(value, Model) else self._loaded[value]
+        self._model = value if isinstance(value, Model) else self._models.get(value or "cup", self._up)
+        self._source = value
+
+    @property
+    def up(self) -> str | None:
+        """The axis that points up in a model's file, if that is not the usual one for its format."""
+        return self._up
+
+    @up.setter
+    def up(self, value: str | None) -> None:
+        self._up = _checked_up(value)
+        self.model = self._source
+
+    @property
+    def placement(self) -> Placement:
+        return self._placement
+
+    @placement.setter
+    def placement(self, value: Placement) -> None:
+        self._placement = checked_placement(value)
+
+    @property
+    def scale(self) -> float | None:
+        return self.placement.scale
+
+    @scale.setter
+    def scale(self, value: float | None) -> None:
+        self.placement = self.placement._replace(
+            scale=None if value is None else check_number("scale", value, 0.01, 50)
+        )
+
+    @property
+    def height(self) -> float | None:
+        return self.placement.height
+
+    @height.setter
+    def height(self, value: float | None) -> None:
+        self.placement = self.placement._replace(height=None if value is None else check_number("height", value, 1e-4))
+
+    @property
+    def turn(self) -> float:
+        return self.placement.turn
+
+    @turn.setter
+    def turn(self, value: float) -> None:
+        self.placement = self.placement._replace(turn=value)
+
+    @property
+    def light(self) -> Light:
+        return self._light
+
+    @light.setter
+    def light(self, value: Light) -> None:
+        self._light = checked_light(value)
+
+    @property
+    def finish(self) -> Finish:
+        return self._finish
+
+    @finish.setter
+    def finish(self, value: Finish) -> None:
+        self._finish = checked_finish(value)
+
+    @property
+    def method(self) -> str | Method:
+        return self.compositor.method
+
+    @method.setter
+    def method(self, value: str | Method) -> None:
+        self.compositor.method = value
+
+    @property
+    def surroundings(self) -> Surroundings:
+        return self._surroundings
+
+    @surroundings.setter
+    def surroundings(self, value: Surroundings | None) -> None:
+        self._surroundings = check_optional("surroundings", value, Surroundings) or Surroundings()
 
     def composite(self, frame: Image, estimate: Estimate, *, dtype: DTypeLike = np.uint8) -> Array:
         """Return the composite as a new (height, width, 3) RGB array."""
@@ -108,6 +180,7 @@ class Stage:
 
     def layer(self, frame: Image, estimate: Estimate, *, dtype: DTypeLike = np.uint8) -> Array:
         """Return the object and its shadow alone, as (height, width, 4) RGBA with straight alpha."""
+        _check_estimate(estimate)
         with self._rendered(frame, replace(estimate, ground=NOTHING), as_layer=True) as arguments:
             assert self.layers
             arguments.update(camera=self.layers.plate, shadow=self._shadow)
@@ -126,6 +199,7 @@ class Stage:
     def bounds(self, estimate: Estimate) -> Bounds | None:
         """Where the model stands by that estimate, once it has been drawn. None while the spot is lost."""
         self._check_usable()
+        _check_estimate(estimate)
         return estimate.spot and self._scene.bounds(estimate.spot, self._model, self.placement)
 
     def release(self) -> None:
@@ -163,8 +237,7 @@ class Stage:
         """Yields the compositor's arguments, with our context current and a host's state as the host left it."""
         self._check_usable()
         pixels = checked_frame(frame)
-        if not isinstance(estimate, Estimate):
-            raise ArgumentError(f"estimate must be an Estimate from Tracker or solve, not {type(estimate).__name__}.")
+        _check_estimate(estimate)
         if size_of(pixels) != estimate.lens.size:
             sizes = *size_of(pixels), *estimate.lens.size
             raise ArgumentError("The frame is {}x{}, but its estimate is of one that was {}x{}.".format(*sizes))
@@ -182,6 +255,8 @@ class Stage:
             self.compositor.artefacts = lost.artefacts
         settings = Settings(self._model, self.placement, self.light, self.finish, self.compositor.strength)
         with self._drawing_models():
+            if self._scene.surroundings is not self._surroundings:
+                self._scene = Scene(self._mgl, self._context.gl, self._surroundings, self._progress)
             self.layers = self._scene.draw(frame, estimate, settings)
             self._shadow = self._scene.shadow() if as_layer else None
             _free_collected(self._mgl)
@@ -215,6 +290,15 @@ class Stage:
             raise ContextError(f"This stage belongs to the thread that made it, {self._thread.name}.")
 
 
+def _check_estimate(given: object) -> None:
+    if not isinstance(given, Estimate):
+        raise ArgumentError(f"estimate must be an Estimate from Tracker or solve, not {type(given).__name__}.")
+
+
+def _checked_up(value: object) -> str | None:
+    return None if value is None else check_choice("up", value, TO_Z_UP)
+
+
 def _converted(frame: Array, dtype: np.dtype[Any]) -> Array:
     """Returns a new array, with the levels that the compositor gives to pixels that it leaves alone."""
     if dtype.kind == "f":
@@ -227,12 +311,3 @@ def _free_collected(mgl: moderngl.Context) -> None:
     while mgl.objects:
         if not isinstance(thing := mgl.objects.popleft(), moderngl.InvalidObject):
             thing.release()
-
-
-def _load(source: str | os.PathLike[str]) -> Model:
-    if isinstance(source, str) and source in OBJECTS:
-        return OBJECTS[source]()
-    model = load_model(Path(source))
-    for warning in dict.fromkeys(model.warnings):
-        warn(warning)
-    return lighter(model, simplification.default_budget(model))
