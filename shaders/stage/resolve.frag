@@ -3,6 +3,7 @@
 #include "stage/software_renderer_shortcuts.glsl"
 
 uniform sampler2DMS object;
+uniform ivec4 box;  // The x, y, width and height of the pixels that it holds.
 uniform int samples;
 uniform float share;
 uniform mat3 to_frames_colours;  // From linear sRGB.
@@ -11,13 +12,12 @@ out vec4 premultiplied;
 
 #ifdef CLIPPED
 uniform sampler2DMS winding;  // Above 0 within the original's silhouette.
-uniform ivec4 box;            // The first and the last pixel that were drawn.
 
 // The coarse mesh is spread outwards to cover the silhouette. Each tap looks a little further.
 vec4 nearest_drawn(ivec2 pixel) {
     vec2 spoke = vec2(0.7, 0.0);
     for (int i = 0; i < 200; i++, spoke = 1.04 * turned_by_golden_angle(spoke)) {
-        vec4 found = texelFetch(object, clamp(pixel + ivec2(round(spoke)), box.xy, box.zw), i % samples);
+        vec4 found = texelFetch(object, clamp(pixel + ivec2(round(spoke)), ivec2(0), box.zw - 1), i % samples);
         if (found.a > 0.0) return found;
     }
     return vec4(0.3, 0.3, 0.3, 1.0);
@@ -26,7 +26,7 @@ vec4 nearest_drawn(ivec2 pixel) {
 
 void main() {
     vec4 sum = vec4(0.0);
-    ivec2 pixel = ivec2(gl_FragCoord.xy);
+    ivec2 pixel = ivec2(gl_FragCoord.xy) - box.xy;
 #ifdef CLIPPED
     float covered = 0.0;
     for (int i = 0; i < samples; i++) {

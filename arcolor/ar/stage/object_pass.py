@@ -10,6 +10,7 @@ import numpy as np
 
 from arcolor.ar.frames import as_bytes
 from arcolor.ar.lens import Pose
+from arcolor.ar.stage.box_target import BoxTarget
 from arcolor.ar.stage.gpu_material import SRGB8_ALPHA8
 from arcolor.ar.stage.gpu_model import GpuModel
 from arcolor.ar.stage.grid import NEAR
@@ -17,6 +18,7 @@ from arcolor.ar.stage.lighting import Lighting
 from arcolor.ar.stage.winding import WindingPass
 from arcolor.arrays import Array, Size
 from arcolor.gl.barrier import Barrier
+from arcolor.gl.objects import Rect
 from arcolor.gl.program import set_uniforms
 from arcolor.gl.programs import Programs
 
@@ -26,8 +28,6 @@ _SAMPLES = 4
 _SHIFTS, _SHIFT_PIXELS = np.array([0.7548777, 0.5698403]), 0.8
 _SMALL_FRAME = 256, 128
 _TO_UV = np.array([[0.5, 0, 0.5], [0, 0.5, 0.5], [0, 0, 1]])
-
-Box = tuple[int, int, int, int]
 
 
 class Instance(NamedTuple):
@@ -56,8 +56,7 @@ class ObjectPass:
     ) -> None:
         self._barrier = barrier
         self._ctx, self._size, self._lighting, self._samples = ctx, size, lighting, min(_SAMPLES, ctx.max_samples)
-        self._multisampled = ctx.texture(size, 4, samples=self._samples, dtype="f2")
-        self._target = ctx.framebuffer([self._multisampled], ctx.depth_renderbuffer(size, samples=self._samples))
+        self._target = BoxTarget(ctx, size, 4, self._samples, has_depth=True)
         self._programs, self._resolving = programs, dict[bool, moderngl.VertexArray]()
         self._winding: WindingPass | None = None
         self._resolved: dict[str, moderngl.Framebuffer] = {}
@@ -75,7 +74,7 @@ class ObjectPass:
         self._small_frame.write(as_bytes(cv2.resize(frame, _SMALL_FRAME)))
         self._small_frame.build_mipmaps()
 
-    def draw(self, instance: Instance, optics: dict[str, Any], box: Box, reach: int) -> None:
+    def draw(self, instance: Instance, optics: dict[str, Any], box: Rect, reach: int) -> None:
         """In the box. The textures are clear for `reach` pixels around it, as far as the blur looks."""
         gpu_model, pose = instance.gpu_model, instance.pose
         uniforms = optics | self._lighting.uniforms
@@ -99,7 +98,7 @@ class ObjectPass:
         self,
         instance: Instance,
         uniforms: dict[str, Any],
-        box: Box,
+        box: Rect,
         reach: int,
         name: str,
         draw: Callable[..., None],
@@ -111,9 +110,7 @@ class ObjectPass:
         for shift in (shifts - shifts.mean(axis=0)) * _SHIFT_PIXELS:
             projection = uniforms["projection"].copy()
             projection[:2, 2] += 2 * shift / self._size
-            self._target.scissor = box
-            self._target.use()
-            self._target.clear(viewport=box)
+            self._target.begin(box)
             draw(**uniforms | {"projection": projection})
             clipping = self._clip(instance, box, uniforms | {"projection": projection})
             resolved.scissor = box
@@ -122,20 +119,21 @@ class ObjectPass:
             self._ctx.enable_only(moderngl.BLEND if instance.drawings > 1 else moderngl.NOTHING)
             shares = {"samples": self._samples, "share": instance.opacity / instance.drawings}
             quad = self._quad(is_clipped=bool(clipping))
-            set_uniforms(quad.program, object=self._multisampled, to_frames_colours=colours, **shares, **clipping)
+            set_uniforms(
+                quad.program, object=self._target.texture, box=box, to_frames_colours=colours, **shares, **clipping
+            )
             self._barrier()
             quad.render(moderngl.TRIANGLE_STRIP, vertices=4)
             self._ctx.enable_only(moderngl.NOTHING)
 
-    def _clip(self, instance: Instance, box: Box, uniforms: dict[str, Any]) -> dict[str, Any]:
+    def _clip(self, instance: Instance, box: Rect, uniforms: dict[str, Any]) -> dict[str, Any]:
         """The uniforms for that. There are none if the near plane may cut the model, which opens its silhouette."""
         (rotation, position), silhouette = instance.pose, instance.gpu_model.model.silhouette
         if not silhouette or (instance.gpu_model.outline @ rotation[2]).min() + position[2] < NEAR:
             return {}
         self._winding = self._winding or WindingPass(self._ctx, self._programs, self._size, self._samples)
         self._winding.draw(silhouette, box, **uniforms)
-        last = np.minimum(np.add(box[:2], box[2:]), self._size) - 1
-        return {"winding": self._winding.texture, "box": (*box[:2], *last.tolist())}
+        return {"winding": self._winding.target.texture}
 
     def _quad(self, *, is_clipped: bool) -> moderngl.VertexArray:
         if is_clipped not in self._resolving:
@@ -143,7 +141,7 @@ class ObjectPass:
             self._resolving[is_clipped] = self._ctx.vertex_array(program, [])
         return self._resolving[is_clipped]
 
-    def _cleared(self, name: str, box: Box, reach: int) -> moderngl.Framebuffer:
+    def _cleared(self, name: str, box: Rect, reach: int) -> moderngl.Framebuffer:
         if name not in self._resolved:
             texture = self._ctx.texture(self._size, 4, dtype="f2")
             texture.repeat_x = texture.repeat_y = False

@@ -280,6 +280,10 @@ class Stage:
         undo = state.borrow_for_models(self._context.gl)
         try:
             yield
+        except moderngl.Error as error:
+            if "not complete" not in str(error):  # That is how a texture shows that it could not be allocated.
+                raise
+            raise ContextError("OpenGL has too little memory for a frame of this size. Scale it down.") from error
         finally:
             state.restore(undo)
 
