@@ -50,7 +50,7 @@ def composite(
             for index, (each, plate) in zip(frames, stream, strict=True):
                 match = following.match(index, each) if following else None
                 pixels = (compositor.layer if layer else compositor.composite)(**each, match=match, dtype=dtype)
-                yield Result(pixels, None if layer else plate, compositor.match)
+                yield Result(pixels, plate, compositor.match)
 
         with shot.with_plates(frames) as stream:
             writer.write(compositor, frames, results())

@@ -15,7 +15,7 @@ from arcolor.media.clip import Clip, Timing
 from arcolor.media.colour import conversion
 from arcolor.media.colour.spaces import HDR_TRANSFERS, WIDE, Space
 from arcolor.media.files import check_replaceable, check_writable, writing
-from arcolor.media.picture import Picture, Plate
+from arcolor.media.picture import Picture, Plate, as_integers, white
 from arcolor.media.replacing import drafts
 from arcolor.media.stills import exr, formats
 from arcolor.media.stills.sequences import Pattern
@@ -109,7 +109,9 @@ class Destination:
         form = encoding.Format(plate.first.size, timing.rate, timing.tick, codec, tags, space, timecode, description)
         ticks = (timing.ticks - timing.ticks[frames.start]).tolist()
         with encoding.video_file(self.path, form, audio) as write:
-            yield lambda index, pixels, under: write(pixels, ticks[index], ticks[index + 1] - ticks[index], under)
+            yield lambda index, pixels, under: write(
+                pixels, ticks[index], ticks[index + 1] - ticks[index], None if self.alpha else under
+            )
 
     @contextmanager
     def _pictures(self, lead: Clip, plate: Clip, space: Space, *, location: bool) -> Iterator[Write]:
@@ -119,7 +121,10 @@ class Destination:
         def write_picture(index: int, pixels: Array, under: Plate | None) -> None:
             with writing(file := self._file(lead, index)):
                 if self.is_linear:
-                    exr.write_exr(folder / file.name, _light(pixels, under, space))
+                    light = (
+                        _layer_as_light(pixels, under, space) if self.alpha and under else _light(pixels, under, space)
+                    )
+                    exr.write_exr(folder / file.name, light)
                 else:
                     exif = exif_of(plate.files[min(index, len(plate.files) - 1)])
                     encoded = formats.encode(pixels, self.suffix, self._quality)
@@ -204,4 +209,23 @@ def _light(pixels: Array, plate: Plate | None, space: Space) -> Array:
     if plate and plate.picture.linear and space.headroom > 1:  # It was not tone mapped, but may have been clipped.
         kept = plate.changes(pixels) == 0
         light[kept, :3] = conversion.as_light(plate.picture, space)[kept, :3]
+    return light
+
+
+def _layer_as_light(layer: Array, plate: Plate, space: Space) -> Array:
+    """Returns the premultiplied layer that, merged in linear light, gives what `layer` does over the plate in sRGB.
+
+    A shadow needs about twice the alpha for that.
+    """
+    light, covered = np.zeros(layer.shape, np.float32), layer[..., 3] > 0
+    if covered.any():
+        over, under = (each[covered][None] / np.float32(white(each)) for each in (layer, plate.shown[..., :3]))
+        alpha = over[..., 3:]
+        merged, behind = (
+            conversion.as_light(Picture(as_integers(each, np.uint16)), space)
+            for each in (alpha * over[..., :3] + (1 - alpha) * under, under)
+        )
+        darkening = ((behind - merged) / np.maximum(behind, 1e-4)).max(axis=2, keepdims=True)
+        alpha = darkening.clip(alpha, 1)
+        light[covered] = np.dstack([merged - (1 - alpha) * behind, alpha])[0]
     return light
