@@ -101,18 +101,21 @@ def place(inputs: Inputs, outputs: Outputs, placing: Placing, reporter: Reporter
                 stage.composite(plate.shown, estimates[index])
                 for index, plate in zip(shown, footage.plates(shown), strict=True)
             ]
-            formats.write_still(Path(outputs.name), preview_sheet(pictures, shown, estimates))
+            formats.write_still(Path(outputs.name), preview_sheet(pictures, shown, estimates), outputs.quality)
         else:
             dtype, frames = destination.dtype(clip.first, space), writer.frames
-            if clip.is_still:  # It lasts for as many frames as were asked for, while an animation plays.
-                estimates = [replace(estimates[0], seconds=float(index / rate)) for index in range(frames.stop)]
+            # A photograph lasts for as many frames as were asked for, while an animation plays.
+            timed = (
+                replace(estimates[0], seconds=float(index / rate)) if clip.is_still else estimates[index]
+                for index in frames
+            )
             # A video of 8 bits keeps the plate's own samples around the object, and its codec loses more than this.
             quick = destination.is_video and dtype is np.uint8
             plates = footage.plates([min(index, clip.count - 1) for index in frames], quick=quick)
-            writer.write(stage.compositor, frames, _drawn(stage, plates, estimates, frames, dtype, layer=placing.layer))
-    for line in _warnings(estimates[: clip.count]):
+            writer.write(stage.compositor, frames, _drawn(stage, plates, timed, frames, dtype, layer=placing.layer))
+    for line in _warnings(estimates):
         reporter.tell(f"warning: {line}")
-    reporter.tell(summary(estimates[: clip.count]))
+    reporter.tell(summary(estimates))
 
 
 def _as_gains(match: arcolor.Match) -> arcolor.Match:
@@ -124,7 +127,7 @@ def _as_gains(match: arcolor.Match) -> arcolor.Match:
 def _drawn(
     stage: ar.Stage,
     plates: Iterator[Plate],
-    estimates: Sequence[ar.Estimate],
+    estimates: Iterator[ar.Estimate],
     frames: range,
     dtype: Any,
     *,
@@ -132,9 +135,9 @@ def _drawn(
 ) -> Iterator[Result]:
     if artefacts := stage.compositor.artefacts:  # A frame has the same grain in whichever part it is done.
         stage.compositor.artefacts = replace(artefacts, seed=(artefacts.seed + frames.start) % 2**32)
-    for index, plate in zip(frames, plates, strict=True):
-        pixels = (stage.layer if layer else stage.composite)(plate.shown, estimates[index], dtype=dtype)
-        yield Result(pixels, None if layer else plate, estimates[index].match)
+    for estimate, plate in zip(estimates, plates, strict=True):
+        pixels = (stage.layer if layer else stage.composite)(plate.shown, estimate, dtype=dtype)
+        yield Result(pixels, plate, estimate.match)
 
 
 def summary(estimates: Sequence[ar.Estimate]) -> str:

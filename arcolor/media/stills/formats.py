@@ -165,6 +165,6 @@ def encode(pixels: Array, suffix: str, quality: int | None = None) -> bytes:
     return data.tobytes()
 
 
-def write_still(path: Path, pixels: Array) -> None:
+def write_still(path: Path, pixels: Array, quality: int | None = None) -> None:
     with replacing(path) as draft, writing(path):
-        draft.write_bytes(encode(pixels, path.suffix))
+        draft.write_bytes(encode(pixels, path.suffix, quality))
