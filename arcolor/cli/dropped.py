@@ -26,4 +26,4 @@ def open_dropped(arguments: Namespace, path: Path, progress: Progress) -> Opened
     clip = open_clip(path, Reading(quick=True))
     if clip.is_still and (clip.first.linear or clip.first.size[0] == 2 * clip.first.size[1]):
         return Opened(surroundings=ar.Surroundings(path, arguments.window))
-    return Opened(source=Playback(clip))
+    return Opened(source=Playback(clip, survives_damage=True))

@@ -28,7 +28,7 @@ HELP = [
     ("Y  Tab", "Mirror the window, or go to the next camera"),
     ("Space  P  R", "Pause, take a screenshot, or record"),
     ("0  Enter", "Hide the controls, or fill the screen"),
-    ("H  Esc", "Show these keys, or quit"),
+    ("H  Esc", "Show these keys; close them, or quit"),
 ]
 _SWITCHES = {
     "u": "occlusion",

@@ -18,6 +18,7 @@ from arcolor.demo.screen.interface import Interface
 from arcolor.demo.screen.status import Status
 from arcolor.demo.screen.window import Window
 from arcolor.errors import ArcolorError, MediaError
+from arcolor.media.files import printable
 from arcolor.media.live.recording import save_picture
 from arcolor.media.live.sources import USUAL_RATE, Source
 from arcolor.media.live.webcam import USUAL_SIZE, Webcam
@@ -43,7 +44,8 @@ class Session:
 
     def show(self, period: float) -> None:
         self._clock.tick(period)
-        self._interface.show(self._status())
+        status = self._status()
+        self._interface.show(status._replace(hint=printable(status.hint)))
         self._has_drawn = bool(self._player.shown)
         keys, requests, dropped = self._interface.wishes()
         for request in requests:
@@ -56,6 +58,8 @@ class Session:
         if self._openings and self._openings[0].result.done():
             with self._reporting():
                 self._use((opening := self._openings.pop(0)).path, opening.result.result())
+        if damage := self._player.source.take_damage():
+            self._announce(damage, damage)
         self._player.stopped |= self._interface.window.closed
 
     def close(self) -> None:
@@ -124,8 +128,8 @@ class Session:
         elif opened.surroundings:
             self._pipeline.change_surroundings(opened.surroundings)
         else:
-            self._pipeline.choices = replace(choices, subjects={**choices.subjects, path.stem: opened.model})
-            self._settings.subject = path.stem
+            self._pipeline.choices = replace(choices, subjects={**choices.subjects, printable(path.stem): opened.model})
+            self._settings.subject = printable(path.stem)
         self._announce(f"opened {path}.", f"Opened {path.name}")
 
     def _change_source(self, opened: Callable[[], Source]) -> None:
@@ -157,10 +161,14 @@ class Session:
         settings.divider = (1 - share if settings.mirrored else share) if settings.divider is None else None
 
     def _escape(self) -> None:
-        """It first undoes what has taken over the window."""
+        """Closes whatever is open, or else leaves the full screen, or else quits."""
         settings = self._settings
-        self._player.stopped |= not (settings.full_screen or settings.picking_white)
-        settings.full_screen = settings.picking_white = False
+        if settings.panel or settings.picking_white:
+            settings.panel, settings.picking_white = None, False
+        elif settings.full_screen:
+            settings.full_screen = False
+        else:
+            self._player.stopped = True
 
     def _screenshot(self) -> None:
         if not self._player.shown:

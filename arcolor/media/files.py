@@ -57,6 +57,11 @@ def decode_text(data: bytes) -> str:
     return re.sub("\r+\n?", "\n", text).rstrip("\x1a")
 
 
+def printable(text: str) -> str:
+    """Replaces the bytes of a file's name that are not UTF-8, which toolkits refuse."""
+    return re.sub("[\ud800-\udfff]", "?", text)
+
+
 def fault(head: bytes, otherwise: str) -> str:
     """What is wrong with a file that starts so, and cannot be read."""
     if kind := next((name for name, magic in _UNSUPPORTED.items() if re.match(magic, head, re.DOTALL)), None):

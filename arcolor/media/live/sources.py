@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator, Sequence
 from fractions import Fraction
-from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -55,17 +54,22 @@ class Source(ABC):
         """Of what has been played."""
         return ()
 
+    def take_damage(self) -> str | None:
+        """Returns what is wrong with a frame that it has had to do without, once."""
+        return None
+
     def close(self) -> None:  # noqa: B027 (only a device has anything to close)
         pass
 
 
 class Playback(Source):
-    def __init__(self, clip: Clip, size: Size | None = None) -> None:
-        """With `size`, it is scaled and cropped to that."""
+    def __init__(self, clip: Clip, size: Size | None = None, *, survives_damage: bool = False) -> None:
+        """With `size`, it is scaled and cropped to that. One that `survives_damage` ends before a damaged frame."""
         if clip.first.linear:
             raise MediaError(
                 f"{clip.path} is linear light, but the demo takes what a camera gives. Convert it to PNG or JPEG."
             )
+        self._survives_damage, self._damage = survives_damage, list[str]()
         self._clip, self.size = clip, size or clip.first.size
         self.pixel_shape, self.video = clip.pixel_shape, clip if clip.has_sound else None
         self._timing = clip.timing or Timing.steady(clip.count, USUAL_RATE)
@@ -74,12 +78,24 @@ class Playback(Source):
     def warnings(self) -> Sequence[str]:
         return self._clip.warnings
 
+    def take_damage(self) -> str | None:
+        return self._damage.pop() if self._damage else None
+
     def frames(self) -> Generator[Frame, None, None]:
-        *starts, end = self._timing.seconds().tolist()
-        for lap in count():
-            decoded = self._clip.read(range(self._clip.count))
-            with read_ahead(_as_bytes(each, self.size) for each in decoded) as pictures:
-                yield from (Frame(each, lap * end + start) for each, start in zip(pictures, starts, strict=True))
+        times, length, start = self._timing.seconds().tolist(), self._clip.count, 0.0
+        while True:
+            decoded, played = self._clip.read(range(length)), 0
+            try:
+                with read_ahead(_as_bytes(each, self.size) for each in decoded) as pictures:
+                    for picture in pictures:
+                        yield Frame(picture, start + times[played])
+                        played += 1
+            except MediaError as error:
+                if not (self._survives_damage and played):
+                    raise
+                self._damage.append(f"{error} Only the {played} frames before that are played.")
+                length = played
+            start += times[length]
 
 
 def bundled_footage(size: Size | None, path: Path = FOOTAGE) -> Playback:
