@@ -7,7 +7,6 @@ import subprocess
 import sys
 import time
 import tracemalloc
-from functools import partial
 from pathlib import Path
 
 import av
@@ -139,8 +138,7 @@ def test_memory_stays_flat():
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
 def test_stopping_leaves_the_old_output(ending):
     Path("out.mp4").write_text("precious")
-    heeding = partial(signal.signal, ending, signal.SIG_DFL)  # A shell's background jobs inherit SIGINT ignored.
-    with subprocess.Popen(COMMAND, stderr=subprocess.PIPE, text=True, preexec_fn=heeding) as job:
+    with subprocess.Popen(COMMAND, stderr=subprocess.PIPE, text=True) as job:
         while not any(draft.stat().st_size for draft in Path().glob(".*/out.mp4")):
             assert job.poll() is None
             time.sleep(0.02)

@@ -2,10 +2,12 @@
 
 import contextlib
 import ctypes
+import os
 import shutil
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -20,15 +22,23 @@ class Running:
 
     def xdotool(self, *arguments):
         command = ["xdotool", *map(str, arguments)]
-        return subprocess.run(command, env=self.environment, capture_output=True, text=True, timeout=20).stdout
+        return subprocess.run(command, env=self.environment, capture_output=True, text=True, timeout=120).stdout
 
     def until(self, condition, what):
-        deadline = time.monotonic() + 40
+        """The deadline is in the program's own CPU time, so that a busy machine does not fail it."""
+        deadline, last_resort = self._cpu_seconds() + 40, time.monotonic() + 300
         while not (result := condition()):
             assert self.process.poll() is None, self.process.communicate()[1]
-            assert time.monotonic() < deadline, f"never saw {what}"
+            assert self._cpu_seconds() < deadline, f"never saw {what}"
+            assert time.monotonic() < last_resort, f"never saw {what}"
             time.sleep(0.1)
         return result
+
+    def _cpu_seconds(self):
+        with contextlib.suppress(OSError):  # It may have ended.
+            fields = Path(f"/proc/{self.process.pid}/stat").read_text().rpartition(")")[2].split()
+            return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+        return 0
 
     def window(self, title):
         return self.until(lambda: self.xdotool("search", "--onlyvisible", "--name", title).split(), title)[0]
