@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 import arcolor
 from arcolor.arrays import Array
@@ -17,15 +18,19 @@ from arcolor.match import curves_of, match_of_curves
 from arcolor.media.clip import Clip
 
 _GREYS = np.linspace(0, 1, 33)
-# A frame that leaps by more stops than this, or cannot be matched, is a flash or a misfire unless more than so many
-# in a row do. It has lost tones, so the next frame is matched to the one before it, and it has no say in the trend.
-_LEAP, _LONGEST_FLASH = 1.5, 3
+# A frame that changes by more stops than the first in any channel may have lost tones, so the next frame is matched to
+# the one before it. Beyond the second it is a flash or a misfire, and is also left out of the trend.
+_LOSSY, _LEAP = 0.5, 1.5
+_LONGEST_FLASH = 3  # Frames. A change that lasts longer is the scene's own.
+# A smaller flash stands out from the running median by this much in sRGB, plus so many usual steps between frames.
+_LEAST_FLASH, _USUAL_STEPS = 0.005, 4
 
 
 class _Step(NamedTuple):
     match: arcolor.Match | None
     """From the last frame that was not odd. None for the first frame, and across a cut."""
     is_odd: bool = False
+    """Whether no other frame is matched to it."""
 
 
 def find_flicker(
@@ -54,9 +59,20 @@ def slow_part(offsets: Array, levels: Array, period: int) -> Array:
     """At offset 0, of a line fitted with tricube weights (Cleveland 1979). A mean would bend a fade's ends."""
     if len(offsets) < 3:
         return np.asarray(levels[np.abs(offsets).argmin()])
-    weights = (1 - np.abs(offsets / (period + 1)) ** 3) ** 3
+    weights = (1 - np.abs(offsets / (period + 1)) ** 3) ** 3 * np.where(_is_flash(offsets, levels), 1e-9, 1)
     line = np.polynomial.polynomial.polyfit(offsets, levels.reshape(len(offsets), -1), 1, w=np.sqrt(weights))
     return np.asarray(line[0].reshape(levels.shape[1:]))
+
+
+def _is_flash(offsets: Array, levels: Array) -> Array:
+    """Finds the frames that stand out briefly, by Hampel's filter. A running median keeps steps and ramps."""
+    order = offsets.argsort()
+    ordered = levels[order].reshape(len(order), 3, -1).mean(axis=2)
+    medians = median_filter(ordered, (2 * _LONGEST_FLASH + 1, 1), mode="mirror")
+    usual_step = np.median(np.abs(np.diff(ordered, axis=0)).max(axis=1))
+    return np.asarray(
+        (np.abs(ordered - medians).max(axis=1) > _LEAST_FLASH + _USUAL_STEPS * usual_step)[order.argsort()]
+    )
 
 
 def _steps(compositor: arcolor.Compositor, frames: Iterator[tuple[Array, Array | None]]) -> Iterator[_Step]:
@@ -75,7 +91,7 @@ def _steps(compositor: arcolor.Compositor, frames: Iterator[tuple[Array, Array |
 
     for camera, occlusion in frames:
         match = matched(camera, occlusion)
-        if compositor.reference is None or (match and abs(match.exposure) < _LEAP):
+        if compositor.reference is None or (match and _stops(match) < _LOSSY):
             yield from (_Step(each, is_odd=True) for *_, each in held)
             held.clear()
             yield _Step(match)
@@ -87,7 +103,25 @@ def _steps(compositor: arcolor.Compositor, frames: Iterator[tuple[Array, Array |
     yield from in_turn()
 
 
+def _stops(match: arcolor.Match) -> float:
+    return float(np.abs(match.exposure + np.log2(match.gains)).max())
+
+
 def _in_neighbours(
+    index: int, steps: list[_Step], curves: list[Array | None], period: int
+) -> Iterator[tuple[int, Array]]:
+    """Yields the offset of each frame that has a say in the trend, and the levels there of this frame's greys."""
+    for offset, levels in _along_chain(index, steps, curves, period):
+        yield offset, levels
+        for later in range(index + offset + 1, min(index + period + 1, len(steps))):
+            (match, is_odd), curve = steps[later], curves[later]
+            if not is_odd:
+                break
+            if match and curve is not None and _stops(match) < _LEAP:
+                yield later - index, _through(levels, np.tile(_GREYS, (3, 1)), curve)
+
+
+def _along_chain(
     index: int, steps: list[_Step], curves: list[Array | None], period: int
 ) -> Iterator[tuple[int, Array]]:
     """The offset of each frame of the shot that is near and not odd, and the levels there of this frame's greys."""

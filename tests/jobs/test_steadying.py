@@ -80,9 +80,11 @@ def test_blank_frames_neither_spoil_a_grade_nor_take_it(flags):
     np.testing.assert_array_equal(made[[0, 3, 4, 6]], [black, black, white, black])
 
 
-@pytest.mark.parametrize("gain", [1 / 40, 4])
+@pytest.mark.parametrize("gain", [1 / 40, 0.5, 2.2, (1, 1.4, 2.6), (1.5, 2, 4), 4])
 def test_a_dark_frame_or_a_flash_leaves_its_neighbours_alone(gain):
-    made = graded([levels(LIGHT * (gain if number in (6, 7) else 1)) for number in range(14)], "--deflicker", 6)
+    made = graded(
+        [levels(LIGHT * (np.array(gain) if number in (6, 7) else 1)) for number in range(14)], "--deflicker", 6
+    )
     assert np.abs(np.delete(made, [6, 7], axis=0) - levels(LIGHT)).mean(axis=(1, 2, 3)).max() < 0.5
 
 
