@@ -97,15 +97,15 @@ def test_a_wrong_white(white, message):
 
 @pytest.mark.parametrize(
     "shot",
-    [[None] * 60 + [320] * 20, [320] * 20 + [480] * 20, [320] * 20 + [160] * 20],
-    ids=["covered", "larger", "smaller"],
+    [[-5] * 60 + [320] * 20, [-60] * 60 + [320] * 20, [320] * 20 + [480] * 20, [320] * 20 + [160] * 20],
+    ids=["covered", "covered, with amplified noise", "larger", "smaller"],
 )
 def test_white_is_a_thing_in_the_first_frame_that_shows_any(make, shot):
     """The card is bluish in a brown scene, so an estimate of the light would be far off."""
     card, random, compositor = (170, 190, 220), np.random.default_rng(0), make(white=(260, 180))
     for width in shot:
-        frame = random.integers(0, 5, (240, 320, 3), np.uint8)
-        if width:
+        frame = random.integers(0, abs(width) % 256, (240, 320, 3), np.uint8)  # A negative width is the noise's range.
+        if width > 0:
             frame = photo("coffee", (width, width * 3 // 4))
             frame[width // 2 : width * 5 // 8, width * 3 // 4 : width * 7 // 8] = card
         made = compositor.composite(frame, np.full((*frame.shape[:2], 3), 237, np.uint8))

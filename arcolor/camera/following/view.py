@@ -14,6 +14,8 @@ from arcolor.kernels.response import to_light, unshouldered
 SMALLEST = 2 * PATCH  # Of a thumbnail's sides.
 _BARE = 0.1  # A view with texture in less of it shows nothing.
 _BLANK = 0.04  # In sRGB. A view whose mean is this near to black or to white shows only noise.
+# Amplified noise is darker than this in sRGB. Unlike a dim scene, it averages to less than this contrast.
+_AMPLIFIED, _LEAST_CONTRAST = 0.25, 0.2
 
 
 class Level(NamedTuple):
@@ -60,8 +62,9 @@ class View:
 
     @property
     def is_blank(self) -> bool:
-        """As when the lens is covered."""
-        return not _BLANK < self.level < 1 - _BLANK
+        """Whether it shows only noise, as when the lens is covered. A webcam then turns its gain up."""
+        is_featureless = self.level < _AMPLIFIED and self.levels[0].pixels.std() < _LEAST_CONTRAST * self.level
+        return is_featureless or not _BLANK < self.level < 1 - _BLANK
 
     @functools.cached_property
     def clipped(self) -> float:
