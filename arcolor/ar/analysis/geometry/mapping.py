@@ -82,7 +82,7 @@ def refined(world: SparseMap, needed: Collection[int], limits: MapParameters) ->
         world = adjust(world, every, 4, tolerance=5 * drift, lens=False).world
     is_whole = count <= 2 * limits.window or number % limits.whole_every == 0 or drift > limits.loop_pixels
     adjusted = adjust(world, every, 6) if is_whole else adjust(world, every[-limits.window :], 3, lens=False)
-    if number == count - 1 and number in (2, 4, 7):
+    if number == count - 1 and number in (2, 4, 7) and len(adjusted.world.points.ids):
         adjusted = min(adjusted, adjust(_mirrored(adjusted.world), every, 15), key=lambda each: each.cost)
     return _thinned(without_strays(adjusted.world, adjusted.misses), needed, limits)
 
