@@ -8,7 +8,7 @@ from threadpoolctl import ThreadpoolController
 
 from arcolor.ar.analysis.geometry.locator import Locator
 from arcolor.ar.analysis.geometry.markers.detection import check_dictionary
-from arcolor.ar.analysis.geometry.markers.reflectance import GroundModeller
+from arcolor.ar.analysis.geometry.markers.reflectance import GroundModeller, white_cell
 from arcolor.ar.analysis.hints import CameraHints
 from arcolor.ar.analysis.motion.meter import MotionMeter
 from arcolor.ar.analysis.motion.view import View, view_size
@@ -116,7 +116,10 @@ class Tracker:
         motion = self._motion.measure(view, elapsed, as_keyframe=self._locator.wants_keyframe)
         found, step = self._locator.locate(frame, motion), motion.step_in(size_of(frame))
         spot, self._last_spot = found.spot and found.spot.following(self._last_spot), found.spot
-        light = self._photometer.follow(frame, elapsed, step, found.lens, found.spot, small)
+        paper = None
+        if found.board and found.spot and self._photometer.is_starting:
+            paper = white_cell(found.lens, found.board, found.spot.pose)
+        light = self._photometer.follow(frame, elapsed, step, found.lens, found.spot, small, paper)
         if self._photometer.has_woken:
             self._locator.look_afresh(frame)
         matte = self._occluders.matte(small, seconds, step, spot if self.occlusion and not found.is_carried else None)

@@ -10,6 +10,7 @@ from footage import BENT, LENS, SIZE, Located, film, looking, markers, spot
 from media_files import read_video, run
 from PIL import Image
 
+from arcolor import ar
 from arcolor.ar.analysis.geometry.markers import printed_sheet
 from arcolor.ar.analysis.geometry.markers.detection import FAMILIES, Detector, marker_cells
 from arcolor.ar.calibration import Calibration
@@ -215,3 +216,16 @@ def test_a_thin_margin_gives_the_object_none_of_the_desks_colour(elsewhere):
     is_china = (plain.min(axis=2) > 170) & (plain != cut_out(0.3, 300)).all(axis=2) & (np.ptp(plain, axis=2) < 6)
     assert is_china.sum() > 300
     assert np.ptp(np.median(matched[is_china], axis=0)) < 8
+
+
+@pytest.mark.parametrize("margin", [0.3, 1])
+def test_a_photographed_marker_on_a_red_desk_gives_the_colour_of_its_own_paper(margin):
+    """A camera blurs chroma more than luma, so the desk tints a thin margin."""
+    ycrcb = cv2.cvtColor(cv2.GaussianBlur(cut_out(margin, 300, desk=(190, 50, 40)), (0, 0), 0.9), cv2.COLOR_RGB2YCrCb)
+    ycrcb[..., 1:] = cv2.GaussianBlur(ycrcb[..., 1:], (0, 0), 2)
+    frame = cv2.cvtColor(ycrcb, cv2.COLOR_YCrCb2RGB)
+    with ar.Tracker() as tracker:
+        live = tracker.update(frame)
+    assert not len(live.ground.outline)
+    for estimate in (live, *ar.solve([frame])):
+        assert np.ptp(np.log2(estimate.match.gains)) < 0.15

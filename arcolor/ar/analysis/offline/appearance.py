@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from arcolor.ar.analysis.geometry.markers.board_tracker import Markers
+from arcolor.ar.analysis.geometry.markers.reflectance import white_cell
 from arcolor.ar.analysis.geometry.optics import at_size
 from arcolor.ar.analysis.occlusion.occluders import OccluderFinder
 from arcolor.ar.analysis.occlusion.standing import StandingThings
@@ -27,7 +29,7 @@ def with_light(
 ) -> list[Estimate]:
     """The camera is followed both ways from one frame. `white` is a pixel of the first proxy."""
     lens = at_size(estimates[0].lens, proxies.size)
-    start, pixel = (0, White(white)) if white else _whitest(estimates, proxies, lens)
+    start, pixel = (0, White(white)) if white else _on_markers(proxies, lens) or _whitest(estimates, proxies, lens)
     done, room = list(estimates), _whole_room(estimates, proxies, lens, start)
     for indices in (range(start, -1, -1), range(start, len(done))):
         photometer = Photometer.settled_on(proxies[start], pixel, is_named=bool(white))
@@ -80,6 +82,13 @@ def _whole_room(estimates: Sequence[Estimate], proxies: Proxies, lens: Lens, fir
         if spot := estimates[index].spot:
             room = gatherer.add(thumbnail_of(proxies[index]), lens, spot)
     return room
+
+
+def _on_markers(proxies: Proxies, lens: Lens) -> tuple[int, White] | None:
+    """Returns the first frame and a white cell of a marker in it, if it has one."""
+    found = Markers(lens).track(proxies[0])
+    pixel = found and white_cell(lens, found.board, found.pose)
+    return (0, White(pixel)) if pixel else None
 
 
 def _whitest(estimates: Sequence[Estimate], proxies: Proxies, lens: Lens) -> tuple[int, White | None]:

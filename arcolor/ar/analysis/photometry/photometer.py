@@ -100,6 +100,11 @@ class Photometer:
         """Whether the user has said what the match rests on."""
         return self._has_reference or self._named is not None
 
+    @property
+    def is_starting(self) -> bool:
+        """Whether it may still take another thing for white."""
+        return self._session.is_starting
+
     def look_again(self) -> None:
         """For white, as when the object stands somewhere else. What the user has chosen stays."""
         if not self.is_directed:
@@ -115,10 +120,17 @@ class Photometer:
         lens: Lens,
         spot: Spot | None,
         small: Array | None = None,
+        paper: tuple[float, float] | None = None,
     ) -> Reading:
-        """`step` is the homography from the last frame's pixels, if it is known. `small` is a reduced frame."""
+        """`step` is the homography from the last frame's pixels, if it is known. `small` is a reduced frame.
+
+        `paper` is a pixel that is known to be white, which saves looking for one.
+        """
         elapsed = elapsed or 1 / 30  # A paused frame comes again, and what the user does to it must be followed.
-        thumbnail, white = thumbnail_of(frame if small is None else small), self._white_in(frame, step, lens, spot)
+        thumbnail, white = (
+            thumbnail_of(frame if small is None else small),
+            self._white_in(frame, step, lens, spot, paper),
+        )
         sample = Sample(for_follower(thumbnail), white, in_view_units(step, lens.size), 30 * elapsed)
         was_starting, level = self._session.is_starting, float(thumbnail.mean()) + 1
         followed = self._session.update(
@@ -174,7 +186,9 @@ class Photometer:
         )
         return Match(now.basis, last._coefficients + share * (now._coefficients - last._coefficients))
 
-    def _white_in(self, frame: Array, step: Array | None, lens: Lens, spot: Spot | None) -> Array | None:
+    def _white_in(
+        self, frame: Array, step: Array | None, lens: Lens, spot: Spot | None, paper: tuple[float, float] | None
+    ) -> Array | None:
         """Its colour, for as long as the follower may still start again from it."""
         if self._has_reference or not self._session.is_starting:
             return None
@@ -183,7 +197,9 @@ class Photometer:
         if not self._is_in_first_view:
             return None
         levels = np.add(cv2.mean(frame[::8, ::8])[:3], 1)
-        if self._named is None and spot:
+        if self._named is None and paper:
+            self._white = White(paper)
+        elif self._named is None and spot:
             state = np.append(np.log(levels), spot.pose.rotation[:, 2])
             if np.abs(state - self._searched_at).max() > self._parameters.level_change:
                 self._searched_at, self._white = state, find_white(frame, lens, spot.pose) or self._white

@@ -7,6 +7,7 @@ from arcolor.ar.analysis.geometry.markers import printed_sheet
 from arcolor.ar.analysis.geometry.markers.board import SQUARE, Board
 from arcolor.ar.analysis.geometry.markers.detection import marker_cells
 from arcolor.ar.estimate import NOTHING, Ground
+from arcolor.ar.frames import is_inside
 from arcolor.ar.lens import Lens, Pose
 from arcolor.arrays import Array
 from arcolor.media.picture import Picture
@@ -16,6 +17,7 @@ _PAPER, _INK = 0.8, 0.03
 # The ground's picture has this many texels across.
 _SIDE = 512
 _RIMS = np.array([1, *np.linspace(1.15, 2.35, 9)])  # Sizes of squares around a marker, with its own as 1.
+_LEAST_WHITE_RADIUS = 2.0  # Pixels. The ink around a smaller cell is blurred into it.
 _CORNERS = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], np.float32)
 
 
@@ -45,7 +47,7 @@ def of_markers(frame: Array, lens: Lens, board: Board, pose: Pose) -> Ground:
     """With as much white paper around each as `frame` shows."""
     rims = [_blank_rim(frame, lens, pose, places) for places in board.markers.values()]
     if all(np.allclose(rim, places) for rim, places in zip(rims, board.markers.values(), strict=True)):
-        return NOTHING  # The desk would bleed into so little paper. The markers' own cells are found as white instead.
+        return NOTHING  # The desk would bleed into so little paper. `white_cell` serves instead.
     mapping = _spanning(np.min(rims, axis=(0, 1)), np.max(rims, axis=(0, 1)))
     picture, known = np.full((_SIDE, _SIDE), 255, np.uint8), np.zeros((_SIDE, _SIDE), np.uint8)
     for (number, places), rim in zip(board.markers.items(), rims, strict=True):
@@ -55,6 +57,21 @@ def of_markers(frame: Array, lens: Lens, board: Board, pose: Pose) -> Ground:
         warp = cv2.getPerspectiveTransform(_CORNERS * len(cells) - 0.5, marker.astype(np.float32))
         cv2.warpPerspective(cells, warp, picture.shape, picture, cv2.INTER_NEAREST, cv2.BORDER_TRANSPARENT)
     return Ground(_texels(_printed(picture), known), mapping, np.concatenate(rims), exact=False)
+
+
+def white_cell(lens: Lens, board: Board, pose: Pose) -> tuple[float, float] | None:
+    """Returns the pixel that lies deepest in the markers' white cells, which no desk tints, if they are large."""
+    best, deepest = None, _LEAST_WHITE_RADIUS
+    for number, places in () if board.is_negative else board.markers.items():
+        cells = marker_cells(board.dictionary, number, board.mirrored).repeat(3, axis=0).repeat(3, axis=1)
+        _, depth, _, place = cv2.minMaxLoc(cv2.distanceTransform(cells, cv2.DIST_L2, 3))
+        corners = lens.project(pose, places).astype(np.float32)
+        warp = cv2.getPerspectiveTransform(_CORNERS * len(cells) - 0.5, corners)
+        x, y = cv2.perspectiveTransform(np.array([[place]], np.float32), warp)[0, 0].tolist()
+        radius = (depth - 0.5) / len(cells) * float(np.linalg.norm(corners - np.roll(corners, 1, axis=0), axis=1).min())
+        if radius > deepest and is_inside((x, y), lens.size):
+            best, deepest = (x, y), radius
+    return best
 
 
 def _blank_rim(frame: Array, lens: Lens, pose: Pose, marker: Array) -> Array:
@@ -67,7 +84,8 @@ def _blank_rim(frame: Array, lens: Lens, pose: Pose, marker: Array) -> Array:
     around, cells = (_colours_at(frame, lens.project(pose, each)) for each in (sides, inside))
     paper = cells[cells.sum(axis=1) >= np.quantile(cells.sum(axis=1), 0.85)].mean(axis=0)
     blank = (np.abs(around / np.maximum(paper, 1) - 1) < 0.2).all(axis=(1, 2))
-    rim: Array = squares[np.cumprod(blank[1:]).sum()]
+    # A camera blurs colours more than brightness, so the desk tints the outermost square that still looks blank.
+    rim: Array = squares[max(np.cumprod(blank[1:]).sum() - 1, 0)]
     return rim
 
 
