@@ -1,4 +1,4 @@
-"""A program written against a release keeps working. released.txt is what `cf8cec1` offers."""
+"""A program written against a release keeps working. released.txt is what the releases up to `824412b` offer."""
 
 from pathlib import Path
 
@@ -11,14 +11,14 @@ RELEASED.add("arcolor demo --object takes a value, default 'cup'")
 
 
 def test_nothing_released_has_gone_or_changed():
-    assert len(RELEASED) > 400
+    assert len(RELEASED) > 900
     assert RELEASED - set(interface()) == set()
 
 
 def test_no_released_call_or_command_needs_more_arguments():
     def required(lines):
         commands = {line.split()[1] for line in RELEASED if line.startswith("arcolor ")}
-        calls = {line.partition("(")[0] for line in RELEASED}
+        calls = {line.partition("(")[0] for line in RELEASED} - {"ar.Estimate"}  # Only arcolor makes those.
         arguments = {line for line in lines if line.endswith("required") and line.partition("(")[0] in calls}
         flags = {line.partition(" takes ")[0] for line in lines if " takes " in line and line.split()[1] in commands}
         return arguments | {flag for flag in flags if f"{flag} is optional" not in lines}
