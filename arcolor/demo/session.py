@@ -161,12 +161,12 @@ class Session:
         settings.divider = (1 - share if settings.mirrored else share) if settings.divider is None else None
 
     def _escape(self) -> None:
-        """Closes whatever is open, or else leaves the full screen, or else quits."""
+        """Undoes what has taken over the window, or else closes the panel, or else quits."""
         settings = self._settings
-        if settings.panel or settings.picking_white:
-            settings.panel, settings.picking_white = None, False
-        elif settings.full_screen:
-            settings.full_screen = False
+        if settings.full_screen or settings.picking_white:
+            settings.full_screen = settings.picking_white = False
+        elif settings.panel:
+            settings.panel = None
         else:
             self._player.stopped = True
 

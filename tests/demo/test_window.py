@@ -1,5 +1,6 @@
 """The window's controls, under real mouse events, and the geometry of handling the object."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -128,7 +129,7 @@ def test_dragging_the_bar_and_a_clean_picture(screen, tmp_path):
         ).all()
         demo.press(window, "Escape")
         sees("the window again", lambda shown: shown.shape[0] == 480)
-        demo.press(window, "Escape")
+        demo.press(window, "Escape", "Escape")  # The first closes the panel.
         assert demo.process.wait(30) == 0
     assert np.abs(np.asarray(Image.open("arcolor-demo.png"), int) - clean).mean() < 0.1
     assert np.abs(read_video("arcolor-demo.mp4")[0][-1] - clean.astype(int)).mean() < 3
@@ -140,13 +141,14 @@ def test_dropped_files_open_and_a_bad_one_is_reported(screen, tmp_path):
     Image.new("RGB", (64, 32), (90, 90, 90)).save("panorama.png")
     write_video("clip.mkv", [np.full((90, 160, 3), (200, 120, 60), np.uint8)] * 3)
     Path("bad.glb").write_text("no model")
+    Path("frames").mkdir()
     unlit = {"pbrMetallicRoughness": {"baseColorFactor": [1, 0, 1, 1]}, "extensions": {"KHR_materials_unlit": {}}}
     (model := Gltf()).square(unlit)
     with running([ROOT / "tests/support/dropping.py", *ON_A_DESK, "--object", "fox"], screen, tmp_path) as demo:
         window = demo.window("arcolor: auto")
 
         def drop(name):
-            Path("drop").write_text(str(name))
+            Path("drop").write_bytes(os.fsencode(name))
             return next(line for line in demo.process.stderr if line.startswith("arcolor: "))
 
         def magenta():
@@ -160,6 +162,16 @@ def test_dropped_files_open_and_a_bad_one_is_reported(screen, tmp_path):
         assert "opened clip.mkv" in drop("clip.mkv")
         demo.until(lambda: np.abs(demo.picture(window)[100, 5] - np.array([200, 120, 60])).max() < 5, "the clip")
         demo.until(magenta, "the model in the clip")
+
+        for number in range(4):
+            Image.new("RGB", (160, 90), (60, 120, 200)).save(Path("frames", f"{number}.png"))
+        Path("frames/2.png").write_bytes(Path("frames/2.png").read_bytes()[:60])
+        assert "opened frames" in drop("frames")
+        assert "Only the 2 frames before" in next(demo.process.stderr)
+        assert "opened caf" in drop(model.save(os.fsdecode(b"caf\xe9.gltf")))
+        demo.press(window, "h", "Escape", "m")  # Esc closes the list of keys, and nothing more.
+        demo.window("arcolor: none")
+        demo.until(magenta, "the model with the odd name")
 
 
 def test_a_dropped_model_that_the_flags_cannot_size_is_refused_before_it_is_drawn():

@@ -14,12 +14,13 @@ from media_files import read_sound, read_video, refusal, run, write_exr, write_v
 from PIL import Image
 from room_shots import BARE, filmed_room, lean, on_table, slip, walked
 from scenes import levels_apart, photo
-from tone_oracle import decode
+from tone_oracle import decode, encode
 from webcam_shots import room
 
 from arcolor import ar
 from arcolor.ar.analysis.geometry.markers import printed_sheet
 from arcolor.ar.lens import Lens
+from arcolor.media.picture import Reading
 from arcolor.media.stills.formats import read_picture
 
 pytestmark = pytest.mark.usefixtures("elsewhere")
@@ -221,3 +222,25 @@ def test_an_output_that_was_taken_for_an_input_does_not_replace_it(capfd, words)
     file.unlink()
     for _ in range(2):
         run(*words.split(), "-o", "out.png")
+
+
+def test_a_layer_in_an_exr_merges_in_linear_light_to_the_composite():
+    Image.new("RGB", (160, 120), plate := (200, 190, 170)).save("plate.png")
+    words = "place", "plate.png", "--place", "60,80", "--grain", 0, "--lamp", "80,35"
+    run(*words, "-o", "out.png")
+    run(*words, "--matched-only", "-o", "layer.exr")
+    layer, made = read_picture(Path("layer.exr"), Reading()).pixels, np.array(Image.open("out.png"))
+    assert (made[layer[..., 3] < 0.9] < 170).all(axis=1).sum() > 50  # It has a shadow.
+    assert levels_apart(255 * encode(layer[..., :3] + decode(np.divide(plate, 255)) * (1 - layer[..., 3:])), made) < 2
+
+
+def test_a_late_frame_of_a_photograph_and_a_previews_quality():
+    Image.fromarray(photo("coffee", (160, 120))).save("photo.png")
+    run("place", "photo.png", "--frames", "99999999:100000000", "-o", "late.png")
+    for quality in (10, 100):
+        run("place", "photo.png", "--preview", "--quality", quality, "-o", f"{quality}.jpg")
+    assert Path("10.jpg").stat().st_size < Path("100.jpg").stat().st_size / 2
+
+
+def test_a_bare_clip_is_solved_with_no_warning_from_numpy():
+    assert all(each.spot for each in ar.solve([np.full((120, 160, 3), (160, 128, 96), np.uint8)] * 3))

@@ -1,5 +1,6 @@
 """Runs the demo. A path that is written to the file `drop` then arrives as if it were dropped on the window."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -12,7 +13,7 @@ callbacks, poll = [], glfw.poll_events
 
 def poll_with_drops():
     poll()
-    if (file := Path("drop")).exists() and (name := file.read_text()):
+    if (file := Path("drop")).exists() and (name := os.fsdecode(file.read_bytes())):
         file.unlink()
         callbacks[0](None, [name])
 
