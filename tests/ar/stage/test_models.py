@@ -226,7 +226,7 @@ def test_nodes_and_morphs_move_and_the_shadow_with_them(show):
     ):
         sampler, channel = {"input": file.array([0, 2]), "output": file.array(values)}, {"node": node, "path": path}
         file.add("animations", {"name": name, "samplers": [sampler], "channels": [{"sampler": 0, "target": channel}]})
-    for name, corner in ((None, (2, 0, 3)), ("Slide", (4, 0, 2))):
+    for name, corner in (("grow", (2, 0, 3)), ("Slide", (4, 0, 2)), (None, (4, 0, 3))):  # They share no node.
         np.testing.assert_allclose(
             read_gltf(file.save(), name, still=False).shape(5).positions.max(axis=0), corner, atol=1e-6
         )
