@@ -1,7 +1,7 @@
 """Keeps the map up to date, and finds the camera in it.
 
-Refining the map and the vertical is done on a thread of its own. Its result is taken a fixed number of frames later and
-never sooner, so that a clip gives the same poses on every run.
+Refining the map and the vertical is done on a thread of its own. Its result is taken a fixed time later, by the
+frames' own times, so that a clip gives the same poses on every run.
 """
 
 from dataclasses import dataclass, replace
@@ -24,7 +24,7 @@ from arcolor.ar.lens import IDENTITY, Lens, Pose
 from arcolor.arrays import Array, unit
 from arcolor.camera.following.deferred import Deferred
 
-_LATENCY = 3  # Frames that the other thread is given.
+_LATENCY = 0.099  # The seconds that the other thread is given, which are three frames at 30 a second.
 
 
 @dataclass(frozen=True)
@@ -93,11 +93,11 @@ class Mapper:
         self.needed = {0}
         """The numbers of the keyframes that must be kept."""
         self._job: Deferred[Survey] | None = None
-        self._job_age = self._searches = 0
+        self._job_age, self._searches = 0.0, 0
         self._since_look, self._look_seconds = 0.0, limits.first_look_seconds
 
     def locate(self, frame: Array, motion: Motion) -> None:
-        self._job_age += 1
+        self._job_age += motion.elapsed or 1 / 30  # A paused frame comes again.
         if self._job_age >= _LATENCY or motion.is_keyframe:
             self.finish()
         is_still, tracks, found = motion.state is CameraState.STILL, motion.tracks, None
