@@ -60,6 +60,9 @@ class Ground(NamedTuple):
     exact: bool = True
     """Whether it lies on the real thing closely enough to be subtracted from it."""
 
+    def equals(self, other: "Ground") -> bool:
+        return self.exact == other.exact and all(map(np.array_equal, self[:3], other[:3]))
+
     @property
     def is_subtracted(self) -> bool:
         return self.exact and len(self.outline) > 0

@@ -72,6 +72,12 @@ class Lens:
         matrix = np.array([[focal, 0, (size[0] - 1) / 2], [0, focal, (size[1] - 1) / 2], [0, 0, 1]])
         return cls(size, matrix, np.zeros(8))
 
+    def equals(self, other: "Lens | None") -> bool:
+        if other is None or other is self:
+            return other is self
+        is_same = np.array_equal(self.matrix, other.matrix) and np.array_equal(self.distortion, other.distortion)
+        return is_same and self.size == other.size
+
     @property
     def focal(self) -> float:
         return float(self.matrix[1, 1])

@@ -18,6 +18,7 @@ from webcam_shots import SIZE, arm, filmed, room, with_arm
 import arcolor
 from arcolor import ar
 from arcolor.ar.stage.models.recent import RecentModels
+from arcolor.ar.stage.object_pass import ObjectPass
 
 DESK, REACHING = filmed(room()), arm((250, 200), (330, 400))
 HAND = filmed(with_arm(room(), REACHING), 1)
@@ -229,3 +230,9 @@ def test_a_model_in_another_unit_gets_a_line_with_its_size_and_the_usual_one(est
             pictures = [stage.composite(DESK, measured) for _ in range(2)]
     assert len(caught) == 1
     np.testing.assert_array_equal(pictures[1], usual)
+
+
+def test_a_still_object_is_drawn_once_although_each_estimate_is_a_copy(estimate, stage, monkeypatch):
+    stage.composite(HAND, estimate)
+    monkeypatch.setattr(ObjectPass, "draw", lambda *_: pytest.fail("it was drawn again"))
+    stage.composite(HAND, pickle.loads(pickle.dumps(estimate)))

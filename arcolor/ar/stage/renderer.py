@@ -69,7 +69,7 @@ class Renderer:
         self._frame = cv2.cvtColor(frame, cv2.COLOR_RGB2RGBA)
         self.camera.write(self._frame)
         self.buffers.camera.write(self._frame)
-        if lens is self._lens:
+        if lens.equals(self._lens):
             return
         self._lens, self._drawn, size = lens, (), self.size
         self._grid.look_through(lens)
@@ -82,7 +82,10 @@ class Renderer:
 
     def render(self, instance: Instance | None, ground: Ground, ground_pose: Pose | None) -> None:
         """The two solutions. The lighting must be up to date. With no instance, they are empty."""
-        wanted = self._inputs(instance, ground, ground_pose)
+        if ground is not self._ground and not ground.equals(self._ground):
+            self._ground_texture.release()
+            self._ground, self._ground_texture, self._drawn = ground, self._upload(ground), ()
+        wanted = self._inputs(instance, ground_pose)
         if instance and (instance.gpu_model.has_metal or instance.gpu_model.has_glass):
             self._object.load(self._frame)
         if wanted != self._drawn or (instance and instance.gpu_model.has_metal):  # Metal mirrors the frame.
@@ -122,9 +125,6 @@ class Renderer:
             self._grid.draw(program, self._glass_cells)
 
     def _draw(self, instance: Instance, ground: Ground, ground_pose: Pose) -> None:
-        if ground is not self._ground:
-            self._ground_texture.release()
-            self._ground, self._ground_texture = ground, self._upload(ground)
         self._on_ground: dict[str, Any] = {
             "model": self._ground_texture,
             "light_map": self._lighting.light_map,
@@ -147,7 +147,7 @@ class Renderer:
         self._glass_cells = shows_object & instance.gpu_model.has_glass
         self._draw_solutions(shows_object, self._grid.under(ground_pose, ground.outline))
 
-    def _inputs(self, instance: Instance | None, ground: Ground, ground_pose: Pose | None) -> tuple[object, ...]:
+    def _inputs(self, instance: Instance | None, ground_pose: Pose | None) -> tuple[object, ...]:
         """All that the buffers depend on. Before a still camera, a still object is drawn once."""
         if not (instance and ground_pose):
             return (None,)
@@ -164,7 +164,7 @@ class Renderer:
             axis=None,
         ).tobytes()
         gains = instance.gpu_model.has_glass and instance.camera_gains
-        return instance.gpu_model, self._lighting.revision, instance.glass, instance.flare, gains, id(ground), poses
+        return instance.gpu_model, self._lighting.revision, instance.glass, instance.flare, gains, poses
 
     def _draw_solutions(self, shows_object: Array, shows_model: Array) -> None:
         """In those cells. The others stay empty."""
@@ -172,7 +172,7 @@ class Renderer:
         self._solutions.use()
         glass = ("GLASS",) if self._glass_cells.any() else ()
         passes: list[tuple[tuple[str, ...], Array]] = [(("NO_MODEL", *glass), shows_object)]
-        if self._ground is not NOTHING:
+        if len(self._ground.outline):
             passes = [(glass, shows_object), (("BARE",), shows_model & ~shows_object)]
         for switches, cells in passes:
             program = self._programs.pair("stage/solutions", *switches)

@@ -123,7 +123,7 @@ class Scene:
         gpu_model.pose(estimate.seconds)
         self._lighting.update(gpu_model, light, placement.turn)
         gains = tuple((2**match.exposure * np.array(match.gains)) ** strength) if match else (1.0, 1.0, 1.0)
-        if estimate.room is not None and estimate.room is not self._room:
+        if estimate.room is not None and not (self._room is not None and np.array_equal(estimate.room, self._room)):
             self._room = estimate.room
             # On markers the match is the compositor's own fit, so the ground's true colour is not known here.
             self._lighting.reflect(estimate.room, gains, knows_ground=not len(estimate.ground.outline))
