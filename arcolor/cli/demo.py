@@ -35,6 +35,7 @@ from arcolor.media.stills import formats
 from arcolor.resources import FOOTAGE
 
 _UNATTENDED_SECONDS = 5  # With no window to close, and a source that has no end.
+_WORTH_A_PROCESS = 100  # Frames.
 _SETTLING_FRAMES = 12  # In which the match comes to rest.
 _OUTCOMES = {
     "markers": "followed markers in {}.",
@@ -49,7 +50,7 @@ _OUTCOMES = {
 def run(arguments: Namespace) -> None:
     output, frames = arguments.output, arguments.frames
     analysis, model = staging.analysis(arguments), staging.model(arguments)
-    tracker, calibration = ar.Tracker(**analysis, dictionary=arguments.dictionary), analysis["calibration"]
+    calibration = analysis["calibration"]
     choices, settings = _choose(arguments, model)
     if arguments.size and max(arguments.size) > LARGEST:
         raise ArgumentError("--size is {}x{}, but the limit is {} a side.".format(*arguments.size, LARGEST))
@@ -65,6 +66,9 @@ def run(arguments: Namespace) -> None:
         staging.check_pixels(arguments, source.size)
         if calibration:
             calibration.lens(source.size)
+        # A process takes a second to start, which a short run would not win back.
+        is_long = not arguments.headless or source.live or (frames or source.length or 0) > _WORTH_A_PROCESS
+        tracker = stack.enter_context(ar.Tracker(**analysis, dictionary=arguments.dictionary, process=is_long))
         model = staging.within_budget(model, arguments)  # Only now, so that no error comes after the wait.
         choices = replace(choices, subjects={**choices.subjects, settings.subject: model})
         bundled = not (arguments.source or source.live)

@@ -48,7 +48,7 @@ class Pipeline:
         """Nothing that the flags said of the last one holds for it."""
         for each in (self.tracker, self._after, self._before, self.after, self.before):
             each.release()
-        self.tracker, self.estimate, self._is_referenced = ar.Tracker(), None, False
+        self.tracker, self.estimate, self._is_referenced = ar.Tracker(process=True), None, False
         self._make_targets(size)
 
     def change_surroundings(self, surroundings: ar.Surroundings) -> None:
