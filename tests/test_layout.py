@@ -11,7 +11,7 @@ from arcolor import ar
 COMMON = {"arrays", "errors", "kernels", "luminance", "resources"}
 OPTIONS = {"compositor.inputs", "compositor.tone_map", "compositor.artefacts"}
 PASSES = {"gl", "camera", "compositor.frames", "compositor.passes", *OPTIONS}
-DATA = {"ar.estimate", "ar.lens", "ar.frames", "ar.chart", "ar.calibration", "match", "compositor.inputs"}
+DATA = {"ar.estimate", "ar.world", "ar.lens", "ar.frames", "ar.chart", "ar.calibration", "match", "compositor.inputs"}
 MOTION, GEOMETRY = "ar.analysis.motion", "ar.analysis.geometry"
 PUBLIC = {*arcolor.__all__, *(f"ar.{name}" for name in ar.__all__), "__version__"}
 # What a folder or a file may import, besides itself.
@@ -27,7 +27,7 @@ ALLOWED = {
     "compositor.reference": PASSES,
     "compositor.plan": {"compositor.methods", *PASSES},
     "compositor": {"gl", "camera", "match", "moderngl"},
-    "ar.estimate": {"ar.lens", "match", "cv2"},
+    "ar.estimate": {"ar.lens", "ar.world", "match", "cv2"},
     MOTION: {"cv2", *DATA},
     GEOMETRY: {MOTION, "camera.following.deferred", "media", "cv2", *DATA},
     "ar.analysis.occlusion": {"cv2", *DATA},

@@ -9,13 +9,17 @@ from arcolor.ar.stage.light.surroundings import Light, Surroundings
 from arcolor.ar.stage.placement import Bounds, Placement
 from arcolor.ar.stage.scene import Finish
 from arcolor.ar.stage.stage import Stage
+from arcolor.ar.world import Anchor, Hit, Plane
 
 __all__ = [
+    "Anchor",
     "Bounds",
     "Estimate",
     "Finish",
+    "Hit",
     "Light",
     "Placement",
+    "Plane",
     "Stage",
     "Surroundings",
     "Tracker",

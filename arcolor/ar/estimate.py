@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from arcolor.ar.lens import Lens, Pose
+from arcolor.ar.world import Anchor, Hit, Plane, World, ground_under, inverse
 from arcolor.arrays import Array, Size
 from arcolor.errors import ArgumentError, check_number
 from arcolor.match import Match
@@ -20,6 +21,7 @@ TO_OPENGL = np.diag([1.0, -1, -1])
 
 
 MOST_EDGES = 4  # Of a surface. As in shaders/stage/ground_light.glsl.
+_USUAL_RADIUS = 0.075  # Metres: that of a saucer.
 SIGNATURE = 16, 12  # The size of an estimate's signature.
 
 
@@ -28,7 +30,7 @@ class Spot(NamedTuple):
 
     pose: Pose
     """Of the ground there. Its unit is the object's radius at a scale of 1."""
-    metres: float = 0.075
+    metres: float = _USUAL_RADIUS
     """In that unit."""
     scale: float = 1.0
     """The one that suits the spot."""
@@ -41,6 +43,19 @@ class Spot(NamedTuple):
     edges: Array = np.zeros((0, 3))
     """Where the surface is known to end: lines (a, b, c), with a x + b y + c the distance inside each."""
 
+    @classmethod
+    def at(cls, matrix: Array, *, is_measured: bool) -> "Spot":
+        """Returns the spot of the usual unit whose `matrix` that is."""
+        pose = Pose(TO_OPENGL @ matrix[:3, :3] @ FROM_Y_UP.T, TO_OPENGL @ matrix[:3, 3] / _USUAL_RADIUS)
+        return cls(pose, measured_by="ruler" if is_measured else None)
+
+    @property
+    def matrix(self) -> Array:
+        """Its pose as hosts have it: 4x4, in metres and with OpenGL's axes."""
+        matrix, (rotation, position) = np.eye(4), self.pose
+        matrix[:3, :3], matrix[:3, 3] = TO_OPENGL @ rotation @ FROM_Y_UP, TO_OPENGL @ position * self.metres
+        return matrix
+
     def shifted(self, shift: Array) -> "Spot":
         """Along its ground."""
         edges = np.column_stack([self.edges[:, :2], self.edges @ (*shift[:2], 1)])
@@ -48,6 +63,13 @@ class Spot(NamedTuple):
 
     def following(self, last: "Spot | None") -> "Spot":
         return self._replace(earlier=last and last.pose)
+
+
+def world_of(spot: Spot) -> World:
+    """Returns a world whose origin is the spot, and whose one plane is the spot's ground."""
+    camera = inverse(spot.matrix)
+    ground = ground_under(camera[:3, 3], 0, 0, number=1)
+    return World(camera, (ground,), is_measured=spot.measured_by is not None)
 
 
 class Ground(NamedTuple):
@@ -118,15 +140,53 @@ class Estimate:
     """By which the tracks of a solved frame miss those points: the RMS, in pixels."""
     signature: Array | None = None
     """The frame as a tiny grey picture, by which a saved camera knows its clip."""
+    world: World | None = None
+    """On markers, and for a saved camera, there is none, and the spot's own frame serves as the world."""
 
     @property
     def pose(self) -> Array | None:
         """4x4, from the object to the camera, in metres and with OpenGL's axes. None when the spot is lost."""
-        if not self.spot:
+        return self.spot and self.spot.matrix
+
+    @property
+    def camera_pose(self) -> Array | None:
+        """4x4, from the camera to the world, which has y up. None when the camera is lost."""
+        world = self._known_world
+        return world.camera_pose.copy() if world else None
+
+    @property
+    def planes(self) -> tuple[Plane, ...]:
+        """The flat surfaces that are known. Until a level one is, they include the ground that is assumed."""
+        world = self._known_world
+        if not world:
+            return ()
+        has_level = any(each.kind == "level" for each in world.planes)
+        return world.planes if has_level or not world.assumed else (*world.planes, world.assumed)
+
+    def hit_test(self, pixel: tuple[float, float]) -> Hit | None:
+        """Returns the nearest surface that a pixel shows, or None where there is none. It changes nothing."""
+        try:
+            x, y = (check_number("pixel", each, -1e9) for each in pixel)
+        except (TypeError, ValueError):
+            raise ArgumentError(f"pixel must be an (x, y), not {pixel!r}.") from None
+        (width, height), world = self.lens.size, self._known_world
+        if not (world and -0.5 <= x < width and -0.5 <= y < height):
             return None
-        matrix, (rotation, position) = np.eye(4), self.spot.pose
-        matrix[:3, :3], matrix[:3, 3] = TO_OPENGL @ rotation @ FROM_Y_UP, TO_OPENGL @ position * self.spot.metres
-        return matrix
+        return world.hit_test(TO_OPENGL @ self.lens.rays(np.array([x, y])))
+
+    def pose_of(self, anchor: Anchor | Hit) -> Array | None:
+        """Returns the 4x4 pose from the anchor to the camera, or None while it is lost or once it is removed."""
+        if not isinstance(anchor, Anchor | Hit):
+            raise ArgumentError(f"anchor must be an Anchor from Tracker.anchor, or a Hit, not {anchor!r}.")
+        if not (world := self._known_world):
+            return None
+        if isinstance(anchor, Hit):
+            return np.asarray(inverse(world.camera_pose) @ anchor.pose)
+        return world.anchors[anchor].copy() if anchor in world.anchors else None
+
+    @property
+    def _known_world(self) -> World | None:
+        return self.world or (self.spot and world_of(self.spot))
 
     def projection(self, near: float, far: float) -> Array:
         """The 4x4 OpenGL projection. It leaves out the lens's distortion, which a matrix cannot hold."""
