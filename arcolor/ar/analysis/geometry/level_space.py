@@ -5,7 +5,8 @@ import numpy as np
 
 from arcolor.ar.analysis.geometry.mapper import Survey
 from arcolor.ar.analysis.geometry.open_space import smooth_regions
-from arcolor.ar.analysis.geometry.surfaces import THICKNESS, level_heights
+from arcolor.ar.analysis.geometry.planes import THICKNESS
+from arcolor.ar.analysis.geometry.surfaces import level_heights
 from arcolor.ar.frames import scaling, size_of
 from arcolor.ar.lens import Pose
 from arcolor.arrays import Array, Size

@@ -4,6 +4,7 @@ Refining the map and the vertical is done on a thread of its own. Its result is 
 frames' own times, so that a clip gives the same poses on every run.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -13,11 +14,11 @@ import numpy as np
 from arcolor.ar.analysis.geometry import mapping
 from arcolor.ar.analysis.geometry.edges import find_segments
 from arcolor.ar.analysis.geometry.optics import LensPrior, Optics, at_size
+from arcolor.ar.analysis.geometry.planes import MapPlane, updated_planes
 from arcolor.ar.analysis.geometry.resection import resect
 from arcolor.ar.analysis.geometry.revisiting import Found, find_again, overlaps
 from arcolor.ar.analysis.geometry.sparse_map import Keyframe, SparseMap
-from arcolor.ar.analysis.geometry.surfaces import Plane, find_planes
-from arcolor.ar.analysis.geometry.up import Edges, angles_of, find_up, tilted
+from arcolor.ar.analysis.geometry.up import Edges, Flat, angles_of, find_up, tilted
 from arcolor.ar.analysis.motion.camera_state import CameraState
 from arcolor.ar.analysis.motion.meter import Motion
 from arcolor.ar.lens import IDENTITY, Lens, Pose
@@ -25,6 +26,7 @@ from arcolor.arrays import Array, unit
 from arcolor.camera.following.deferred import Deferred
 
 _LATENCY = 0.099  # The seconds that the other thread is given, which are three frames at 30 a second.
+_VOTING_PLANES = 3  # Only the largest say which way is up.
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ class Survey(NamedTuple):
     world: SparseMap
     up: Array
     looks: tuple[_Look, ...]
-    planes: tuple[Plane, ...] = ()
+    planes: tuple[MapPlane, ...] = ()
 
 
 class Mapper:
@@ -186,16 +188,18 @@ def levelled(survey: Survey, given: Given, limits: SurveyParameters, *, is_first
 
     Unless this `is_first`, edges alone change it only if they are sure that it is wrong, or the object would sway.
     """
-    world, planes = survey.world, find_planes(survey.world)
+    world, planes = survey.world, updated_planes(survey.world, survey.planes)
     numbers = [each.number for each in world.keyframes]
     looks = [each for each in survey.looks if each.keyframe in numbers]
     views = [Edges(each.segments, each.rotation @ world.rotations[numbers.index(each.keyframe)]) for each in looks]
-    up, _, trust = find_up(views, world.optics, 0, planes)
+    up, _, trust = find_up(
+        views, world.optics, 0, [Flat(each.normal, each.share, each.extent) for each in planes[:_VOTING_PLANES]]
+    )
     up = up if given.level is None else given.level
     is_news = trust > limits.sure and up @ survey.up < np.cos(np.radians(limits.level_degrees))
     if not (planes or is_news or is_first):
         return Survey(world, survey.up, tuple(looks))
-    return Survey(world, directed(_onto_level_planes(up, planes, limits), given), tuple(looks), tuple(planes))
+    return Survey(world, directed(_onto_level_planes(up, planes, limits), given), tuple(looks), planes)
 
 
 def looked_over(survey: Survey, count: int) -> Survey:
@@ -205,7 +209,7 @@ def looked_over(survey: Survey, count: int) -> Survey:
     return survey._replace(looks=tuple(looks))
 
 
-def _onto_level_planes(up: Array, planes: list[Plane], limits: SurveyParameters) -> Array:
+def _onto_level_planes(up: Array, planes: Sequence[MapPlane], limits: SurveyParameters) -> Array:
     level = [each for each in planes if each.normal @ up > np.cos(np.radians(limits.level_degrees))]
     return unit(limits.edges_share**2 * up + sum(each.share**2 * each.extent * each.normal for each in level))
 
@@ -216,7 +220,9 @@ def _refined(survey: Survey, frame: Array, needed: frozenset[int], given: Given,
     number = survey.world.keyframes[-1].number
     if number % limits.map.whole_every == 0:
         return _with_look(survey, frame, np.eye(3), given, limits)
-    return levelled(survey, given, limits) if number < 2 * limits.map.whole_every else survey
+    if number < 2 * limits.map.whole_every:
+        return levelled(survey, given, limits)
+    return survey._replace(planes=updated_planes(survey.world, survey.planes))
 
 
 def _with_first_look(survey: Survey, frame: Array, given: Given) -> Survey:

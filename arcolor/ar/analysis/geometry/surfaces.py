@@ -1,71 +1,29 @@
-"""Flat and level surfaces among the map's points."""
+"""The surface that a ray shows, from the map's points around it, which may be too few to make a plane."""
 
 from collections.abc import Sequence
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 
+from arcolor.ar.analysis.geometry.planes import THICKNESS
 from arcolor.ar.analysis.geometry.sparse_map import SparseMap, rows
 from arcolor.arrays import Array, unit
 
-THICKNESS = 0.012  # Of its distance from the camera: how far a point may be from a surface that it lies on.
 FEWEST_ON_A_SURFACE = 15
-_MOST_POINTS, _TRIALS, _PLANES = 1200, 200, 3
+_MOST_LEVELS = 3
 _NEAR = 0.13  # Of the focal length. A point this far from a spot in the picture has half of its say.
 _SECTORS, _NEAREST = 8, 6
 _LEVEL_WINS = 0.8  # With this share of another surface's support, since people mean to put things on level ones.
 _KNOWN_ODDS = 1.3
 _ROUGHNESS, _TILT = 0.004, 0.015  # Of a surface: as a share of the camera's height above it, and in radians.
-_WIDE = 0.12  # The deviation of a wide plane's points across it, as a share of its distance.
 _SHALLOWEST = np.radians(5)  # A ray that comes down at less than this meets a level surface nowhere in particular.
-
-
-class Plane(NamedTuple):
-    normal: Array
-    """On the side that the cameras saw."""
-    share: float
-    """Of the map's well-placed points."""
-    extent: float
-    """From 0 for a narrow strip, whose tilt is in doubt, to 1 for a surface that fills much of a view."""
-
-
-def find_planes(world: SparseMap) -> list[Plane]:
-    """The largest few, by random sampling."""
-    points, random, planes = world.well_placed, np.random.default_rng(0), list[Plane]()
-    points = points[:: len(points) // _MOST_POINTS + 1]
-    count = len(points)
-    for _ in range(_PLANES):
-        if len(points) < 2 * FEWEST_ON_A_SURFACE:
-            break
-        tolerances = THICKNESS / 2 * np.linalg.norm(points[:, None] - world.centres, axis=2).min(axis=1)
-        first = random.integers(len(points), size=_TRIALS)
-        # The other two are the nearer of a few, since points that are near one another more often share a surface.
-        others = random.integers(len(points), size=(2, 4, _TRIALS))
-        sides = points[others] - points[first]
-        sides = np.take_along_axis(sides, np.linalg.norm(sides, axis=3).argmin(axis=1)[:, None, :, None], axis=1)[:, 0]
-        normals = unit(np.cross(*sides) + 1e-12 * random.normal(size=(_TRIALS, 3)))
-        heights = (points @ normals.T - (points[first] * normals).sum(axis=1)) / tolerances[:, None]
-        is_on = np.abs(heights[:, np.maximum(1 - heights**2, 0).sum(axis=0).argmax()]) < 1
-        for _ in range(3):
-            if is_on.sum() < 2 * FEWEST_ON_A_SURFACE:
-                return planes
-            middle = points[is_on].mean(axis=0)
-            spreads, directions = np.linalg.svd(points[is_on] - middle, full_matrices=False)[1:]
-            is_on = np.abs((points - middle) @ directions[2]) < tolerances
-        if spreads[1] > 12 * spreads[2]:  # Or it is a row of points, which any plane through it would fit.
-            side = np.sign((world.centres.mean(axis=0) - middle) @ directions[2])
-            width = spreads[1] / np.sqrt(is_on.sum()) / np.linalg.norm(world.centres - middle, axis=1).min()
-            planes.append(Plane(directions[2] * side, is_on.sum() / count, min(float(width) / _WIDE, 1)))
-        points = points[np.abs((points - middle) @ directions[2]) > 2 * tolerances]
-    return planes
 
 
 def level_heights(points: Array, up: Array) -> list[float]:
     """Of the level surfaces below a camera, the one with most points first. Both are in that camera's frame."""
     heights, tolerances, found = points @ up, THICKNESS * np.linalg.norm(points, axis=1), list[float]()
     is_left = heights < -np.sin(_SHALLOWEST) * np.linalg.norm(points, axis=1)
-    while is_left.sum() >= FEWEST_ON_A_SURFACE and len(found) < _PLANES:
+    while is_left.sum() >= FEWEST_ON_A_SURFACE and len(found) < _MOST_LEVELS:
         candidates = heights[is_left][:: is_left.sum() // 300 + 1]
         is_on = (np.abs(heights - candidates[:, None]) < tolerances) & is_left
         is_on = is_on[is_on.sum(axis=1).argmax()]

@@ -11,7 +11,7 @@ import numpy as np
 
 from arcolor.ar.analysis.geometry.anchor import Anchor, spot_of, unit_of
 from arcolor.ar.analysis.geometry.mapper import Survey
-from arcolor.ar.analysis.geometry.surfaces import THICKNESS
+from arcolor.ar.analysis.geometry.planes import THICKNESS
 from arcolor.ar.estimate import MOST_EDGES
 from arcolor.ar.lens import Pose
 from arcolor.arrays import Array, unit

@@ -13,7 +13,6 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from arcolor.ar.analysis.geometry.optics import Optics
-from arcolor.ar.analysis.geometry.surfaces import Plane
 from arcolor.arrays import Array, unit
 
 _PROPOSALS, _SAMPLES = 900, 2500
@@ -53,6 +52,14 @@ class Edges(NamedTuple):
     """From the world to the camera that saw them."""
 
 
+class Flat(NamedTuple):
+    """A flat surface, as evidence. Its fields are as for a `MapPlane`."""
+
+    normal: Array
+    share: float
+    extent: float
+
+
 class Vertical(NamedTuple):
     up: Array
     """In the world."""
@@ -76,7 +83,7 @@ def find_up(
     views: Sequence[Edges],
     optics: Optics,
     zoom_deviation: float = 0.0,
-    planes: Sequence[Plane] = (),
+    planes: Sequence[Flat] = (),
     limits: UpParameters = UpParameters(),
 ) -> Vertical:
     posterior, random = _Posterior(views, optics, zoom_deviation, planes, limits), np.random.default_rng(0)
@@ -116,7 +123,7 @@ class _Posterior:
         views: Sequence[Edges],
         optics: Optics,
         zoom_deviation: float,
-        planes: Sequence[Plane],
+        planes: Sequence[Flat],
         limits: UpParameters,
     ) -> None:
         self._zoom_deviation, self._planes, self._limits = zoom_deviation, planes, limits
