@@ -12,6 +12,7 @@ from arcolor.ar.analysis.photometry.photometer import Photometer
 from arcolor.ar.analysis.photometry.white_surface import White
 from arcolor.ar.estimate import NOTHING, Estimate, Spot
 from arcolor.ar.frames import check_inside, halved, is_inside, signature_of, size_of
+from arcolor.ar.world import Anchor, Hit
 from arcolor.arrays import Array, Size
 
 Pixel = tuple[int, int]
@@ -36,6 +37,14 @@ class Analyser:
         self._photometer.finish()
         self._unchecked_white = (white, self._photometer) if white and reference is None else None
         self._photometer = Photometer(white and White(white), reference)
+
+    def anchor(self, anchor: Anchor, hit: Hit) -> None:
+        if self._size:
+            self._locator.anchors.add(anchor, hit)
+
+    def remove(self, anchor: Anchor) -> None:
+        if self._size:
+            self._locator.anchors.remove(anchor)
 
     def update(self, frame: Array, seconds: float | None, occlusion: bool) -> Estimate:
         if seconds is None:
@@ -86,6 +95,7 @@ class Analyser:
             ground=ground,
             description=str(found),
             sees_surface=found.sees_surface,
+            world=found.world,
             signature=signature_of(view.grey),
             **light._asdict(),
         )

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arcolor.ar.analysis.geometry.anchor import Ruler
 from arcolor.ar.analysis.geometry.mapper import Given
 from arcolor.ar.analysis.geometry.optics import LensPrior
+from arcolor.ar.analysis.geometry.scale import Ruler
 from arcolor.ar.calibration import Calibration
 from arcolor.ar.frames import check_inside
 from arcolor.ar.lens import Lens

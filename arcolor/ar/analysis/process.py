@@ -22,6 +22,7 @@ import numpy as np
 from arcolor.ar.analysis.analyser import Analyser, Pixel
 from arcolor.ar.analysis.hints import CameraHints
 from arcolor.ar.estimate import Estimate
+from arcolor.ar.world import Anchor, Hit
 from arcolor.arrays import Array
 from arcolor.errors import ArcolorError
 
@@ -54,6 +55,12 @@ class AnalyserProcess:
 
     def refer_to(self, reference: Array | None, white: Pixel | None) -> None:
         self._waiting.append(("refer_to", None if reference is None else reference.copy(), white))
+
+    def anchor(self, anchor: Anchor, hit: Hit) -> None:
+        self._waiting.append(("anchor", anchor, hit))
+
+    def remove(self, anchor: Anchor) -> None:
+        self._waiting.append(("remove", anchor))
 
     def reset(self) -> None:
         self._waiting.append(("reset",))

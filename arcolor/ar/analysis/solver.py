@@ -10,11 +10,14 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from arcolor.ar.analysis.geometry import anchor as anchors
-from arcolor.ar.analysis.geometry.anchor import Anchor, Ruler
+from arcolor.ar.analysis.geometry.anchor import Anchor
 from arcolor.ar.analysis.geometry.mapper import Given, looked_over
+from arcolor.ar.analysis.geometry.markers.attitude import lie_level
 from arcolor.ar.analysis.geometry.markers.board_tracker import Markers, spot_on
 from arcolor.ar.analysis.geometry.optics import at_size
+from arcolor.ar.analysis.geometry.scale import Ruler, find_scale
 from arcolor.ar.analysis.geometry.table_edges import table_edges
+from arcolor.ar.analysis.geometry.world_view import WorldView
 from arcolor.ar.analysis.hints import CameraHints
 from arcolor.ar.analysis.motion.patches import mapped
 from arcolor.ar.analysis.offline.appearance import with_light, with_mattes
@@ -111,12 +114,12 @@ def _geometry(proxies: Proxies, times: Array, wishes: _Wishes, lens: Lens, progr
     wishes, on_markers = _with_markers(proxies, wishes)
     path, small, on_desk = _longest_path(proxies, times, wishes, progress), wishes.given.lens, True
     survey, world = path.survey, path.survey.world
+    view = WorldView(survey, find_scale(survey, small, wishes.ruler), map_number=0)
     if wishes.place is None:
-        anchor, on_desk = best_spot(path, proxies, small)
+        anchor, on_desk = best_spot(path, proxies, small, view.scale)
     else:
         number = next(number for number, frame in path.frames_of_keyframes.items() if frame == wishes.place_frame)
-        anchor = anchors.anchor_at(survey, world.index_of(number), small, wishes.place)
-    anchor = anchors.settled(anchor, survey, small, wishes.ruler)
+        anchor = anchors.anchor_at(survey, world.index_of(number), small, wishes.place, view.scale)
     from_keyframe = world.pose(world.index_of(anchor.keyframe)).inverse
 
     edges = table_edges(anchor, looked_over(survey, _EDGE_VIEWS))
@@ -135,15 +138,22 @@ def _geometry(proxies: Proxies, times: Array, wishes: _Wishes, lens: Lens, progr
             continue
         is_still = index not in path.errors
         error = path.errors.get(index, 0.0) * lens.size[0] / world.lens.size[0]
-        solved = replace(unsolved, spot=spot_in(pose), state="still" if is_still else "following", error=error)
+        solved = replace(
+            unsolved,
+            spot=spot_in(pose),
+            state="still" if is_still else "following",
+            error=error,
+            world=view.seen_from(pose),
+        )
         estimates.append(replace(solved, seconds=seconds, description=solved.state))
     return estimates
 
 
 def _with_markers(proxies: Proxies, wishes: _Wishes) -> tuple[_Wishes, Spot | None]:
-    """Markers in the first frame give the spot and the tilt. The sheet also serves as a ruler, and is then returned."""
+    """Level markers in the first frame give the spot and the tilt. The sheet is also a ruler, and is then returned."""
     lens = wishes.given.lens
-    if not (found := Markers(lens).track(proxies[0])):
+    found = Markers(lens).track(proxies[0])
+    if not (found and lie_level(found, proxies[0], wishes.given, None if wishes.place_frame else wishes.place)):
         return wishes, None
     spot, given = spot_on(found), wishes.given
     if wishes.place is None:

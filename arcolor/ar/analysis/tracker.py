@@ -1,5 +1,6 @@
 """The tracker as its users see it. analyser.py is one frame of it."""
 
+import itertools
 import os
 from collections.abc import Sequence
 from typing import Self
@@ -11,8 +12,9 @@ from arcolor.ar.analysis.process import AnalyserProcess
 from arcolor.ar.calibration import Calibration
 from arcolor.ar.estimate import Estimate
 from arcolor.ar.frames import as_bytes, check_inside, checked_frame, size_of
+from arcolor.ar.world import Anchor, Hit
 from arcolor.compositor.inputs import Image
-from arcolor.errors import ArcolorError, check_flag, check_number, check_pixel
+from arcolor.errors import ArcolorError, ArgumentError, check_flag, check_number, check_pixel
 
 
 class Tracker:
@@ -37,7 +39,7 @@ class Tracker:
     ) -> None:
         settings = CameraHints.checked(calibration, fov, tilt, roll, ruler), dictionary and check_dictionary(dictionary)
         place, white = check_pixel("place", place), check_pixel("white", white)
-        self.occlusion, self._is_released = occlusion, False
+        self.occlusion, self._is_released, self._numbers = occlusion, False, itertools.count(1)
         self._analyser = AnalyserProcess(*settings) if check_flag("process", process) else Analyser(*settings)
         self.place(place)
         self.refer_to(white=white)
@@ -64,6 +66,19 @@ class Tracker:
         if frame is not None:
             check_inside("white", pixel, size_of(frame))
         self._analyser.refer_to(frame, pixel)
+
+    def anchor(self, hit: Hit) -> Anchor:
+        """Returns an anchor that stays on the hit's real point as the map changes. The next estimate has its pose."""
+        if not isinstance(hit, Hit):
+            raise ArgumentError(f"hit must be a Hit from Estimate.hit_test, not {hit!r}.")
+        self._analyser.anchor(anchor := Anchor(next(self._numbers)), hit)
+        return anchor
+
+    def remove(self, anchor: Anchor) -> None:
+        """Stops holding the anchor. Removing it again does nothing."""
+        if not isinstance(anchor, Anchor):
+            raise ArgumentError(f"anchor must be an Anchor from Tracker.anchor, not {anchor!r}.")
+        self._analyser.remove(anchor)
 
     def update(self, frame: Image, seconds: float | None = None) -> Estimate:
         """With no time, frames are taken to come at 30 a second."""

@@ -3,15 +3,17 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from arcolor.ar.analysis.geometry.anchor import Ruler
+from arcolor.ar.analysis.geometry.host_anchors import HostAnchors
 from arcolor.ar.analysis.geometry.mapper import Given
 from arcolor.ar.analysis.geometry.markers.board import Board
 from arcolor.ar.analysis.geometry.markers.board_tracker import Markers, spot_on
+from arcolor.ar.analysis.geometry.scale import Ruler
 from arcolor.ar.analysis.geometry.surface_tracker import SurfaceTracker
 from arcolor.ar.analysis.motion.camera_state import CameraState
 from arcolor.ar.analysis.motion.meter import Motion
 from arcolor.ar.estimate import Spot, State
 from arcolor.ar.lens import Lens
+from arcolor.ar.world import World
 from arcolor.arrays import Array
 
 
@@ -31,6 +33,7 @@ class Location(NamedTuple):
     sees_surface: bool = True
     is_carried: bool = False
     """Whether the spot is on a book or a sheet that moves through the scene."""
+    world: World | None = None
 
     def __str__(self) -> str:
         if not self.board:
@@ -46,7 +49,8 @@ class Locator:
         self, given: Given, ruler: Ruler | None, dictionary: str | None, limits: LocatorParameters = LocatorParameters()
     ) -> None:
         self._lens, self._ruler, self._limits = given.lens, ruler, limits
-        self._markers, self._surface = Markers(given.lens, dictionary), SurfaceTracker(given, ruler)
+        self.anchors = HostAnchors()
+        self._markers, self._surface = Markers(given.lens, dictionary), SurfaceTracker(given, ruler, self.anchors)
         self._last: Location | None = None
         self._is_placed, self._since_search, self._metres = False, 0.0, 0.0
 
@@ -58,10 +62,11 @@ class Locator:
         """In the next frame. None leaves the choice to the locator again."""
         self._is_placed, self._last = pixel is not None, None
         self._surface.place(pixel)
+        self.anchors.forget_spot()
 
     def locate(self, frame: Array, motion: Motion) -> Location:
         last, is_still = self._last, motion.state is CameraState.STILL
-        if location := None if self._is_placed else self._on_markers(frame, motion):
+        if location := None if self._is_placed or self.anchors.keyframes else self._on_markers(frame, motion):
             self._surface.forget()
         else:
             if last and last.board and last.spot and is_still and motion.has_texture:
@@ -71,7 +76,7 @@ class Locator:
                 found.lens, found.spot, found.state, sees_surface=found.sees_surface, is_carried=found.is_carried
             )
         self._last = location
-        return location
+        return location._replace(world=self._surface.world(location.spot))
 
     def look_afresh(self, frame: Array) -> None:
         """Once a camera has woken, its frames show edges that its first did not."""

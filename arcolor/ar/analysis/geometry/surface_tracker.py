@@ -1,25 +1,32 @@
 """Keeps the object on a spot of a level surface: one that was given, or one of its own choosing."""
 
+import itertools
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from arcolor.ar.analysis.geometry import anchor as anchors
-from arcolor.ar.analysis.geometry.anchor import Anchor, Ruler
+from arcolor.ar.analysis.geometry.anchor import Anchor
 from arcolor.ar.analysis.geometry.carrier import Carrier
+from arcolor.ar.analysis.geometry.host_anchors import HostAnchors
 from arcolor.ar.analysis.geometry.level_space import downness, levelness
 from arcolor.ar.analysis.geometry.mapper import Given, Mapper, Survey
 from arcolor.ar.analysis.geometry.open_space import Choice, choose_spot, grid_size
 from arcolor.ar.analysis.geometry.optics import LensPrior, nominal_rays
+from arcolor.ar.analysis.geometry.scale import Ruler, Scale, find_scale
 from arcolor.ar.analysis.geometry.table_edges import table_edges
+from arcolor.ar.analysis.geometry.world_view import WorldView
 from arcolor.ar.analysis.motion.camera_state import CameraState
 from arcolor.ar.analysis.motion.meter import Motion
 from arcolor.ar.analysis.motion.patches import mapped
 from arcolor.ar.estimate import Spot, State
 from arcolor.ar.frames import scaling
 from arcolor.ar.lens import IDENTITY, Lens, Pose
+from arcolor.ar.world import World
 from arcolor.arrays import Array
+
+_MAP_NUMBERS = itertools.count(1)  # By these, a hit is never taken for one of another map.
 
 
 @dataclass(frozen=True)
@@ -43,7 +50,11 @@ class Standing(NamedTuple):
 
 
 class SurfaceTracker:
-    def __init__(self, given: Given, ruler: Ruler | None, limits: SpotParameters = SpotParameters()) -> None:
+    def __init__(
+        self, given: Given, ruler: Ruler | None, held: HostAnchors, limits: SpotParameters = SpotParameters()
+    ) -> None:
+        self._held, self._map_number, self._is_ruler_given = held, 0, True
+        self._view: WorldView | None = None
         self._given, self._ruler, self._limits, self._lens = given, ruler, limits, given.lens
         self._mapper: Mapper | None = None
         self._is_blind, self._seconds_lost = False, 0.0
@@ -65,17 +76,22 @@ class SurfaceTracker:
             self._mapper.finish()
             self._given, self._ruler = self._given._replace(pitch=None, roll=None), None
         self._mapper = self._shown = None
+        self._held.forget_map()
 
     def carry_on(self, frame: Array, motion: Motion, spot: Spot) -> None:
         """From where markers had the object."""
         rotation, position = spot.pose
         held = Given(self._given.lens, LensPrior(zoom_deviation=0, stretch_deviation=0), level=rotation[:, 2])
-        self._mapper, self._is_blind, self._ruler = Mapper(frame, motion, held), False, None
+        mapper = self._begin(Mapper(frame, motion, held))
+        self._is_blind, self._ruler = False, None
         self._stand_on(self._given.lens.project(spot.pose, np.zeros(3)), motion)
-        found = anchors.spot_of(self._wanted, self._mapper.survey, IDENTITY).pose
+        found = anchors.spot_of(self._wanted, mapper.survey, IDENTITY).pose
         turn = float(np.arctan2(*(found.rotation.T @ rotation)[1::-1, 0]))
         kept = {"zoom": found.position[2] / position[2], "turn": turn, "metres": spot.metres, "scale": spot.scale}
         self._shown = self._wanted = self._wanted._replace(**kept)
+        # The markers' metres hold in this map too.
+        self._ruler = Ruler(self._given.lens.project(spot.pose, np.array([[-0.5, 0], [0.5, 0]])), spot.metres)
+        self._view, self._is_ruler_given = None, False
         self._reviews, self._is_confirmed = [], True
 
     def track(self, frame: Array, motion: Motion) -> Standing:
@@ -93,6 +109,17 @@ class SurfaceTracker:
             self._lens, spot, self._state(motion, is_carried), not self._choice or self._choice.on_desk, is_carried
         )
 
+    def world(self, spot: Spot | None) -> World | None:
+        """Returns the world of the frame that was tracked last, or of the spot alone while there is no map."""
+        if not (mapper := self._mapper):
+            return self._held.in_world(None, None, spot)
+        if mapper.is_lost:
+            return None
+        world = self._held.in_world(self._view_of(mapper.survey), mapper.pose, spot)
+        assert self._shown
+        mapper.needed = {0, self._shown.keyframe, self._wanted.keyframe, *self._held.keyframes}
+        return world
+
     def look_afresh(self, frame: Array) -> None:
         if self._mapper:
             self._mapper.look_afresh(frame)
@@ -107,27 +134,46 @@ class SurfaceTracker:
             if not self._is_blind:
                 mapper.locate(frame, motion)
             self._seconds_lost = (self._seconds_lost + motion.elapsed) * mapper.is_lost
-            is_given_up = self._pixel is None and self._seconds_lost > self._limits.timeout_seconds
+            is_given_up = (
+                self._pixel is None and not self._held.keyframes and self._seconds_lost > self._limits.timeout_seconds
+            )
             if self._is_blind and motion.has_texture:  # As a webcam's first frames are.
                 self._mapper = None
+                self._held.forget_map()
                 self.place(None if self._pixel is None else tuple(self._pixel))
             elif (mapper.is_lost and not self._shown) or (is_given_up and motion.has_texture):
+                self._held.forget_spot()
                 self.forget()
                 self.place(None if self._pixel is None else tuple(self._pixel))
         if not self._mapper:
-            self._mapper, self._is_blind = Mapper(frame, motion, self._given), not motion.has_texture
+            self._begin(Mapper(frame, motion, self._given))
+            self._is_blind = not motion.has_texture
+            self._held.forget_spot()
+        assert self._mapper
         return self._mapper
+
+    def _begin(self, mapper: Mapper) -> Mapper:
+        self._mapper, self._map_number = mapper, next(_MAP_NUMBERS)
+        return mapper
+
+    def _view_of(self, survey: Survey) -> WorldView:
+        if not self._view or self._view.survey is not survey:
+            self._view = WorldView(survey, self._scale_of(survey), self._map_number)
+        return self._view
+
+    def _scale_of(self, survey: Survey) -> Scale:
+        scale = find_scale(survey, self._given.lens, self._ruler)
+        return scale._replace(is_measured=scale.is_measured and self._is_ruler_given)
 
     def _stand_on(self, pixel: Array, motion: Motion) -> None:
         """The frame's camera must be where the newest keyframe's is."""
         assert self._mapper
         mapper, lens = self._mapper, self._given.lens
         survey = self._survey = mapper.survey
-        self._wanted = anchors.settled(anchors.anchor_at(survey, -1, lens, pixel), survey, lens, self._ruler)
+        self._wanted = anchors.anchor_at(survey, -1, lens, pixel, self._view_of(survey).scale)
         self._shown = self._shown or self._wanted
         self._lens, self.wants_keyframe = survey.world.optics.applied_to(lens), False
         self._edges = table_edges(self._wanted, survey)
-        mapper.needed = {0, self._shown.keyframe, self._wanted.keyframe}
         self._rests: dict[int, tuple[int, Pose]] = {}
         if self._pixel is not None:
             self._carrier = Carrier(motion.view, mapped(scaling(lens.size, motion.view.size), pixel), motion.rest)
@@ -139,7 +185,7 @@ class SurfaceTracker:
         if survey is not self._survey:
             if survey.world.optics != self._survey.world.optics:
                 self._lens = survey.world.optics.applied_to(lens)
-            self._survey, self._wanted = survey, anchors.settled(self._wanted, survey, lens, self._ruler)
+            self._survey, self._wanted = survey, anchors.settled(self._wanted, survey, self._view_of(survey).scale)
             self._edges, step = table_edges(self._wanted, survey), motion.step_in(lens.size)
             if self._last_foot is not None and step is not None and self._shown.nominal is self._wanted.nominal:
                 ray = survey.world.optics.rays(nominal_rays(lens, mapped(step, self._last_foot)))

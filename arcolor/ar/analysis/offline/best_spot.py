@@ -5,6 +5,7 @@ import numpy as np
 from arcolor.ar.analysis.geometry.anchor import Anchor, anchor_at, spot_of
 from arcolor.ar.analysis.geometry.level_space import downness, levelness
 from arcolor.ar.analysis.geometry.open_space import grid_size, worth_of_spots
+from arcolor.ar.analysis.geometry.scale import Scale
 from arcolor.ar.analysis.offline.camera_path import CameraPath
 from arcolor.ar.analysis.offline.proxies import Proxies
 from arcolor.ar.lens import Lens
@@ -16,7 +17,7 @@ _FIRST = 3  # The first frame counts as this many, since people open the result 
 _IN_VIEW = 0.3  # What it is worth to be on a level surface in a frame at all, beside 1 for that frame's best place.
 
 
-def best_spot(path: CameraPath, proxies: Proxies, lens: Lens) -> tuple[Anchor, bool]:
+def best_spot(path: CameraPath, proxies: Proxies, lens: Lens, scale: Scale) -> tuple[Anchor, bool]:
     """With whether it is on a level surface. `lens` is the uncorrected one of the proxies."""
     survey, size, solved = path.survey, grid_size(proxies.size), sorted(path.poses)
     world, frames = survey.world, np.array(list(path.frames_of_keyframes.values()))
@@ -50,7 +51,7 @@ def best_spot(path: CameraPath, proxies: Proxies, lens: Lens) -> tuple[Anchor, b
         return total
 
     pixels = [(index, (cell + 0.5) * proxies.size / size - 0.5) for index in worths for cell in _peaks(worths[index])]
-    return max((anchor_at(survey, index, lens, pixel) for index, pixel in pixels), key=score), on_desk
+    return max((anchor_at(survey, index, lens, pixel, scale) for index, pixel in pixels), key=score), on_desk
 
 
 def _peaks(worth: Array) -> list[Array]:
