@@ -7,8 +7,9 @@ from arcolor.ar.camera_file.writing import save_camera
 from arcolor.ar.estimate import Estimate
 from arcolor.ar.stage.light.surroundings import Light, Surroundings
 from arcolor.ar.stage.placement import Bounds, Placement
-from arcolor.ar.stage.scene import Finish
+from arcolor.ar.stage.settings import Finish
 from arcolor.ar.stage.stage import Stage
+from arcolor.ar.stage.stage_object import StageObject
 from arcolor.ar.world import Anchor, Hit, Plane
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "Placement",
     "Plane",
     "Stage",
+    "StageObject",
     "Surroundings",
     "Tracker",
     "load_camera",

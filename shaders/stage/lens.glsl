@@ -2,6 +2,7 @@
 
 uniform mat3 rotation, projection;
 uniform vec3 origin;
+uniform float nearness;       // The smallest object's unit in this one's, so that all depths compare.
 uniform float distortion[8];  // OpenCV's.
 uniform float widest;         // The squared radius of the frame's corners, beyond which the polynomial goes astray.
 
@@ -16,5 +17,5 @@ vec2 distorted(vec2 ray) {
 vec4 in_clip_space(vec3 position) {
     vec3 seen = rotation * position + origin;
     vec2 flat_place = seen.z > NEAR ? distorted(seen.xy / seen.z) * seen.z : seen.xy;
-    return vec4((projection * vec3(flat_place, seen.z)).xy, seen.z - 2.0 * NEAR, seen.z);
+    return vec4((projection * vec3(flat_place, seen.z)).xy, seen.z - 2.0 * NEAR * nearness, seen.z);
 }

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from arcolor.ar.estimate import Estimate
-from arcolor.ar.lens import Pose
+from arcolor.ar.estimate import Spot
+from arcolor.ar.lens import Lens, Pose
 from arcolor.arrays import Array
 
 MOST_TAPS = 48  # As in shaders/stage/drawn_object.glsl.
@@ -17,15 +17,14 @@ _MOST_DRAWINGS = 4
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 
 
-def streak(estimate: Estimate, middle: Array, shutter: float) -> Array:
+def streak(spot: Spot, lens: Lens, middle: Array, shutter: float) -> Array:
     """How far a point of the spot's frame moves in the picture, in a shutter of so many degrees."""
-    spot = estimate.spot
-    if not (spot and spot.earlier and shutter) or all(map(np.array_equal, spot.pose, spot.earlier)):
+    if not (spot.earlier and shutter) or all(map(np.array_equal, spot.pose, spot.earlier)):
         return np.zeros(2)
-    if not all(map(estimate.lens.shows, (spot.pose, spot.earlier))):
+    if not all(map(lens.shows, (spot.pose, spot.earlier))):
         return np.zeros(2)
-    now, before = (estimate.lens.project(Pose(*each), middle) for each in (spot.pose, spot.earlier))
-    is_motion = np.abs(now - before).max() < _LONGEST * max(estimate.lens.size)
+    now, before = (lens.project(Pose(*each), middle) for each in (spot.pose, spot.earlier))
+    is_motion = np.abs(now - before).max() < _LONGEST * max(lens.size)
     return np.asarray((now - before) * is_motion * shutter / 360)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from arcolor.ar.stage.light.portal import GLASSES
 from arcolor.ar.stage.light.surroundings import Light
 from arcolor.ar.stage.placement import Placement
-from arcolor.ar.stage.scene import Finish
+from arcolor.ar.stage.settings import Finish
 from arcolor.errors import ArgumentError, check_choice, check_integer, check_number
 
 T = TypeVar("T")

@@ -4,10 +4,10 @@ The ground is flat, so its light is kept in a map of its own. None of this depen
 only when the light or the object moves.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import cv2
 import moderngl
@@ -48,6 +48,14 @@ _NEW_ROOM = 0.04  # The mean change of radiance for which reflections are made a
 _UNSEEN = 0.0053  # A change of the light by this share is half a step of the light map.
 
 
+class Neighbour(NamedTuple):
+    """Another object, which may shade this one."""
+
+    gpu_model: GpuModel
+    to_own: Array
+    """4x4, from its frame to this one's."""
+
+
 class Lighting:
     def __init__(
         self,
@@ -74,7 +82,8 @@ class Lighting:
         self._changes: dict[int, moderngl.Texture] = {}
         self._solvers: dict[GpuModel, Approximation | transfer.Transfer] = {}
         self._light: tuple[Light, float] | None = None
-        self._shape: object = None
+        self._shapes: list[object] = []
+        """All that casts the present shadows."""
         self.revision = 0
         """Rises whenever the light or the object's shape has changed."""
         self.outline = np.zeros((0, 2))
@@ -101,15 +110,16 @@ class Lighting:
     def forget(self, gpu_model: GpuModel) -> None:
         del self._solvers[gpu_model]
 
-    def update(self, gpu_model: GpuModel, light: Light, turn: float) -> None:
+    def update(self, gpu_model: GpuModel, light: Light, turn: float, neighbours: Sequence[Neighbour] = ()) -> None:
         """`turn` is the object's. The light is turned the other way instead."""
         if self._light != (light, turn):
-            self._light, self._shape = (light, turn), None
+            self._light, self._shapes = (light, turn), []
             self._incident = self._surroundings.incident(light).turned(turn)
             self._write_reflections()
-        if self._shape is gpu_model.shape:
+        shapes = [gpu_model.shape, *neighbours, *(each.gpu_model.shape for each in neighbours)]
+        if list(map(id, shapes)) == list(map(id, self._shapes)):
             return
-        self._shape, incident = gpu_model.shape, self._incident
+        self._shapes, incident = list(shapes), self._incident
         self.revision += 1
         ambient, sun = self._solvers[gpu_model].ambient(incident, gpu_model.shape), incident.sun
         gpu_model.light(ambient.vertices)
@@ -124,6 +134,8 @@ class Lighting:
             "light_map": self.light_map,
         }
         self._draw_light_map(ambient.ground, incident.on_ground())
+        for each in neighbours:  # Only now, since each has its own map of its shadow on the ground.
+            shadows.add(each.gpu_model, each.to_own)
         self._shade_object(gpu_model, sun.radius < _BROAD and bool(sun.irradiance.any()))
         self.outline = _affected(gpu_model.outline, incident, ambient.ground)
 

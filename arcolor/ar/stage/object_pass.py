@@ -1,7 +1,6 @@
-"""Draws the object alone, with smooth edges, into textures whose rows run downwards."""
+"""Draws the objects alone, with smooth edges, into textures whose rows run downwards."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import cv2
@@ -32,30 +31,39 @@ _TO_UV = np.array([[0.5, 0, 0.5], [0, 0.5, 0.5], [0, 0, 1]])
 
 class Instance(NamedTuple):
     gpu_model: GpuModel
+    lighting: Lighting
     pose: Pose
     """Of the object."""
-    glass: tuple[float, ...] = 1, 1, 1
+    metres: float
+    """In the unit of its pose."""
+    glass: tuple[float, ...]
     """Multiplies all of its light."""
-    camera_gains: tuple[float, ...] = 1, 1, 1
+    camera_gains: tuple[float, ...]
     """Those that the match will give it."""
-    flare: tuple[float, ...] = 0, 0, 0
+    flare: tuple[float, ...]
     """The least radiance that any of it has, for a camera whose black the match knows nothing of."""
-    opacity: float = 1.0
-    blur: Array = np.zeros((1, 2))
-    """The offsets in pixels, over which it is averaged."""
-    drawings: int = 1
-    colours: Array = np.eye(3)
-    """These two are as for a `Finish`."""
-    edges: Array = np.zeros((0, 3))
+    opacity: float
+    edges: Array
     """As for a `Spot`, but in the object's frame and unit."""
 
 
+class Exposure(NamedTuple):
+    """How all the objects are filmed."""
+
+    blur: Array = np.zeros((1, 2))
+    """The offsets in pixels, over which they are averaged."""
+    drawings: int = 1
+    colours: Array = np.eye(3)
+    """These two are as for a `Finish`."""
+
+
+_Draw = Callable[[Instance, dict[str, Any]], None]
+
+
 class ObjectPass:
-    def __init__(
-        self, ctx: moderngl.Context, programs: Programs, size: Size, lighting: Lighting, barrier: Barrier
-    ) -> None:
+    def __init__(self, ctx: moderngl.Context, programs: Programs, size: Size, barrier: Barrier) -> None:
         self._barrier = barrier
-        self._ctx, self._size, self._lighting, self._samples = ctx, size, lighting, min(_SAMPLES, ctx.max_samples)
+        self._ctx, self._size, self._samples = ctx, size, min(_SAMPLES, ctx.max_samples)
         self._target = BoxTarget(ctx, size, 4, self._samples, has_depth=True)
         self._programs, self._resolving = programs, dict[bool, moderngl.VertexArray]()
         self._winding: WindingPass | None = None
@@ -74,54 +82,65 @@ class ObjectPass:
         self._small_frame.write(as_bytes(cv2.resize(frame, _SMALL_FRAME)))
         self._small_frame.build_mipmaps()
 
-    def draw(self, instance: Instance, optics: dict[str, Any], box: Rect, reach: int) -> None:
-        """In the box. The textures are clear for `reach` pixels around it, as far as the blur looks."""
-        gpu_model, pose = instance.gpu_model, instance.pose
-        uniforms = optics | self._lighting.uniforms
-        uniforms.update(
-            eye=-pose.rotation.T @ pose.position,
-            rotation=pose.rotation,
-            origin=pose.position,
-            window_glass=instance.glass,
-            flare=instance.flare,
-            camera=self._small_frame,
-            ground_to_camera=_TO_UV @ optics["projection"] @ pose.homography,
-            neutralising=1 / np.clip(instance.camera_gains, 0.1, 10),
-        )
-        resolve = partial(self._resolve, instance, uniforms, box, reach)
-        resolve("object", partial(gpu_model.draw, switches=self._lighting.switches), instance.colours)
-        if gpu_model.has_glass:
-            resolve("absorbed", gpu_model.draw_absorbed)
-            resolve("deviation", gpu_model.draw_deviation)
+    def draw(
+        self, instances: Sequence[Instance], exposure: Exposure, optics: dict[str, Any], box: Rect, reach: int
+    ) -> None:
+        """Draws them in the box. The textures are clear for `reach` pixels around it, as far as the blur looks."""
+        smallest = min(each.metres for each in instances)
+        # What is blended must come after all that is behind it.
+        ordered = sorted(instances, key=lambda each: -each.metres * each.pose.position[2])
+        drawn = [(each, self._uniforms(each, optics, smallest)) for each in ordered]
+        passes: dict[str, _Draw] = {
+            "object": lambda each, given: each.gpu_model.draw(switches=each.lighting.switches, **given)
+        }
+        if any(each.gpu_model.has_glass for each in instances):
+            passes["absorbed"] = lambda each, given: each.gpu_model.draw_absorbed(**given)
+            passes["deviation"] = lambda each, given: each.gpu_model.draw_deviation(**given)
+        for name, draw in passes.items():
+            own = exposure if name == "object" else exposure._replace(colours=np.eye(3))
+            self._resolve(drawn, draw, own, box, self._cleared(name, box, reach))
+
+    def _uniforms(self, instance: Instance, optics: dict[str, Any], smallest: float) -> dict[str, Any]:
+        pose = instance.pose
+        return {
+            **optics,
+            **instance.lighting.uniforms,
+            "eye": -pose.rotation.T @ pose.position,
+            "rotation": pose.rotation,
+            "origin": pose.position,
+            "nearness": smallest / instance.metres,
+            "window_glass": instance.glass,
+            "flare": instance.flare,
+            "camera": self._small_frame,
+            "ground_to_camera": _TO_UV @ optics["projection"] @ pose.homography,
+            "neutralising": 1 / np.clip(instance.camera_gains, 0.1, 10),
+        }
 
     def _resolve(
         self,
-        instance: Instance,
-        uniforms: dict[str, Any],
+        drawn: Sequence[tuple[Instance, dict[str, Any]]],
+        draw: _Draw,
+        exposure: Exposure,
         box: Rect,
-        reach: int,
-        name: str,
-        draw: Callable[..., None],
-        colours: Array = np.eye(3),
+        resolved: moderngl.Framebuffer,
     ) -> None:
-        """Each drawing is shifted by a part of a pixel, and their mean is kept."""
-        resolved = self._cleared(name, box, reach)
-        shifts = (np.arange(instance.drawings)[:, None] * _SHIFTS) % 1
+        """Averages drawings that are shifted by parts of a pixel. Only a lone object fades or is clipped."""
+        (first, of_first), is_alone = drawn[0], len(drawn) == 1
+        shifts = (np.arange(exposure.drawings)[:, None] * _SHIFTS) % 1
         for shift in (shifts - shifts.mean(axis=0)) * _SHIFT_PIXELS:
-            projection = uniforms["projection"].copy()
-            projection[:2, 2] += 2 * shift / self._size
+            shifted = {"projection": of_first["projection"].copy()}
+            shifted["projection"][:2, 2] += 2 * shift / self._size
             self._target.begin(box)
-            draw(**uniforms | {"projection": projection})
-            clipping = self._clip(instance, box, uniforms | {"projection": projection})
+            for instance, uniforms in drawn:
+                draw(instance, uniforms | shifted)
+            clipping = self._clip(first, box, of_first | shifted) if is_alone else {}
             resolved.scissor = box
             resolved.use()
             self._ctx.blend_func = moderngl.ONE, moderngl.ONE
-            self._ctx.enable_only(moderngl.BLEND if instance.drawings > 1 else moderngl.NOTHING)
-            shares = {"samples": self._samples, "share": instance.opacity / instance.drawings}
-            quad = self._quad(is_clipped=bool(clipping))
-            set_uniforms(
-                quad.program, object=self._target.texture, box=box, to_frames_colours=colours, **shares, **clipping
-            )
+            self._ctx.enable_only(moderngl.BLEND if exposure.drawings > 1 else moderngl.NOTHING)
+            quad, share = self._quad(is_clipped=bool(clipping)), (first.opacity if is_alone else 1) / exposure.drawings
+            given = {"box": box, "samples": self._samples, "share": share, "to_frames_colours": exposure.colours}
+            set_uniforms(quad.program, object=self._target.texture, **given, **clipping)
             self._barrier()
             quad.render(moderngl.TRIANGLE_STRIP, vertices=4)
             self._ctx.enable_only(moderngl.NOTHING)

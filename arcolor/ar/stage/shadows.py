@@ -20,14 +20,19 @@ class ShadowMap:
     def draw(self, gpu_model: GpuModel, direction: Array) -> dict[str, Any]:
         """Returns the uniforms of `in_shadow_map` in shaders/stage/light.glsl."""
         across = unit(np.array([-direction[1], direction[0] + 1e-9, 0]))
-        uniforms = {
+        self._uniforms: dict[str, Any] = {
             "light_axes": np.array([across, np.cross(direction, across), direction]).T,
             "bounds": gpu_model.bounds,
         }
         self._target.use()
         self._target.clear()
-        gpu_model.draw_depth(**uniforms)
-        return uniforms
+        self.add(gpu_model, np.eye(4))
+        return self._uniforms
+
+    def add(self, gpu_model: GpuModel, to_own: Array) -> None:
+        """Draws a model into the map that was drawn last, whose object's frame `to_own` takes it to."""
+        self._target.use()
+        gpu_model.draw_depth(**self._uniforms, to_own=to_own)
 
     def visible(self, gpu_model: GpuModel, direction: Array, points: Array, normals: Array) -> Array:
         """Whether each point sees that far. It waits for the GPU."""

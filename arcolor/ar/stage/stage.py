@@ -1,9 +1,8 @@
 """The stage as its users see it. scene.py is one frame of it."""
 
 import gc
-import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from typing import Any, Self
@@ -14,15 +13,15 @@ from numpy.typing import DTypeLike
 
 from arcolor.ar.estimate import NOTHING, Estimate
 from arcolor.ar.frames import checked_frame, size_of
-from arcolor.ar.stage.checks import checked_finish, checked_light, checked_placement
+from arcolor.ar.stage.checks import checked_finish, checked_light
 from arcolor.ar.stage.light.surroundings import Light, Surroundings
 from arcolor.ar.stage.lighting import Progress
-from arcolor.ar.stage.mesh import Model
-from arcolor.ar.stage.models import TO_Z_UP
 from arcolor.ar.stage.models.recent import RecentModels
-from arcolor.ar.stage.objects import OBJECTS
-from arcolor.ar.stage.placement import Bounds, Placement
-from arcolor.ar.stage.scene import Finish, Layers, Scene, Settings
+from arcolor.ar.stage.placement import Bounds
+from arcolor.ar.stage.scene import Layers, Scene
+from arcolor.ar.stage.settings import Finish, Settings, Standing
+from arcolor.ar.stage.stage_object import ModelSource, StageObject
+from arcolor.ar.world import Anchor, Hit
 from arcolor.arrays import Array
 from arcolor.compositor import methods
 from arcolor.compositor.artefacts import Artefacts
@@ -30,7 +29,7 @@ from arcolor.compositor.compositor import Compositor
 from arcolor.compositor.inputs import BoxedRender, Image
 from arcolor.compositor.methods.base import Method
 from arcolor.compositor.tone_map import ToneMap
-from arcolor.errors import ArgumentError, ContextError, check_choice, check_number, check_optional
+from arcolor.errors import ArgumentError, ContextError, check_optional
 from arcolor.gl import state
 from arcolor.gl.context import CURRENT_CONTEXT, HostContext, open_context
 from arcolor.media.picture import as_integers
@@ -38,7 +37,18 @@ from arcolor.media.picture import as_integers
 # The lights are scaled so that the ground's radiance is its reflectance, which needs no compressing.
 _PLAIN = ToneMap("exposure", correction="none")
 
-ModelSource = str | os.PathLike[str] | Model | None
+
+def _of_first_object(name: str) -> Any:
+    """Returns a property that is a view of the first object's. Setting it on a cleared stage brings its own back."""
+
+    def get(stage: "Stage") -> Any:
+        return getattr((*stage._objects, stage._own)[0], name)
+
+    def set_(stage: "Stage", value: object) -> None:
+        setattr((*stage._objects, stage._own)[0], name, value)
+        stage._objects = stage._objects or [stage._own]
+
+    return property(get, set_)
 
 
 class Stage:
@@ -62,9 +72,8 @@ class Stage:
         surroundings: Surroundings | None = None,
         progress: Progress = lambda _: nullcontext(lambda: None),
     ) -> None:
-        self._models, self._up = RecentModels(), _checked_up(up)
-        self.model, self.placement = model, Placement()
-        self.scale, self.height, self.turn = scale, height, turn
+        self._models, self._objects = RecentModels(), list[StageObject]()
+        self._own = self.add(model, None, scale=scale, height=height, turn=turn, up=up)
         self.finish = Finish()
         self.light = check_optional("light", light, Light) or Light()
         self.surroundings = surroundings
@@ -82,60 +91,38 @@ class Stage:
         """A stage in whatever OpenGL context is current, from any toolkit."""
         return cls(model, CURRENT_CONTEXT, **options)
 
-    @property
-    def model(self) -> ModelSource:
-        return self._source
-
-    @model.setter
-    def model(self, value: ModelSource) -> None:
-        if not isinstance(value, str | os.PathLike | Model | None):
-            raise ArgumentError(f"model must be a file's path, one of {', '.join(OBJECTS)}, or None, not {value!r}.")
-        self._model = value if isinstance(value, Model) else self._models.get(value or "cup", self._up)
-        self._source = value
+    model, up, placement = map(_of_first_object, ("model", "up", "placement"))
+    scale, height, turn = map(_of_first_object, ("scale", "height", "turn"))
 
     @property
-    def up(self) -> str | None:
-        """The axis that points up in a model's file, if that is not the usual one for its format."""
-        return self._up
+    def objects(self) -> tuple[StageObject, ...]:
+        """At first there is one, which stands on the tracker's own spot."""
+        return tuple(self._objects)
 
-    @up.setter
-    def up(self, value: str | None) -> None:
-        self._up = _checked_up(value)
-        self.model = self._source
+    def add(
+        self,
+        model: ModelSource,
+        anchor: Anchor | Hit | None,
+        *,
+        scale: float | None = None,
+        height: float | None = None,
+        turn: float = 0.0,
+        up: str | None = None,
+    ) -> StageObject:
+        """Stands a model on an anchor, and returns the object. It is left out of frames in which the anchor is lost."""
+        added = StageObject(self._models, model, anchor, up)
+        added.scale, added.height, added.turn = scale, height, turn
+        self._objects.append(added)
+        return added
 
-    @property
-    def placement(self) -> Placement:
-        return self._placement
+    def remove(self, thing: StageObject) -> None:
+        if thing not in self._objects:
+            raise ArgumentError(f"Only one of this stage's objects can be removed, and {thing!r} is not one.")
+        self._objects.remove(thing)
 
-    @placement.setter
-    def placement(self, value: Placement) -> None:
-        self._placement = checked_placement(value)
-
-    @property
-    def scale(self) -> float | None:
-        return self.placement.scale
-
-    @scale.setter
-    def scale(self, value: float | None) -> None:
-        self.placement = self.placement._replace(
-            scale=None if value is None else check_number("scale", value, 0.01, 50)
-        )
-
-    @property
-    def height(self) -> float | None:
-        return self.placement.height
-
-    @height.setter
-    def height(self, value: float | None) -> None:
-        self.placement = self.placement._replace(height=None if value is None else check_number("height", value, 1e-4))
-
-    @property
-    def turn(self) -> float:
-        return self.placement.turn
-
-    @turn.setter
-    def turn(self, value: float) -> None:
-        self.placement = self.placement._replace(turn=value)
+    def clear(self) -> None:
+        """Removes every object, the first one too."""
+        self._objects.clear()
 
     @property
     def light(self) -> Light:
@@ -196,11 +183,12 @@ class Stage:
         with self._rendered(frame, estimate) as arguments:
             self.compositor.draw(**arguments, target=target)
 
-    def bounds(self, estimate: Estimate) -> Bounds | None:
-        """Where the model stands by that estimate, once it has been drawn. None while the spot is lost."""
+    def bounds(self, estimate: Estimate, thing: StageObject | None = None) -> Bounds | None:
+        """Returns where an object, or else the first, stands by that estimate. None if it is lost or not yet drawn."""
         self._check_usable()
         _check_estimate(estimate)
-        return estimate.spot and self._scene.bounds(estimate.spot, self._model, self.placement)
+        standing = _standing([thing] if thing else self._objects[:1], estimate)
+        return self._scene.bounds(standing[0]) if standing else None
 
     def release(self) -> None:
         """Free everything that this stage made. Releasing again does nothing."""
@@ -253,11 +241,12 @@ class Stage:
             self._start(lost.method)
             self.compositor.strength, self.compositor.tone_map = lost.strength, lost.tone_map
             self.compositor.artefacts = lost.artefacts
-        settings = Settings(self._model, self.placement, self.light, self.finish, self.compositor.strength)
+        settings = Settings(self.light, self.finish, self.compositor.strength)
         with self._drawing_models():
             if self._scene.surroundings is not self._surroundings:
                 self._scene = Scene(self._mgl, self._context.gl, self._surroundings, self._progress)
-            self.layers = self._scene.draw(frame, estimate, settings)
+            self._scene.keep_only([self._own, *self._objects])
+            self.layers = self._scene.draw(frame, estimate, _standing(self._objects, estimate), settings)
             self._shadow = self._scene.shadow() if as_layer else None
             _free_collected(self._mgl)
 
@@ -294,13 +283,13 @@ class Stage:
             raise ContextError(f"This stage belongs to the thread that made it, {self._thread.name}.")
 
 
+def _standing(objects: Sequence[StageObject], estimate: Estimate) -> list[Standing]:
+    return [Standing(each, each._model, each.placement, spot) for each in objects if (spot := each._spot_in(estimate))]
+
+
 def _check_estimate(given: object) -> None:
     if not isinstance(given, Estimate):
         raise ArgumentError(f"estimate must be an Estimate from Tracker or solve, not {type(given).__name__}.")
-
-
-def _checked_up(value: object) -> str | None:
-    return None if value is None else check_choice("up", value, TO_Z_UP)
 
 
 def _converted(frame: Array, dtype: np.dtype[Any]) -> Array:
