@@ -117,3 +117,28 @@ def test_a_webcam_loop_shows_the_cup(screen, tmp_path):
             return picture.shape == desk.shape and 0.005 < (np.abs(picture - desk).max(axis=2) > 25).mean() < 0.15
 
         program.until(shows_the_cup, "the cup")
+
+
+@needs_x11
+def test_each_click_adds_an_object_where_it_points(screen, tmp_path):
+    write_video(tmp_path / "desk.mkv", [desk := filmed(room())] * 3)
+    height, width = desk.shape[:2]
+    with running(
+        [ROOT / "examples" / "tap_to_place.py", "desk.mkv"], screen | {"QT_QPA_PLATFORM": "xcb"}, tmp_path
+    ) as program:
+        window = program.window("arcolor taps")
+
+        def halves_with_objects():
+            picture = program.picture(window).astype(int)
+            if picture.shape != desk.shape:
+                return None
+            changed = np.abs(picture - desk).max(axis=2) > 25
+            return [half.sum() > 100 for half in np.array_split(changed, 2, axis=1)]
+
+        program.until(lambda: halves_with_objects() == [False, False], "the bare desk")
+        program.click(window, 0.25 * width, 0.8 * height)
+        program.until(lambda: halves_with_objects() == [True, False], "an object on the left")
+        program.click(window, 0.75 * width, 0.8 * height)
+        program.until(lambda: halves_with_objects() == [True, True], "one on each side")
+        program.xdotool("click", 3)
+        program.until(lambda: halves_with_objects() == [True, False], "the last one gone")
