@@ -17,7 +17,8 @@ if not capture.isOpened():
     sys.exit(f"Cannot open {source}.")
 
 models = itertools.cycle(["cup", "fox", "sphereflake"])
-events = []
+events: list[tuple[int, tuple[int, int]]] = []
+placed = []
 cv2.namedWindow(WINDOW, cv2.WINDOW_AUTOSIZE | cv2.WINDOW_GUI_NORMAL)
 cv2.setMouseCallback(WINDOW, lambda event, x, y, *_: events.append((event, (x, y))))
 
@@ -37,12 +38,13 @@ with ar.Tracker() as tracker, ar.Stage() as stage:
             if event == cv2.EVENT_LBUTTONDOWN:
                 hit = estimate.hit_test(pixel)
                 if hit and hit.plane.kind == "level":
-                    stage.add(next(models), tracker.anchor(hit), height=0.06)
+                    anchor = tracker.anchor(hit)
+                    placed.append((stage.add(next(models), anchor, height=0.06), anchor))
                 else:
                     print("There is nothing level there.")
-            elif event == cv2.EVENT_RBUTTONDOWN and stage.objects:
-                last = stage.objects[-1]
-                stage.remove(last)
-                tracker.remove(last.anchor)
+            elif event == cv2.EVENT_RBUTTONDOWN and placed:
+                thing, anchor = placed.pop()
+                stage.remove(thing)
+                tracker.remove(anchor)
 
         cv2.imshow(WINDOW, cv2.cvtColor(stage.composite(frame, estimate), cv2.COLOR_RGB2BGR))
