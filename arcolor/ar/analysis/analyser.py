@@ -40,11 +40,11 @@ class Analyser:
 
     def anchor(self, anchor: Anchor, hit: Hit) -> None:
         if self._size:
-            self._locator.anchors.add(anchor, hit)
+            self._locator.tracker.anchors.add(anchor, hit)
 
     def remove(self, anchor: Anchor) -> None:
         if self._size:
-            self._locator.anchors.remove(anchor)
+            self._locator.tracker.anchors.remove(anchor)
 
     def update(self, frame: Array, seconds: float | None, occlusion: bool) -> Estimate:
         if seconds is None:
@@ -54,7 +54,7 @@ class Analyser:
         # After a large product, BLAS's threads spin on the cores that the rest of the frame needs.
         with self._threads.limit(limits=1, user_api="blas"):
             estimate = self._estimate(frame, seconds, elapsed, occlusion)
-        self._locator.start_deferred()
+        self._locator.tracker.start_deferred()
         self._photometer.start_deferred()
         return estimate
 
@@ -68,7 +68,7 @@ class Analyser:
         """Leaves no work running."""
         self._photometer.finish()
         if self._size:
-            self._locator.finish()
+            self._locator.tracker.forget()
         self._size = None
 
     def _estimate(self, frame: Array, seconds: float, elapsed: float, occlusion: bool) -> Estimate:
@@ -82,7 +82,7 @@ class Analyser:
             paper = white_cell(found.lens, found.board, found.spot.pose)
         light = self._photometer.follow(frame, elapsed, step, found.lens, found.spot, small, paper)
         if self._photometer.has_woken:
-            self._locator.look_afresh(frame)
+            self._locator.tracker.look_afresh(frame)
         matte = self._occluders.matte(small, seconds, step, spot if occlusion and not found.is_carried else None)
         board = None if self._photometer.is_directed else found.board
         ground = self._grounds.model(frame, found.lens, board, found.spot.pose) if found.spot else NOTHING

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from arcolor.ar.analysis.geometry.host_anchors import HostAnchors
 from arcolor.ar.analysis.geometry.mapper import Given
 from arcolor.ar.analysis.geometry.markers.board import Board
 from arcolor.ar.analysis.geometry.markers.board_tracker import Markers, spot_on
 from arcolor.ar.analysis.geometry.scale import Ruler
-from arcolor.ar.analysis.geometry.surface_tracker import SurfaceTracker
+from arcolor.ar.analysis.geometry.spot_keeper import SpotKeeper
+from arcolor.ar.analysis.geometry.world_tracker import WorldTracker
 from arcolor.ar.analysis.motion.camera_state import CameraState
 from arcolor.ar.analysis.motion.meter import Motion
 from arcolor.ar.estimate import Spot, State
@@ -49,44 +49,34 @@ class Locator:
         self, given: Given, ruler: Ruler | None, dictionary: str | None, limits: LocatorParameters = LocatorParameters()
     ) -> None:
         self._lens, self._ruler, self._limits = given.lens, ruler, limits
-        self.anchors = HostAnchors()
-        self._markers, self._surface = Markers(given.lens, dictionary), SurfaceTracker(given, ruler, self.anchors)
+        self.tracker = WorldTracker(given, ruler)
+        self._markers, self._keeper = Markers(given.lens, dictionary), SpotKeeper(self.tracker)
         self._last: Location | None = None
         self._is_placed, self._since_search, self._metres = False, 0.0, 0.0
 
     @property
     def wants_keyframe(self) -> bool:
-        return self._surface.wants_keyframe and not (self._last and self._last.board)
+        return self._keeper.wants_keyframe and not (self._last and self._last.board)
 
     def place(self, pixel: tuple[float, float] | None) -> None:
         """In the next frame. None leaves the choice to the locator again."""
         self._is_placed, self._last = pixel is not None, None
-        self._surface.place(pixel)
-        self.anchors.forget_spot()
+        self._keeper.place(pixel)
+        self.tracker.anchors.forget_spot()
 
     def locate(self, frame: Array, motion: Motion) -> Location:
         last, is_still = self._last, motion.state is CameraState.STILL
-        if location := None if self._is_placed or self.anchors.keyframes else self._on_markers(frame, motion):
-            self._surface.forget()
+        if location := None if self._is_placed or self.tracker.anchors.keyframes else self._on_markers(frame, motion):
+            self._keeper.forget()
         else:
             if last and last.board and last.spot and is_still and motion.has_texture:
-                self._surface.carry_on(frame, motion, last.spot)  # The markers are covered, and the object stays.
-            found = self._surface.track(frame, motion)
+                self._keeper.carry_on(frame, motion, last.spot)  # The markers are covered, and the object stays.
+            found = self._keeper.track(frame, motion)
             location = Location(
                 found.lens, found.spot, found.state, sees_surface=found.sees_surface, is_carried=found.is_carried
             )
         self._last = location
-        return location._replace(world=self._surface.world(location.spot))
-
-    def look_afresh(self, frame: Array) -> None:
-        """Once a camera has woken, its frames show edges that its first did not."""
-        self._surface.look_afresh(frame)
-
-    def start_deferred(self) -> None:
-        self._surface.start_deferred()
-
-    def finish(self) -> None:
-        self._surface.forget()
+        return location._replace(world=self.tracker.world(location.spot, self._keeper.keyframes))
 
     def _on_markers(self, frame: Array, motion: Motion) -> Location | None:
         last, self._since_search = self._last, self._since_search + motion.elapsed

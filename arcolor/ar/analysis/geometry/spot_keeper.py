@@ -1,6 +1,5 @@
 """Keeps the object on a spot of a level surface: one that was given, or one of its own choosing."""
 
-import itertools
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,24 +8,20 @@ import numpy as np
 from arcolor.ar.analysis.geometry import anchor as anchors
 from arcolor.ar.analysis.geometry.anchor import Anchor
 from arcolor.ar.analysis.geometry.carrier import Carrier
-from arcolor.ar.analysis.geometry.host_anchors import HostAnchors
 from arcolor.ar.analysis.geometry.level_space import downness, levelness
 from arcolor.ar.analysis.geometry.mapper import Given, Mapper, Survey
 from arcolor.ar.analysis.geometry.open_space import Choice, choose_spot, grid_size
 from arcolor.ar.analysis.geometry.optics import LensPrior, nominal_rays
-from arcolor.ar.analysis.geometry.scale import Ruler, Scale, find_scale
+from arcolor.ar.analysis.geometry.scale import Ruler
 from arcolor.ar.analysis.geometry.table_edges import table_edges
-from arcolor.ar.analysis.geometry.world_view import WorldView
+from arcolor.ar.analysis.geometry.world_tracker import WorldTracker
 from arcolor.ar.analysis.motion.camera_state import CameraState
 from arcolor.ar.analysis.motion.meter import Motion
 from arcolor.ar.analysis.motion.patches import mapped
 from arcolor.ar.estimate import Spot, State
 from arcolor.ar.frames import scaling
 from arcolor.ar.lens import IDENTITY, Lens, Pose
-from arcolor.ar.world import World
 from arcolor.arrays import Array
-
-_MAP_NUMBERS = itertools.count(1)  # By these, a hit is never taken for one of another map.
 
 
 @dataclass(frozen=True)
@@ -49,18 +44,17 @@ class Standing(NamedTuple):
     is_carried: bool
 
 
-class SurfaceTracker:
-    def __init__(
-        self, given: Given, ruler: Ruler | None, held: HostAnchors, limits: SpotParameters = SpotParameters()
-    ) -> None:
-        self._held, self._map_number, self._is_ruler_given = held, 0, True
-        self._view: WorldView | None = None
-        self._given, self._ruler, self._limits, self._lens = given, ruler, limits, given.lens
-        self._mapper: Mapper | None = None
-        self._is_blind, self._seconds_lost = False, 0.0
+class SpotKeeper:
+    def __init__(self, tracker: WorldTracker, limits: SpotParameters = SpotParameters()) -> None:
+        self._tracker, self._limits, self._lens = tracker, limits, tracker.lens
         self._wanted: Anchor
         """Where the object should be. What is shown eases or fades over to it."""
         self.place(None)
+
+    @property
+    def keyframes(self) -> set[int]:
+        """The numbers of those that the map must keep."""
+        return {self._shown.keyframe, self._wanted.keyframe} if self._shown else set()
 
     def place(self, pixel: tuple[float, float] | None) -> None:
         self._pixel, self.wants_keyframe = None if pixel is None else np.array(pixel, float), True
@@ -71,27 +65,22 @@ class SurfaceTracker:
         self._reviews, self._age, self._is_confirmed, self._opacity = list(self._limits.review_seconds), 0.0, False, 1.0
 
     def forget(self) -> None:
-        """The map, and with it what the user said of its first frame."""
-        if self._mapper:
-            self._mapper.finish()
-            self._given, self._ruler = self._given._replace(pitch=None, roll=None), None
-        self._mapper = self._shown = None
-        self._held.forget_map()
+        """Drops the map, and the spot that was in it."""
+        self._tracker.forget()
+        self._shown = None
 
     def carry_on(self, frame: Array, motion: Motion, spot: Spot) -> None:
         """From where markers had the object."""
         rotation, position = spot.pose
-        held = Given(self._given.lens, LensPrior(zoom_deviation=0, stretch_deviation=0), level=rotation[:, 2])
-        mapper = self._begin(Mapper(frame, motion, held))
-        self._is_blind, self._ruler = False, None
-        self._stand_on(self._given.lens.project(spot.pose, np.zeros(3)), motion)
+        held = Given(self._tracker.lens, LensPrior(zoom_deviation=0, stretch_deviation=0), level=rotation[:, 2])
+        ruler = Ruler(held.lens.project(spot.pose, np.array([[-0.5, 0], [0.5, 0]])), spot.metres)
+        self._tracker.begin_with(frame, motion, held, ruler, is_measured=False)
+        mapper = self._tracker.mapper
+        self._stand_on(self._tracker.lens.project(spot.pose, np.zeros(3)), motion)
         found = anchors.spot_of(self._wanted, mapper.survey, IDENTITY).pose
         turn = float(np.arctan2(*(found.rotation.T @ rotation)[1::-1, 0]))
         kept = {"zoom": found.position[2] / position[2], "turn": turn, "metres": spot.metres, "scale": spot.scale}
         self._shown = self._wanted = self._wanted._replace(**kept)
-        # The markers' metres hold in this map too.
-        self._ruler = Ruler(self._given.lens.project(spot.pose, np.array([[-0.5, 0], [0.5, 0]])), spot.metres)
-        self._view, self._is_ruler_given = None, False
         self._reviews, self._is_confirmed = [], True
 
     def track(self, frame: Array, motion: Motion) -> Standing:
@@ -109,68 +98,26 @@ class SurfaceTracker:
             self._lens, spot, self._state(motion, is_carried), not self._choice or self._choice.on_desk, is_carried
         )
 
-    def world(self, spot: Spot | None) -> World | None:
-        """Returns the world of the frame that was tracked last, or of the spot alone while there is no map."""
-        if not (mapper := self._mapper):
-            return self._held.in_world(None, None, spot)
-        if mapper.is_lost:
-            return None
-        world = self._held.in_world(self._view_of(mapper.survey), mapper.pose, spot)
-        assert self._shown
-        mapper.needed = {0, self._shown.keyframe, self._wanted.keyframe, *self._held.keyframes}
-        return world
-
-    def look_afresh(self, frame: Array) -> None:
-        if self._mapper:
-            self._mapper.look_afresh(frame)
-
-    def start_deferred(self) -> None:
-        if self._mapper:
-            self._mapper.start_deferred()
-
     def _located(self, frame: Array, motion: Motion) -> Mapper:
-        """With the camera found in its map. A new map begins where the old one is of no more use."""
-        if mapper := self._mapper:
-            if not self._is_blind:
-                mapper.locate(frame, motion)
-            self._seconds_lost = (self._seconds_lost + motion.elapsed) * mapper.is_lost
-            is_given_up = (
-                self._pixel is None and not self._held.keyframes and self._seconds_lost > self._limits.timeout_seconds
-            )
-            if self._is_blind and motion.has_texture:  # As a webcam's first frames are.
-                self._mapper = None
-                self._held.forget_map()
+        """Finds the camera in the map. A new map begins where the old one is of no more use."""
+        tracker = self._tracker
+        if tracker.has_map:
+            tracker.follow(frame, motion)
+            is_needed = self._pixel is not None or tracker.anchors.keyframes
+            is_given_up = not is_needed and tracker.seconds_lost > self._limits.timeout_seconds
+            can_do_better = motion.has_texture and (tracker.is_blind or is_given_up)
+            if can_do_better or (tracker.mapper.is_lost and not self._shown):
+                tracker.forget()
                 self.place(None if self._pixel is None else tuple(self._pixel))
-            elif (mapper.is_lost and not self._shown) or (is_given_up and motion.has_texture):
-                self._held.forget_spot()
-                self.forget()
-                self.place(None if self._pixel is None else tuple(self._pixel))
-        if not self._mapper:
-            self._begin(Mapper(frame, motion, self._given))
-            self._is_blind = not motion.has_texture
-            self._held.forget_spot()
-        assert self._mapper
-        return self._mapper
-
-    def _begin(self, mapper: Mapper) -> Mapper:
-        self._mapper, self._map_number = mapper, next(_MAP_NUMBERS)
-        return mapper
-
-    def _view_of(self, survey: Survey) -> WorldView:
-        if not self._view or self._view.survey is not survey:
-            self._view = WorldView(survey, self._scale_of(survey), self._map_number)
-        return self._view
-
-    def _scale_of(self, survey: Survey) -> Scale:
-        scale = find_scale(survey, self._given.lens, self._ruler)
-        return scale._replace(is_measured=scale.is_measured and self._is_ruler_given)
+        if not tracker.has_map:
+            tracker.begin(frame, motion)
+        return tracker.mapper
 
     def _stand_on(self, pixel: Array, motion: Motion) -> None:
         """The frame's camera must be where the newest keyframe's is."""
-        assert self._mapper
-        mapper, lens = self._mapper, self._given.lens
+        mapper, lens = self._tracker.mapper, self._tracker.lens
         survey = self._survey = mapper.survey
-        self._wanted = anchors.anchor_at(survey, -1, lens, pixel, self._view_of(survey).scale)
+        self._wanted = anchors.anchor_at(survey, -1, lens, pixel, self._tracker.view.scale)
         self._shown = self._shown or self._wanted
         self._lens, self.wants_keyframe = survey.world.optics.applied_to(lens), False
         self._edges = table_edges(self._wanted, survey)
@@ -181,11 +128,11 @@ class SurfaceTracker:
 
     def _spot(self, mapper: Mapper, motion: Motion) -> Spot:
         assert self._shown
-        survey, lens = mapper.survey, self._given.lens
+        survey, lens = mapper.survey, self._tracker.lens
         if survey is not self._survey:
             if survey.world.optics != self._survey.world.optics:
                 self._lens = survey.world.optics.applied_to(lens)
-            self._survey, self._wanted = survey, anchors.settled(self._wanted, survey, self._view_of(survey).scale)
+            self._survey, self._wanted = survey, anchors.settled(self._wanted, survey, self._tracker.view.scale)
             self._edges, step = table_edges(self._wanted, survey), motion.step_in(lens.size)
             if self._last_foot is not None and step is not None and self._shown.nominal is self._wanted.nominal:
                 ray = survey.world.optics.rays(nominal_rays(lens, mapped(step, self._last_foot)))
@@ -218,7 +165,7 @@ class SurfaceTracker:
         """A spot that was clicked on a book goes where the book goes, for as long as the camera has not moved."""
         assert self._shown
         if moved := carrier.follow(motion):
-            lens, start = self._given.lens, self._put_down
+            lens, start = self._tracker.lens, self._put_down
             nominal = nominal_rays(lens, mapped(scaling(motion.view.size, lens.size), moved.pixel))
             change: dict[str, Any] = {
                 "nominal": nominal,
@@ -228,15 +175,13 @@ class SurfaceTracker:
             self._shown, self._wanted = self._shown._replace(**change), self._wanted._replace(**change)
 
     def _choose(self, frame: Array, motion: Motion, level: Array | None = None, earlier: Array | None = None) -> Array:
-        assert self._mapper
-        down = downness(self._mapper.survey, self._mapper.pose, grid_size(self._lens.size))
+        down = downness(self._tracker.mapper.survey, self._tracker.mapper.pose, grid_size(self._lens.size))
         self._choice = choose_spot(frame, motion.activity, down, level, earlier)
         return self._choice.pixel
 
     def _review(self, frame: Array, motion: Motion) -> None:
         """Moves a spot of our own that turns out to be a poor one: by what moves there, or once by the map."""
-        assert self._mapper
-        mapper, level, is_still = self._mapper, None, motion.state is CameraState.STILL
+        mapper, level, is_still = self._tracker.mapper, None, motion.state is CameraState.STILL
         self._age += motion.elapsed
         if is_still and not motion.rest and self._reviews and self._age >= self._reviews[0]:
             del self._reviews[0]
@@ -260,16 +205,17 @@ class SurfaceTracker:
 
     def _foot(self, motion: Motion) -> Array | None:
         """Its pixel, if it is in view."""
-        assert self._mapper
-        world = self._mapper.survey.world
+        world = self._tracker.mapper.survey.world
         keyframe = world.pose(world.index_of(self._wanted.keyframe))
-        pose = anchors.spot_of(self._wanted, self._mapper.survey, self._mapper.pose.after(keyframe.inverse)).pose
+        pose = anchors.spot_of(
+            self._wanted, self._tracker.mapper.survey, self._tracker.mapper.pose.after(keyframe.inverse)
+        ).pose
         return self._lens.project(pose, np.zeros(3)).clip(0) if self._lens.shows(pose) else None
 
     def _state(self, motion: Motion, is_carried: bool) -> State:
-        if self._mapper and self._mapper.is_lost:
+        if self._tracker.mapper.is_lost:
             return "lost"
-        if self._is_blind:
+        if self._tracker.is_blind:
             return "no texture"
         return "still" if motion.state is CameraState.STILL and not is_carried else "following"
 
