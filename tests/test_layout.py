@@ -33,6 +33,7 @@ ALLOWED = {
     "ar.analysis.occlusion": {"cv2", *DATA},
     "ar.analysis.photometry": {"camera", "media", "cv2", *DATA},
     "ar.analysis": {"camera", "media", "cv2", *DATA},
+    "ar.placing": {"ar.analysis", "cv2", *DATA},
     "ar.stage": {"compositor", "gl", "media", "cv2", "moderngl", *DATA},
     "demo": {"media", "cv2", "moderngl", *PUBLIC},
     "jobs": {

@@ -6,12 +6,12 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from arcolor.ar.analysis.geometry.locator import Locator
 from arcolor.ar.analysis.geometry.mapper import Given
 from arcolor.ar.analysis.motion.meter import MotionMeter
 from arcolor.ar.analysis.motion.view import View
 from arcolor.ar.calibration import Calibration
 from arcolor.ar.lens import Lens, Pose
+from arcolor.ar.placing.locator import Locator
 
 SIZE = 480, 360
 LENS = Lens.guess(SIZE)

@@ -2,7 +2,6 @@
 
 from threadpoolctl import ThreadpoolController
 
-from arcolor.ar.analysis.geometry.locator import Locator
 from arcolor.ar.analysis.geometry.markers.reflectance import GroundModeller, white_cell
 from arcolor.ar.analysis.hints import CameraHints
 from arcolor.ar.analysis.motion.meter import MotionMeter
@@ -12,6 +11,7 @@ from arcolor.ar.analysis.photometry.photometer import Photometer
 from arcolor.ar.analysis.photometry.white_surface import White
 from arcolor.ar.estimate import NOTHING, Estimate, Spot
 from arcolor.ar.frames import check_inside, halved, is_inside, signature_of, size_of
+from arcolor.ar.placing.locator import Locator
 from arcolor.ar.world import Anchor, Hit
 from arcolor.arrays import Array, Size
 

@@ -4,11 +4,11 @@ import cv2
 import numpy as np
 
 from arcolor.ar.analysis.geometry.mapper import Survey
-from arcolor.ar.analysis.geometry.open_space import smooth_regions
 from arcolor.ar.analysis.geometry.planes import THICKNESS
 from arcolor.ar.analysis.geometry.surfaces import level_heights
 from arcolor.ar.frames import scaling, size_of
 from arcolor.ar.lens import Pose
+from arcolor.ar.placing.open_space import smooth_regions
 from arcolor.arrays import Array, Size
 
 _REACHES = (0.035, 1.0), (0.1, 0.05)  # Of the shorter side, and weight.

@@ -17,7 +17,7 @@ from arcolor.arrays import Array, unit
 
 
 @dataclass(frozen=True)
-class AnchorParameters:
+class HoldingParameters:
     radius: float = 0.075
     """Metres: that of a saucer."""
     radius_in_frame: tuple[float, float] = 0.1, 0.17
@@ -27,7 +27,7 @@ class AnchorParameters:
     """A second. Any faster, and the object would be seen to tumble."""
 
 
-class Anchor(NamedTuple):
+class HeldSpot(NamedTuple):
     """Vectors are in its keyframe's camera."""
 
     keyframe: int
@@ -43,26 +43,26 @@ class Anchor(NamedTuple):
     is_measured: bool = False
 
 
-def anchor_at(
-    survey: Survey, index: int, lens: Lens, pixel: Array, scale: Scale, limits: AnchorParameters = AnchorParameters()
-) -> Anchor:
+def held_at(
+    survey: Survey, index: int, lens: Lens, pixel: Array, scale: Scale, limits: HoldingParameters = HoldingParameters()
+) -> HeldSpot:
     """`pixel` is one of that keyframe's frame, whose uncorrected lens is `lens`."""
     world, nominal = survey.world, nominal_rays(lens, pixel)
-    anchor = settled(Anchor(world.keyframes[index].number, nominal, 1, survey.up, 1, 1), survey, scale)
-    suited = np.clip(limits.radius / anchor.metres, *np.divide(limits.radius_in_frame, RADIUS_IN_FRAME))
-    return anchor._replace(scale=float(suited))
+    held = settled(HeldSpot(world.keyframes[index].number, nominal, 1, survey.up, 1, 1), survey, scale)
+    suited = np.clip(limits.radius / held.metres, *np.divide(limits.radius_in_frame, RADIUS_IN_FRAME))
+    return held._replace(scale=float(suited))
 
 
-def settled(anchor: Anchor, survey: Survey, scale: Scale) -> Anchor:
+def settled(held: HeldSpot, survey: Survey, scale: Scale) -> HeldSpot:
     """Returns it as the survey now has it."""
     world = survey.world
-    index, ray = world.index_of(anchor.keyframe), world.optics.rays(anchor.nominal)
+    index, ray = world.index_of(held.keyframe), world.optics.rays(held.nominal)
     inverse_depth, up = inverse_depth_at(world, index, ray, survey.up), world.rotations[index] @ survey.up
-    metres = depth_in_metres(scale, survey, up, ray, inverse_depth) * anchor.zoom * _radius_over_depth(survey)
-    return anchor._replace(inverse_depth=inverse_depth, up=up, metres=metres, is_measured=scale.is_measured)
+    metres = depth_in_metres(scale, survey, up, ray, inverse_depth) * held.zoom * _radius_over_depth(survey)
+    return held._replace(inverse_depth=inverse_depth, up=up, metres=metres, is_measured=scale.is_measured)
 
 
-def held_on_ray(shown: Anchor, wanted: Anchor, survey: Survey, from_keyframe: Pose, ray: Array) -> Anchor:
+def held_on_ray(shown: HeldSpot, wanted: HeldSpot, survey: Survey, from_keyframe: Pose, ray: Array) -> HeldSpot:
     """At the depth, between its own and the wanted one, that the present camera sees nearest to that ray.
 
     A new survey may have another scale or focal length, in which the old depth would make the object jump.
@@ -73,7 +73,9 @@ def held_on_ray(shown: Anchor, wanted: Anchor, survey: Survey, from_keyframe: Po
     return shown._replace(inverse_depth=float(inverse_depths[nearest]))
 
 
-def eased(shown: Anchor, wanted: Anchor, elapsed: float, limits: AnchorParameters = AnchorParameters()) -> Anchor:
+def eased(
+    shown: HeldSpot, wanted: HeldSpot, elapsed: float, limits: HoldingParameters = HoldingParameters()
+) -> HeldSpot:
     gap, share = float(np.linalg.norm(wanted.up - shown.up)), 1 - np.exp(-elapsed / limits.easing_seconds)
     ratios = np.divide((wanted.inverse_depth, wanted.metres), (shown.inverse_depth, shown.metres))
     if max(gap, *np.abs(ratios - 1)) < 1e-3:
@@ -85,17 +87,17 @@ def eased(shown: Anchor, wanted: Anchor, elapsed: float, limits: AnchorParameter
     return wanted._replace(up=up, inverse_depth=inverse_depth, metres=metres)
 
 
-def spot_of(anchor: Anchor, survey: Survey, from_keyframe: Pose) -> Spot:
+def spot_of(held: HeldSpot, survey: Survey, from_keyframe: Pose) -> Spot:
     """`from_keyframe` takes its keyframe's camera to the present one."""
-    facing = Pose.facing(anchor.up, survey.world.optics.rays(anchor.nominal) / anchor.inverse_depth)
+    facing = Pose.facing(held.up, survey.world.optics.rays(held.nominal) / held.inverse_depth)
     rotation, position = from_keyframe.after(facing)
-    pose = Pose(rotation @ cv2.Rodrigues(np.array([0, 0, anchor.turn]))[0], position / unit_of(anchor, survey))
-    return Spot(pose, anchor.metres, anchor.scale, "ruler" if anchor.is_measured else None)
+    pose = Pose(rotation @ cv2.Rodrigues(np.array([0, 0, held.turn]))[0], position / unit_of(held, survey))
+    return Spot(pose, held.metres, held.scale, "ruler" if held.is_measured else None)
 
 
-def unit_of(anchor: Anchor, survey: Survey) -> float:
+def unit_of(held: HeldSpot, survey: Survey) -> float:
     """The length in the map of its spot's unit."""
-    return anchor.zoom * _radius_over_depth(survey) / anchor.inverse_depth
+    return held.zoom * _radius_over_depth(survey) / held.inverse_depth
 
 
 def _radius_over_depth(survey: Survey) -> float:

@@ -7,12 +7,12 @@ from arcolor.ar.analysis.geometry.mapper import Given
 from arcolor.ar.analysis.geometry.markers.board import Board
 from arcolor.ar.analysis.geometry.markers.board_tracker import Markers, spot_on
 from arcolor.ar.analysis.geometry.scale import Ruler
-from arcolor.ar.analysis.geometry.spot_keeper import SpotKeeper
 from arcolor.ar.analysis.geometry.world_tracker import WorldTracker
 from arcolor.ar.analysis.motion.camera_state import CameraState
 from arcolor.ar.analysis.motion.meter import Motion
 from arcolor.ar.estimate import Spot, State
 from arcolor.ar.lens import Lens
+from arcolor.ar.placing.spot_keeper import SpotKeeper
 from arcolor.ar.world import World
 from arcolor.arrays import Array
 

@@ -19,7 +19,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from arcolor.ar.analysis.analyser import Analyser, Pixel
+from arcolor.ar.analyser import Analyser, Pixel
 from arcolor.ar.analysis.hints import CameraHints
 from arcolor.ar.estimate import Estimate
 from arcolor.ar.world import Anchor, Hit

@@ -5,15 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from arcolor.ar.analysis.geometry import anchor as anchors
-from arcolor.ar.analysis.geometry.anchor import Anchor
-from arcolor.ar.analysis.geometry.carrier import Carrier
-from arcolor.ar.analysis.geometry.level_space import downness, levelness
 from arcolor.ar.analysis.geometry.mapper import Given, Mapper, Survey
-from arcolor.ar.analysis.geometry.open_space import Choice, choose_spot, grid_size
 from arcolor.ar.analysis.geometry.optics import LensPrior, nominal_rays
 from arcolor.ar.analysis.geometry.scale import Ruler
-from arcolor.ar.analysis.geometry.table_edges import table_edges
 from arcolor.ar.analysis.geometry.world_tracker import WorldTracker
 from arcolor.ar.analysis.motion.camera_state import CameraState
 from arcolor.ar.analysis.motion.meter import Motion
@@ -21,6 +15,12 @@ from arcolor.ar.analysis.motion.patches import mapped
 from arcolor.ar.estimate import Spot, State
 from arcolor.ar.frames import scaling
 from arcolor.ar.lens import IDENTITY, Lens, Pose
+from arcolor.ar.placing import held_spot
+from arcolor.ar.placing.carrier import Carrier
+from arcolor.ar.placing.held_spot import HeldSpot
+from arcolor.ar.placing.level_space import downness, levelness
+from arcolor.ar.placing.open_space import Choice, choose_spot, grid_size
+from arcolor.ar.placing.table_edges import table_edges
 from arcolor.arrays import Array
 
 
@@ -47,7 +47,7 @@ class Standing(NamedTuple):
 class SpotKeeper:
     def __init__(self, tracker: WorldTracker, limits: SpotParameters = SpotParameters()) -> None:
         self._tracker, self._limits, self._lens = tracker, limits, tracker.lens
-        self._wanted: Anchor
+        self._wanted: HeldSpot
         """Where the object should be. What is shown eases or fades over to it."""
         self.place(None)
 
@@ -58,7 +58,7 @@ class SpotKeeper:
 
     def place(self, pixel: tuple[float, float] | None) -> None:
         self._pixel, self.wants_keyframe = None if pixel is None else np.array(pixel, float), True
-        self._shown: Anchor | None = None
+        self._shown: HeldSpot | None = None
         self._last_foot: Array | None = None
         self._carrier: Carrier | None = None
         self._choice: Choice | None = None
@@ -77,7 +77,7 @@ class SpotKeeper:
         self._tracker.begin_with(frame, motion, held, ruler, is_measured=False)
         mapper = self._tracker.mapper
         self._stand_on(self._tracker.lens.project(spot.pose, np.zeros(3)), motion)
-        found = anchors.spot_of(self._wanted, mapper.survey, IDENTITY).pose
+        found = held_spot.spot_of(self._wanted, mapper.survey, IDENTITY).pose
         turn = float(np.arctan2(*(found.rotation.T @ rotation)[1::-1, 0]))
         kept = {"zoom": found.position[2] / position[2], "turn": turn, "metres": spot.metres, "scale": spot.scale}
         self._shown = self._wanted = self._wanted._replace(**kept)
@@ -117,7 +117,7 @@ class SpotKeeper:
         """The frame's camera must be where the newest keyframe's is."""
         mapper, lens = self._tracker.mapper, self._tracker.lens
         survey = self._survey = mapper.survey
-        self._wanted = anchors.anchor_at(survey, -1, lens, pixel, self._tracker.view.scale)
+        self._wanted = held_spot.held_at(survey, -1, lens, pixel, self._tracker.view.scale)
         self._shown = self._shown or self._wanted
         self._lens, self.wants_keyframe = survey.world.optics.applied_to(lens), False
         self._edges = table_edges(self._wanted, survey)
@@ -132,22 +132,24 @@ class SpotKeeper:
         if survey is not self._survey:
             if survey.world.optics != self._survey.world.optics:
                 self._lens = survey.world.optics.applied_to(lens)
-            self._survey, self._wanted = survey, anchors.settled(self._wanted, survey, self._tracker.view.scale)
+            self._survey, self._wanted = survey, held_spot.settled(self._wanted, survey, self._tracker.view.scale)
             self._edges, step = table_edges(self._wanted, survey), motion.step_in(lens.size)
             if self._last_foot is not None and step is not None and self._shown.nominal is self._wanted.nominal:
                 ray = survey.world.optics.rays(nominal_rays(lens, mapped(step, self._last_foot)))
                 pose = self._from_keyframe(mapper, motion)
-                self._shown = anchors.held_on_ray(self._shown, self._wanted, survey, pose, ray)
+                self._shown = held_spot.held_on_ray(self._shown, self._wanted, survey, pose, ray)
         fading = motion.elapsed / self._limits.fade_seconds
         if self._shown.nominal is self._wanted.nominal:
             self._shown, self._opacity = (
-                anchors.eased(self._shown, self._wanted, motion.elapsed),
+                held_spot.eased(self._shown, self._wanted, motion.elapsed),
                 min(self._opacity + fading, 1),
             )
         else:
             self._opacity = max(self._opacity - fading, 0)
             self._shown = self._shown if self._opacity else self._wanted
-        spot = anchors.spot_of(self._shown, survey, self._from_keyframe(mapper, motion))._replace(opacity=self._opacity)
+        spot = held_spot.spot_of(self._shown, survey, self._from_keyframe(mapper, motion))._replace(
+            opacity=self._opacity
+        )
         return spot._replace(edges=self._edges) if self._shown.nominal is self._wanted.nominal else spot
 
     def _from_keyframe(self, mapper: Mapper, motion: Motion) -> Pose:
@@ -207,7 +209,7 @@ class SpotKeeper:
         """Its pixel, if it is in view."""
         world = self._tracker.mapper.survey.world
         keyframe = world.pose(world.index_of(self._wanted.keyframe))
-        pose = anchors.spot_of(
+        pose = held_spot.spot_of(
             self._wanted, self._tracker.mapper.survey, self._tracker.mapper.pose.after(keyframe.inverse)
         ).pose
         return self._lens.project(pose, np.zeros(3)).clip(0) if self._lens.shows(pose) else None

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from arcolor.ar.analysis.geometry.anchor import Anchor, anchor_at, spot_of
-from arcolor.ar.analysis.geometry.level_space import downness, levelness
-from arcolor.ar.analysis.geometry.open_space import grid_size, worth_of_spots
 from arcolor.ar.analysis.geometry.scale import Scale
 from arcolor.ar.analysis.offline.camera_path import CameraPath
 from arcolor.ar.analysis.offline.proxies import Proxies
 from arcolor.ar.lens import Lens
+from arcolor.ar.placing.held_spot import HeldSpot, held_at, spot_of
+from arcolor.ar.placing.level_space import downness, levelness
+from arcolor.ar.placing.open_space import grid_size, worth_of_spots
 from arcolor.arrays import Array
 
 _JUDGES, _PROPOSALS = 9, 8  # Frames from all through the clip, and spots that each proposes.
@@ -17,7 +17,7 @@ _FIRST = 3  # The first frame counts as this many, since people open the result 
 _IN_VIEW = 0.3  # What it is worth to be on a level surface in a frame at all, beside 1 for that frame's best place.
 
 
-def best_spot(path: CameraPath, proxies: Proxies, lens: Lens, scale: Scale) -> tuple[Anchor, bool]:
+def best_spot(path: CameraPath, proxies: Proxies, lens: Lens, scale: Scale) -> tuple[HeldSpot, bool]:
     """With whether it is on a level surface. `lens` is the uncorrected one of the proxies."""
     survey, size, solved = path.survey, grid_size(proxies.size), sorted(path.poses)
     world, frames = survey.world, np.array(list(path.frames_of_keyframes.values()))
@@ -38,10 +38,10 @@ def best_spot(path: CameraPath, proxies: Proxies, lens: Lens, scale: Scale) -> t
         on_desk |= has_desk
     best = max(max(float(each.max()) for each in worths.values()), 1e-30)
 
-    def score(anchor: Anchor) -> float:
-        total, keyframe = 0.0, world.pose(world.index_of(anchor.keyframe))
+    def score(held: HeldSpot) -> float:
+        total, keyframe = 0.0, world.pose(world.index_of(held.keyframe))
         for place, index in enumerate(judges):
-            foot = spot_of(anchor, survey, world.pose(index).after(keyframe.inverse)).pose.position
+            foot = spot_of(held, survey, world.pose(index).after(keyframe.inverse)).pose.position
             column, row = (world.pixels(foot[None])[0] + 0.5) * size / world.lens.size
             if 0 <= column < size[0] and 0 <= row < size[1]:
                 cell, level = (int(row), int(column)), levels[index]
@@ -51,7 +51,7 @@ def best_spot(path: CameraPath, proxies: Proxies, lens: Lens, scale: Scale) -> t
         return total
 
     pixels = [(index, (cell + 0.5) * proxies.size / size - 0.5) for index in worths for cell in _peaks(worths[index])]
-    return max((anchor_at(survey, index, lens, pixel, scale) for index, pixel in pixels), key=score), on_desk
+    return max((held_at(survey, index, lens, pixel, scale) for index, pixel in pixels), key=score), on_desk
 
 
 def _peaks(worth: Array) -> list[Array]:

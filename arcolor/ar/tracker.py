@@ -5,10 +5,10 @@ import os
 from collections.abc import Sequence
 from typing import Self
 
-from arcolor.ar.analysis.analyser import Analyser
+from arcolor.ar.analyser import Analyser
+from arcolor.ar.analyser_process import AnalyserProcess
 from arcolor.ar.analysis.geometry.markers.detection import check_dictionary
 from arcolor.ar.analysis.hints import CameraHints
-from arcolor.ar.analysis.process import AnalyserProcess
 from arcolor.ar.calibration import Calibration
 from arcolor.ar.estimate import Estimate
 from arcolor.ar.frames import as_bytes, check_inside, checked_frame, size_of

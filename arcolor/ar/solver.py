@@ -9,19 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from arcolor.ar.analysis.geometry import anchor as anchors
-from arcolor.ar.analysis.geometry.anchor import Anchor
 from arcolor.ar.analysis.geometry.mapper import Given, looked_over
 from arcolor.ar.analysis.geometry.markers.attitude import lie_level
 from arcolor.ar.analysis.geometry.markers.board_tracker import Markers, spot_on
 from arcolor.ar.analysis.geometry.optics import at_size
 from arcolor.ar.analysis.geometry.scale import Ruler, find_scale
-from arcolor.ar.analysis.geometry.table_edges import table_edges
 from arcolor.ar.analysis.geometry.world_view import WorldView
 from arcolor.ar.analysis.hints import CameraHints
 from arcolor.ar.analysis.motion.patches import mapped
 from arcolor.ar.analysis.offline.appearance import with_light, with_mattes
-from arcolor.ar.analysis.offline.best_spot import best_spot
 from arcolor.ar.analysis.offline.camera_path import CameraPath, solve_path
 from arcolor.ar.analysis.offline.proxies import Proxies
 from arcolor.ar.analysis.offline.reuse import reused
@@ -29,6 +25,10 @@ from arcolor.ar.calibration import Calibration
 from arcolor.ar.estimate import Estimate, Spot, checked_estimates
 from arcolor.ar.frames import check_inside, scaling
 from arcolor.ar.lens import Lens, Pose
+from arcolor.ar.placing import held_spot
+from arcolor.ar.placing.best_spot import best_spot
+from arcolor.ar.placing.held_spot import HeldSpot
+from arcolor.ar.placing.table_edges import table_edges
 from arcolor.arrays import Array
 from arcolor.compositor.inputs import Image
 from arcolor.errors import ArgumentError, check_flag, check_integer, check_number, check_pixel
@@ -116,19 +116,19 @@ def _geometry(proxies: Proxies, times: Array, wishes: _Wishes, lens: Lens, progr
     survey, world = path.survey, path.survey.world
     view = WorldView(survey, find_scale(survey, small, wishes.ruler), map_number=0)
     if wishes.place is None:
-        anchor, on_desk = best_spot(path, proxies, small, view.scale)
+        held, on_desk = best_spot(path, proxies, small, view.scale)
     else:
         number = next(number for number, frame in path.frames_of_keyframes.items() if frame == wishes.place_frame)
-        anchor = anchors.anchor_at(survey, world.index_of(number), small, wishes.place, view.scale)
-    from_keyframe = world.pose(world.index_of(anchor.keyframe)).inverse
+        held = held_spot.held_at(survey, world.index_of(number), small, wishes.place, view.scale)
+    from_keyframe = world.pose(world.index_of(held.keyframe)).inverse
 
-    edges = table_edges(anchor, looked_over(survey, _EDGE_VIEWS))
+    edges = table_edges(held, looked_over(survey, _EDGE_VIEWS))
 
     def spot_in(pose: Pose) -> Spot:
-        spot = anchors.spot_of(anchor, survey, pose.after(from_keyframe))._replace(edges=edges)
+        spot = held_spot.spot_of(held, survey, pose.after(from_keyframe))._replace(edges=edges)
         return spot._replace(measured_by="sheet", scale=on_markers.metres / spot.metres) if on_markers else spot
 
-    unsolved = Estimate(world.optics.applied_to(lens), None, "lost", points=_around(anchor, path), sees_surface=on_desk)
+    unsolved = Estimate(world.optics.applied_to(lens), None, "lost", points=_around(held, path), sees_surface=on_desk)
     estimates, cause = [], "cannot be followed"
     for index, seconds in enumerate(times.tolist()):
         if not (pose := path.poses.get(index)):
@@ -204,9 +204,9 @@ def _cause(first: int, path: CameraPath, count: int) -> str:
     return "another shot, beyond a cut" if is_cut_off else "blur, a zoom or too little detail"
 
 
-def _around(anchor: Anchor, path: CameraPath) -> Array:
+def _around(held: HeldSpot, path: CameraPath) -> Array:
     """The map's points, in the spot's frame."""
     world = path.survey.world
-    in_world = anchors.spot_of(anchor, path.survey, world.pose(world.index_of(anchor.keyframe)).inverse).pose
-    points = world.well_placed / anchors.unit_of(anchor, path.survey)
+    in_world = held_spot.spot_of(held, path.survey, world.pose(world.index_of(held.keyframe)).inverse).pose
+    points = world.well_placed / held_spot.unit_of(held, path.survey)
     return np.asarray((points - in_world.position) @ in_world.rotation, np.float32)

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arcolor.ar.analysis.geometry.anchor import Anchor, spot_of, unit_of
 from arcolor.ar.analysis.geometry.mapper import Survey
 from arcolor.ar.analysis.geometry.planes import THICKNESS
 from arcolor.ar.estimate import MOST_EDGES
 from arcolor.ar.lens import Pose
+from arcolor.ar.placing.held_spot import HeldSpot, spot_of, unit_of
 from arcolor.arrays import Array, unit
 
 
@@ -33,14 +33,14 @@ class EdgeParameters:
     """Points that are on the wrong side, as a share of those that speak for an edge."""
 
 
-def table_edges(anchor: Anchor, survey: Survey, limits: EdgeParameters = EdgeParameters()) -> Array:
+def table_edges(held: HeldSpot, survey: Survey, limits: EdgeParameters = EdgeParameters()) -> Array:
     """Lines (a, b, c) on the spot's ground. The surface is where a x + b y + c, which is a distance, is above 0."""
     world = survey.world
     if not survey.planes:
         return np.zeros((0, 3))
     spot, scale = (
-        spot_of(anchor, survey, world.pose(world.index_of(anchor.keyframe)).inverse).pose,
-        unit_of(anchor, survey),
+        spot_of(held, survey, world.pose(world.index_of(held.keyframe)).inverse).pose,
+        unit_of(held, survey),
     )
     points, eyes = ((each / scale - spot.position) @ spot.rotation for each in (world.well_placed, world.centres))
     on, below = _crossings(points, eyes[world.points.hosts[world.is_well_placed]], 3 * limits.reach)
