@@ -1,11 +1,11 @@
 """Where the object stands: on a chosen spot, or else among markers, or else in open space."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from arcolor.ar.analysis.geometry.mapper import Given
 from arcolor.ar.analysis.geometry.markers.board import Board
-from arcolor.ar.analysis.geometry.markers.board_tracker import Markers, spot_on
+from arcolor.ar.analysis.geometry.markers.board_tracker import Found
+from arcolor.ar.analysis.geometry.markers.observer import MarkerObserver
 from arcolor.ar.analysis.geometry.scale import Ruler
 from arcolor.ar.analysis.geometry.world_tracker import WorldTracker
 from arcolor.ar.analysis.motion.camera_state import CameraState
@@ -15,12 +15,6 @@ from arcolor.ar.lens import Lens
 from arcolor.ar.placing.spot_keeper import SpotKeeper
 from arcolor.ar.world import World
 from arcolor.arrays import Array
-
-
-@dataclass(frozen=True)
-class LocatorParameters:
-    marker_search_seconds: float = 0.8
-    """Between looks for markers, while the object stands elsewhere. Each look takes a frame's time."""
 
 
 class Location(NamedTuple):
@@ -45,53 +39,45 @@ class Location(NamedTuple):
 
 
 class Locator:
-    def __init__(
-        self, given: Given, ruler: Ruler | None, dictionary: str | None, limits: LocatorParameters = LocatorParameters()
-    ) -> None:
-        self._lens, self._ruler, self._limits = given.lens, ruler, limits
+    def __init__(self, given: Given, ruler: Ruler | None, dictionary: str | None) -> None:
         self.tracker = WorldTracker(given, ruler)
-        self._markers, self._keeper = Markers(given.lens, dictionary), SpotKeeper(self.tracker)
+        self._markers, self._keeper = MarkerObserver(self.tracker, dictionary), SpotKeeper(self.tracker)
         self._last: Location | None = None
-        self._is_placed, self._since_search, self._metres = False, 0.0, 0.0
+        self._is_placed = self._is_on_markers = False
 
     @property
     def wants_keyframe(self) -> bool:
-        return self._keeper.wants_keyframe and not (self._last and self._last.board)
+        return (self._markers if self._is_on_markers else self._keeper).wants_keyframe
 
     def place(self, pixel: tuple[float, float] | None) -> None:
         """In the next frame. None leaves the choice to the locator again."""
-        self._is_placed, self._last = pixel is not None, None
+        self._is_placed, self._is_on_markers, self._last = pixel is not None, False, None
         self._keeper.place(pixel)
-        self.tracker.anchors.forget_spot()
+        self._markers.forget()
 
     def locate(self, frame: Array, motion: Motion) -> Location:
-        last, is_still = self._last, motion.state is CameraState.STILL
-        if location := None if self._is_placed or self.tracker.anchors.keyframes else self._on_markers(frame, motion):
-            self._keeper.forget()
-        else:
-            if last and last.board and last.spot and is_still and motion.has_texture:
-                self._keeper.carry_on(frame, motion, last.spot)  # The markers are covered, and the object stays.
-            found = self._keeper.track(frame, motion)
-            location = Location(
-                found.lens, found.spot, found.state, sees_surface=found.sees_surface, is_carried=found.is_carried
-            )
-        self._last = location
-        return location._replace(world=self.tracker.world(location.spot, self._keeper.keyframes))
-
-    def _on_markers(self, frame: Array, motion: Motion) -> Location | None:
-        last, self._since_search = self._last, self._since_search + motion.elapsed
+        last = self._last
+        self._keeper.follow_camera(frame, motion, is_on_markers=self._is_on_markers)
         is_adrift = not last or last.state in ("lost", "no texture", "markers")
-        search = is_adrift or self._since_search > self._limits.marker_search_seconds - 1e-6
-        self._since_search *= not search
-        found = self._markers.track(
-            frame, motion.elapsed, search=search, camera_is_still=motion.state is CameraState.STILL
-        )
-        if not found:
-            return None
-        spot = spot_on(found)
-        if self._ruler and not last:
-            self._metres = self._ruler.metres / found.pose.distance_on_ground(self._lens.rays(self._ruler.pixels))
-        spot = spot._replace(metres=self._metres, measured_by="ruler") if self._metres else spot
+        if found := None if self._is_placed else self._markers.find(frame, motion, is_urgent=is_adrift):
+            location = self._on_markers(found, motion)
+        elif last and self._is_on_markers and self._keeper.wants_keyframe and not self.tracker.is_at_keyframe:
+            location = last._replace(seen=0)  # A new spot needs a keyframe, which the next frame will be.
+        else:
+            stood = self._keeper.track(frame, motion)
+            location = Location(
+                stood.lens, stood.spot, stood.state, sees_surface=stood.sees_surface, is_carried=stood.is_carried
+            )
+        self._last, self._is_on_markers = location, bool(found)
+        return location._replace(world=self.tracker.world(self._keeper.keyframes))
+
+    def _on_markers(self, found: Found, motion: Motion) -> Location:
+        markers, last, spot = self._markers, self._last, self._markers.spot_on(found)
+        if self.tracker.is_at_keyframe:
+            if markers.lies_level:
+                self._keeper.stand_at(spot, motion)
+            else:
+                self._keeper.place(None)
         has_moved = bool(last and last.spot and last.spot.pose is not found.pose)
         is_carried = has_moved and motion.state is CameraState.STILL
-        return Location(self._lens, spot, "markers", found.board, found.seen, is_carried=is_carried)
+        return Location(self.tracker.corrected_lens, spot, "markers", found.board, found.seen, is_carried=is_carried)

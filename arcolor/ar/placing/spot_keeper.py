@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from arcolor.ar.analysis.geometry.mapper import Given, Mapper, Survey
-from arcolor.ar.analysis.geometry.optics import LensPrior, nominal_rays
-from arcolor.ar.analysis.geometry.scale import Ruler
+from arcolor.ar.analysis.geometry.mapper import Mapper, Survey
+from arcolor.ar.analysis.geometry.optics import nominal_rays
 from arcolor.ar.analysis.geometry.world_tracker import WorldTracker
 from arcolor.ar.analysis.motion.camera_state import CameraState
 from arcolor.ar.analysis.motion.meter import Motion
@@ -46,7 +45,7 @@ class Standing(NamedTuple):
 
 class SpotKeeper:
     def __init__(self, tracker: WorldTracker, limits: SpotParameters = SpotParameters()) -> None:
-        self._tracker, self._limits, self._lens = tracker, limits, tracker.lens
+        self._tracker, self._limits = tracker, limits
         self._wanted: HeldSpot
         """Where the object should be. What is shown eases or fades over to it."""
         self.place(None)
@@ -56,6 +55,10 @@ class SpotKeeper:
         """The numbers of those that the map must keep."""
         return {self._shown.keyframe, self._wanted.keyframe} if self._shown else set()
 
+    @property
+    def _lens(self) -> Lens:
+        return self._tracker.corrected_lens
+
     def place(self, pixel: tuple[float, float] | None) -> None:
         self._pixel, self.wants_keyframe = None if pixel is None else np.array(pixel, float), True
         self._shown: HeldSpot | None = None
@@ -64,19 +67,11 @@ class SpotKeeper:
         self._choice: Choice | None = None
         self._reviews, self._age, self._is_confirmed, self._opacity = list(self._limits.review_seconds), 0.0, False, 1.0
 
-    def forget(self) -> None:
-        """Drops the map, and the spot that was in it."""
-        self._tracker.forget()
-        self._shown = None
-
-    def carry_on(self, frame: Array, motion: Motion, spot: Spot) -> None:
-        """From where markers had the object."""
-        rotation, position = spot.pose
-        held = Given(self._tracker.lens, LensPrior(zoom_deviation=0, stretch_deviation=0), level=rotation[:, 2])
-        ruler = Ruler(held.lens.project(spot.pose, np.array([[-0.5, 0], [0.5, 0]])), spot.metres)
-        self._tracker.begin_with(frame, motion, held, ruler, is_measured=False)
-        mapper = self._tracker.mapper
-        self._stand_on(self._tracker.lens.project(spot.pose, np.zeros(3)), motion)
+    def stand_at(self, spot: Spot, motion: Motion) -> None:
+        """Takes the spot that markers give in the map's newest keyframe, so that the object stays when they go."""
+        (rotation, position), mapper = spot.pose, self._tracker.mapper
+        self.place(None)
+        self._stand_on(self._lens.project(spot.pose, np.zeros(3)), motion)
         found = held_spot.spot_of(self._wanted, mapper.survey, IDENTITY).pose
         turn = float(np.arctan2(*(found.rotation.T @ rotation)[1::-1, 0]))
         kept = {"zoom": found.position[2] / position[2], "turn": turn, "metres": spot.metres, "scale": spot.scale}
@@ -84,7 +79,8 @@ class SpotKeeper:
         self._reviews, self._is_confirmed = [], True
 
     def track(self, frame: Array, motion: Motion) -> Standing:
-        mapper = self._located(frame, motion)
+        """The camera must have been followed into this frame."""
+        mapper = self._tracker.mapper
         if not self._shown:
             self._stand_on(self._choose(frame, motion) if self._pixel is None else self._pixel, motion)
         elif self._pixel is None and not mapper.is_lost:
@@ -98,7 +94,7 @@ class SpotKeeper:
             self._lens, spot, self._state(motion, is_carried), not self._choice or self._choice.on_desk, is_carried
         )
 
-    def _located(self, frame: Array, motion: Motion) -> Mapper:
+    def follow_camera(self, frame: Array, motion: Motion, *, is_on_markers: bool) -> None:
         """Finds the camera in the map. A new map begins where the old one is of no more use."""
         tracker = self._tracker
         if tracker.has_map:
@@ -106,12 +102,11 @@ class SpotKeeper:
             is_needed = self._pixel is not None or tracker.anchors.keyframes
             is_given_up = not is_needed and tracker.seconds_lost > self._limits.timeout_seconds
             can_do_better = motion.has_texture and (tracker.is_blind or is_given_up)
-            if can_do_better or (tracker.mapper.is_lost and not self._shown):
+            if can_do_better or (tracker.mapper.is_lost and not (self._shown or is_on_markers)):
                 tracker.forget()
                 self.place(None if self._pixel is None else tuple(self._pixel))
         if not tracker.has_map:
             tracker.begin(frame, motion)
-        return tracker.mapper
 
     def _stand_on(self, pixel: Array, motion: Motion) -> None:
         """The frame's camera must be where the newest keyframe's is."""
@@ -119,7 +114,7 @@ class SpotKeeper:
         survey = self._survey = mapper.survey
         self._wanted = held_spot.held_at(survey, -1, lens, pixel, self._tracker.view.scale)
         self._shown = self._shown or self._wanted
-        self._lens, self.wants_keyframe = survey.world.optics.applied_to(lens), False
+        self.wants_keyframe = False
         self._edges = table_edges(self._wanted, survey)
         self._rests: dict[int, tuple[int, Pose]] = {}
         if self._pixel is not None:
@@ -130,8 +125,6 @@ class SpotKeeper:
         assert self._shown
         survey, lens = mapper.survey, self._tracker.lens
         if survey is not self._survey:
-            if survey.world.optics != self._survey.world.optics:
-                self._lens = survey.world.optics.applied_to(lens)
             self._survey, self._wanted = survey, held_spot.settled(self._wanted, survey, self._tracker.view.scale)
             self._edges, step = table_edges(self._wanted, survey), motion.step_in(lens.size)
             if self._last_foot is not None and step is not None and self._shown.nominal is self._wanted.nominal:

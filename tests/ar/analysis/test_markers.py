@@ -79,7 +79,7 @@ def test_it_rides_out_blur_and_darkness_and_comes_back_to_the_same_place():
     dark = [tracker.track(np.zeros_like(frames[0])) for _ in range(25)]
     assert slide([trackings[0], dark[10]], [PATH[0], PATH[7]]) < 1.5
     assert str(dark[10]) == "markers lost, coasting"
-    assert str(dark[-1]) == "no texture"
+    assert str(dark[-1]) == "lost"
     elsewhere = looking(35, 170)
     assert slide([trackings[0], tracker.track(film(page, 5.5, elsewhere))], [PATH[0], elsewhere]) < 1.5
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from arcolor.ar.analysis.geometry import mapping
 from arcolor.ar.analysis.geometry.edges import find_segments
-from arcolor.ar.analysis.geometry.optics import LensPrior, Optics, at_size
+from arcolor.ar.analysis.geometry.optics import LensPrior, at_size
 from arcolor.ar.analysis.geometry.planes import MapPlane, updated_planes
 from arcolor.ar.analysis.geometry.resection import resect
 from arcolor.ar.analysis.geometry.revisiting import Found, find_again, overlaps
@@ -98,6 +98,13 @@ class Mapper:
         self._job_age, self._searches = 0.0, 0
         self._since_look, self._look_seconds = 0.0, limits.first_look_seconds
 
+    @property
+    def given_for_newest(self) -> Given:
+        """What is known of the newest keyframe's camera. The user's tilt and roll are those of the first."""
+        return (
+            Given(self._given.lens, self.survey.world.prior) if self.survey.world.keyframes[-1].number else self._given
+        )
+
     def locate(self, frame: Array, motion: Motion) -> None:
         self._job_age += motion.elapsed or 1 / 30  # A paused frame comes again.
         if self._job_age >= _LATENCY or motion.is_keyframe:
@@ -127,6 +134,19 @@ class Mapper:
         self.finish()
         if not (self.survey.planes or self.is_lost or self._has_moved):
             self._defer(partial(_with_first_look, self.survey, frame.copy(), self._given))
+
+    def level_by(self, normal: Array) -> None:
+        """Takes a surface to be level, given its normal in the present camera. Planes still have the larger say."""
+        self.finish()
+        self._given = self._given._replace(level=(level := self.pose.rotation.T @ normal))
+        if not self.survey.planes:
+            self.survey = self.survey._replace(up=directed(level, self._given))
+
+    def believe(self, prior: LensPrior) -> None:
+        """Starts the lens again from this prior."""
+        self.finish()
+        self._given = self._given._replace(prior=prior)
+        self.survey = self.survey._replace(world=replace(self.survey.world, prior=prior, optics=prior.mean))
 
     def resume(self, frame: Array, motion: Motion, pose: Pose) -> bool:
         """From a frame whose pose is about known, with tracks that begin there. Returns whether it was found."""
@@ -231,7 +251,8 @@ def _with_first_look(survey: Survey, frame: Array, given: Given) -> Survey:
     up, zoom = given.level, prior.mean.zoom
     if up is None:
         up, zoom, _ = find_up([Edges(segments, np.eye(3))], prior.mean, prior.zoom_deviation)
-    world = replace(survey.world, prior=prior._replace(mean=Optics(zoom)), optics=Optics(zoom))
+    optics = prior.mean._replace(zoom=zoom)
+    world = replace(survey.world, prior=prior._replace(mean=optics), optics=optics)
     return Survey(world, directed(up, given), (_Look(0, np.eye(3), segments),))
 
 

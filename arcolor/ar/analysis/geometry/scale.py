@@ -1,4 +1,4 @@
-"""The one owner of the world's metres. A ruler measures them, and otherwise they rest on a camera's usual height."""
+"""The one owner of the world's metres. A ruler or markers give them, or else a camera's usual height does."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -35,6 +35,17 @@ class Ruler(NamedTuple):
     metres: float
 
 
+class KnownDepth(NamedTuple):
+    """A point of a keyframe whose distance markers give."""
+
+    keyframe: int
+    nominal: Array
+    depth: float
+    """In metres over the frame's focal length, so that it holds when that is corrected."""
+    is_on_ground: bool
+    is_measured: bool
+
+
 class Scale(NamedTuple):
     metres: float
     """In the map's unit."""
@@ -60,6 +71,21 @@ def find_scale(survey: Survey, lens: Lens, ruler: Ruler | None, limits: ScalePar
     levels = level_heights(world.well_placed, up)
     in_map = -max(levels) if levels else down * np.linalg.norm(ray) / inverse_depth_at(world, 0, ray, up)
     return Scale(float(height / in_map), float(height), limits.guess_sigma, is_measured=False)
+
+
+def scale_through(
+    known: KnownDepth, survey: Survey, focal: float, guess: Scale, limits: ScaleParameters = ScaleParameters()
+) -> Scale:
+    """Returns the scale at which that point has its depth."""
+    world = survey.world
+    index, ray, depth = world.index_of(known.keyframe), world.optics.rays(known.nominal), known.depth * focal
+    metres = depth * inverse_depth_at(world, index, ray, survey.up)
+    keyframe_height = metres * (world.centres[index] @ survey.up) * knows_depths(survey)
+    height = -depth * ray @ world.rotations[index] @ survey.up - keyframe_height
+    if not (known.is_on_ground and height > 0):
+        height = guess.camera_height * metres / guess.metres
+    sigma = limits.ruler_sigma if known.is_measured else limits.guess_sigma
+    return Scale(float(metres), float(height), sigma, known.is_measured)
 
 
 def depth_in_metres(scale: Scale, survey: Survey, up: Array, ray: Array, inverse_depth: float) -> float:

@@ -32,7 +32,7 @@ class WorldView:
     """It is made once for each survey, and serves every frame until the next."""
 
     def __init__(self, survey: Survey, scale: Scale, map_number: int) -> None:
-        self.survey, self.scale, self._map_number = survey, scale, map_number
+        self.survey, self.scale, self.map_number = survey, scale, map_number
         self._axes = frame_on(survey.up, np.zeros(3), np.eye(3)[0])[:3, :3]
         """The world's, in the map's frame."""
         self._planes = tuple(map(self._plane, survey.planes))
@@ -41,7 +41,7 @@ class WorldView:
     def seen_from(self, pose: Pose) -> World:
         camera, newest, scale = self._camera_pose(pose), self.survey.world.keyframes[-1].number, self.scale
         assumed = ground_under(camera[:3, 3], -scale.camera_height, scale.sigma * scale.camera_height)
-        viewpoint = Viewpoint(self._map_number, newest, self._camera_pose(self.survey.world.pose(-1)))
+        viewpoint = Viewpoint(self.map_number, newest, self._camera_pose(self.survey.world.pose(-1)))
         return World(camera, self._planes, assumed, scale.is_measured, viewpoint)
 
     def pin(self, hit: Hit) -> Pin:

@@ -45,7 +45,7 @@ class Markers:
         self, lens: Lens, dictionary: str | None = None, limits: MarkerParameters = MarkerParameters()
     ) -> None:
         self._limits = limits
-        self._lens, self._is_named = lens, dictionary is not None
+        self.lens, self._is_named = lens, dictionary is not None
         self._searcher = self._detector = Detector([dictionary] if dictionary else FAMILIES)
         self._board: Board | None = None
         self._raw: Pose | None = None
@@ -98,7 +98,7 @@ class Markers:
         """Whether the board has lain still for a moment. One that is then covered is taken to stay so."""
         shared = corners.keys() & self._resting_corners
         shifts = [np.abs(corners[number] - self._resting_corners[number]).mean() for number in shared]
-        if shifts and np.median(shifts) < self._limits.least_shift * self._lens.focal:
+        if shifts and np.median(shifts) < self._limits.least_shift * self.lens.focal:
             self._seconds_at_rest += elapsed
         elif corners:
             self._resting_corners, self._seconds_at_rest = corners, 0
@@ -121,7 +121,7 @@ class Markers:
 
     def _adopt(self, found: Sighting) -> bool:
         laid_out = (
-            (printed_sheet.board(found.mirrored), None) if printed_sheet.is_in(found) else lay_out(found, self._lens)
+            (printed_sheet.board(found.mirrored), None) if printed_sheet.is_in(found) else lay_out(found, self.lens)
         )
         if laid_out:
             self._board, self._raw = laid_out
@@ -143,19 +143,19 @@ class Markers:
         if not found:
             return 0
         places, pixels = (np.array([each[number] for number in found]) for each in (board.markers, found))
-        pose = solve(places, pixels, self._lens, self._raw)
+        pose = solve(places, pixels, self.lens, self._raw)
         if not pose:
             return 0
         self._raw = pose
         self._last_seen |= dict.fromkeys(read, self._seconds)
         if len(read) >= self._limits.enough * len(recent):
-            board.learn(corners, self._lens, pose)
+            board.learn(corners, self.lens, pose)
         return len(read)
 
     def _follow(self, board: Board, pose: Pose, numbers: list[int], grey: Array) -> dict[int, Array]:
         """A blurred marker cannot be read, but optical flow can still find its corners from the last frame's."""
         places = np.concatenate([board.markers[number] for number in numbers])
-        before = self._lens.project(pose, places).astype(np.float32)
+        before = self.lens.project(pose, places).astype(np.float32)
         after, forwards, _ = cv2.calcOpticalFlowPyrLK(self._last_grey, grey, before, before.copy())
         back, backwards, _ = cv2.calcOpticalFlowPyrLK(grey, self._last_grey, after, after.copy())
         followed = np.logical_and(forwards, backwards).ravel() & (np.linalg.norm(back - before, axis=1) < 1.5)
