@@ -2,10 +2,11 @@
 
 import pickle
 
+import cv2
 import numpy as np
 import pytest
 from footage import LENS, film, looking, spot
-from room_shots import BARE, filmed_room, lean, walked
+from room_shots import BARE, filmed_room, lean, slip, walked
 from scenes import photo
 
 from arcolor import ArcolorError, ar
@@ -79,9 +80,9 @@ def test_a_hit_test_changes_nothing_and_may_find_nothing(live):
     assert pickle.dumps(estimate.world) == before
     level = ar.Tracker(tilt=0, roll=0).update(photo("rocket", (160, 120)))
     assert (level.hit_test((80, 20)), level.hit_test((80, 110)).is_guess) == (None, True)
-    for slip in (lambda: level.hit_test("middle"), lambda: level.pose_of(None), lambda: ar.Tracker().anchor(None)):
+    for misuse in (lambda: level.hit_test("middle"), lambda: level.pose_of(None), lambda: ar.Tracker().anchor(None)):
         with pytest.raises(ArcolorError, match="must be"):
-            slip()
+            misuse()
 
 
 def test_in_a_solved_clip_a_hit_is_an_anchor_and_a_wall_is_upright():
@@ -127,3 +128,45 @@ def test_a_marker_on_a_poster_is_not():
     marked[6:94, 380:468] = PAPER
     ups = [ar.solve([each], (250, 250))[0].pose[:3, 1] for each in (plain, marked)]
     assert ups[0] @ ups[1] > np.cos(np.radians(10))
+
+
+def with_marker(frame, pose, side=0.2):
+    """Lays a marker on the table, around the bare spot."""
+    corners = [
+        spot(LENS, pose, np.add(BARE, (x, y, 0))) for x, y in np.array([[-1, 1], [1, 1], [1, -1], [-1, -1]]) * side / 2
+    ]
+    paper = PAPER.repeat(3, axis=2).astype(np.uint8)
+    square = np.float32([[0, 0], [1, 0], [1, 1], [0, 1]]) * len(paper) - 0.5
+    warp = cv2.getPerspectiveTransform(square, np.float32(corners))
+    return cv2.warpPerspective(paper, warp, frame.shape[1::-1], frame.copy(), borderMode=cv2.BORDER_TRANSPARENT)
+
+
+def height_of(estimate):
+    return np.linalg.inv(estimate.pose)[1, 3]
+
+
+def test_markers_that_come_and_go_leave_the_world_as_it_was():
+    poses, frames = walked(90)
+    with ar.Tracker(ruler=ruler_at(poses[0]), dictionary="DICT_6X6_250", occlusion=False) as tracker:
+        estimates = [tracker.update(frames[0])]
+        anchor = tracker.anchor(estimates[0].hit_test(spot(LENS, poses[0], FAR)))
+        for n in range(1, 90):
+            estimates.append(tracker.update(with_marker(frames[n], poses[n]) if 20 <= n < 60 else frames[n]))
+    assert [estimates[n].state for n in (15, 55, 89)] == ["following", "markers", "following"]
+    for n in (55, 89):
+        assert "level" in {each.kind for each in estimates[n].planes}
+        assert np.linalg.norm(pixel_of(estimates[n], anchor) - spot(LENS, poses[n], FAR)) < 2
+        assert slip(estimates[n], poses[n], BARE) < 2
+        assert height_of(estimates[n]) == pytest.approx(poses[n].inverse.position[2], rel=0.08)
+
+
+@pytest.mark.parametrize("point", [None, FAR], ids=["chosen again", "elsewhere"])
+def test_a_ruler_holds_when_the_object_is_placed_again_among_markers(point):
+    poses = [looking(42, 0, distance, (0, 0.05)) for distance in np.linspace(0.8, 1.15, 30)]
+    frames = [with_marker(filmed_room(pose), pose) for pose in poses]
+    with ar.Tracker(ruler=ruler_at(poses[0]), dictionary="DICT_6X6_250", occlusion=False) as tracker:
+        assert [tracker.update(frame) for frame in frames][-1].state == "markers"
+        tracker.place(None if point is None else spot(LENS, poses[-1], point))
+        last = [tracker.update(frames[-1]) for _ in range(10)][-1]
+    assert (last.state == "markers") == (point is None)
+    assert height_of(last) == pytest.approx(poses[-1].inverse.position[2], rel=0.05)
