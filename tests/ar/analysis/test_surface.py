@@ -147,7 +147,7 @@ def test_it_does_not_creep_on_a_trip_out_of_view_and_its_map_is_bounded():
     frames = [film(cv2.resize(blocks, None, fx=8, fy=8, interpolation=2), 36, each) for each in path]
     with Tracker(spot(LENS, path[0], SPOT), occlusion=False) as tracker:
         found = [tracker.update(frame) for frame in (frames + frames[::-1]) * 3]
-        world = tracker._analyser._locator._surface._mapper.survey.world
+        world = tracker._analyser._locator.tracker.mapper.survey.world
     assert "lost" not in {each.state for each in found}
     assert not found[39].lens.shows(found[39].spot.pose)
     assert max(slip(found[at], path[0], SPOT) for at in (79, -1)) < 1
