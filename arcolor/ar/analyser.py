@@ -1,5 +1,7 @@
 """One frame of live analysis, from top to bottom. `Tracker` has checked the arguments."""
 
+import cv2
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from arcolor.ar.analysis.geometry.markers.reflectance import GroundModeller, white_cell
@@ -8,6 +10,7 @@ from arcolor.ar.analysis.motion.meter import MotionMeter
 from arcolor.ar.analysis.motion.view import View, view_size
 from arcolor.ar.analysis.occlusion.occluders import OccluderFinder
 from arcolor.ar.analysis.photometry.photometer import Photometer
+from arcolor.ar.analysis.photometry.waking import WakingDetector
 from arcolor.ar.analysis.photometry.white_surface import White
 from arcolor.ar.estimate import NOTHING, Estimate, Spot
 from arcolor.ar.frames import check_inside, halved, is_inside, signature_of, size_of
@@ -75,14 +78,14 @@ class Analyser:
         small = halved(frame, view_size(size_of(frame))[0])  # Most of what follows needs no more pixels.
         view = View.of(small, size_of(frame))
         motion = self._motion.measure(view, elapsed, as_keyframe=self._locator.wants_keyframe)
+        if self._waking.has_woken(float(np.mean(cv2.mean(small)[:3])) + 1, is_starting=self._photometer.is_starting):
+            self._locator.tracker.look_afresh(frame)
         found, step = self._locator.locate(frame, motion), motion.step_in(size_of(frame))
         spot, self._last_spot = found.spot and found.spot.following(self._last_spot), found.spot
         paper = None
         if found.board and found.spot and self._photometer.is_starting:
             paper = white_cell(found.lens, found.board, found.spot.pose)
         light = self._photometer.follow(frame, elapsed, step, found.lens, found.spot, small, paper)
-        if self._photometer.has_woken:
-            self._locator.tracker.look_afresh(frame)
         matte = self._occluders.matte(small, seconds, step, spot if occlusion and not found.is_carried else None)
         board = None if self._photometer.is_directed else found.board
         ground = self._grounds.model(frame, found.lens, board, found.spot.pose) if found.spot else NOTHING
@@ -108,7 +111,7 @@ class Analyser:
             given, ruler = hints.given(size), hints.ruler_in(size)
             self.release()
             self._size, self._motion, self._occluders = size, MotionMeter(), OccluderFinder(given.lens)
-            self._locator = Locator(given, ruler, self._dictionary)
+            self._locator, self._waking = Locator(given, ruler, self._dictionary), WakingDetector()
         if self._is_placing:
             self._locator.place(self._place)
             self._last_spot = None

@@ -9,14 +9,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from arcolor.ar.analysis.photometry.meters import (
-    black_radiance,
-    for_follower,
-    thumbnail_of,
-    white_colour,
-)
-from arcolor.ar.analysis.photometry.room import RoomGatherer
-from arcolor.ar.analysis.photometry.sharpness import USUAL_SOFTNESS, softness_near
+from arcolor.ar.analysis.photometry.meters import for_follower, thumbnail_of, white_colour
+from arcolor.ar.analysis.photometry.surroundings import SurroundingsMeter
 from arcolor.ar.analysis.photometry.white_surface import White, find_white
 from arcolor.ar.estimate import Spot
 from arcolor.ar.lens import Lens
@@ -36,13 +30,6 @@ class PhotometryParameters:
     """Over this range, a change becomes the camera's own, and is followed at once."""
     level_change: float = 0.02
     """While the camera finds its exposure, white is sought again whenever a channel or the tilt changes by this."""
-    steady_change: float = 0.001
-    room_seconds: float = 8 / 30
-    """Between looks at the room and at the camera's black."""
-    waking_stops: float = 0.3
-    """A camera whose level has changed by more before it settled has woken."""
-    softness_seconds: float = 1.0
-    """The time constant with which the footage's softness is averaged."""
 
 
 class Reading(NamedTuple):
@@ -68,18 +55,11 @@ class Photometer:
         self._session = Session(sample)
         self._white = None if self._has_reference else white
         self._is_in_first_view, self._has_rested_on_white = True, False
-        self._since_room = np.inf
         self._searched_at: Array = np.zeros(6)
         """The logarithms of the frame's levels, and the ground's normal."""
-        self._black, self._gatherer = 0.0, RoomGatherer()
-        self._room: Array | None = None
+        self._surroundings = SurroundingsMeter()
         self._waits = False
         self._match: Match | None = None
-        self._first_level: float | None = None
-        self.has_woken = False
-        """Whether the camera has just come to rest, at an exposure that is far from its first."""
-        self._last_level = 0.0
-        self._softness: float | None = None
 
     @classmethod
     def settled_on(cls, frame: Array, white: White | None, *, is_named: bool) -> "Photometer":
@@ -132,7 +112,7 @@ class Photometer:
             self._white_in(frame, step, lens, spot, paper),
         )
         sample = Sample(for_follower(thumbnail), white, in_view_units(step, lens.size), 30 * elapsed)
-        was_starting, level = self._session.is_starting, float(thumbnail.mean()) + 1
+        was_starting = self._session.is_starting
         followed = self._session.update(
             sample, self._parameters.smoothing_seconds / max(elapsed, 1 / 240), wait=self._waits or was_starting
         )
@@ -143,26 +123,12 @@ class Photometer:
         self._match = match
         is_estimated = followed.basis == "estimate"
 
-        self._first_level = self._first_level or level
-        is_far = abs(np.log2(level / self._first_level)) > self._parameters.waking_stops
-        self.has_woken = bool(was_starting and is_far and self._is_steady(level))
-        self._first_level = level if self.has_woken else self._first_level
-        self._last_level = level
-        self._since_room += elapsed
-        if self._since_room >= self._parameters.room_seconds or self._session.is_starting:
-            self._measure_softness(frame, lens, spot)
-            self._since_room, self._black = 0, black_radiance(frame)
-            self._room = self._gatherer.add(thumbnail, lens, spot) if spot else self._room
+        around = self._surroundings
+        around.update(frame, thumbnail, elapsed, lens, spot, is_urgent=self._session.is_starting)
         if is_estimated and self._has_rested_on_white and followed.is_cut:
             self.look_again()
         self._has_rested_on_white |= not is_estimated and not self._session.is_starting
-        return Reading(
-            match,
-            self._basis(is_estimated),
-            self._black * is_estimated,
-            self._room,
-            round(self._softness or USUAL_SOFTNESS, 1),
-        )
+        return Reading(match, self._basis(is_estimated), around.black * is_estimated, around.room, around.softness)
 
     def start_deferred(self) -> None:
         """For when the frame's own work is done. The follower's result is taken two frames later."""
@@ -170,12 +136,6 @@ class Photometer:
 
     def finish(self) -> None:
         self._session.finish()
-
-    def _is_steady(self, level: float) -> bool:
-        """This comes some frames before the follower is sure, so that white is still sought with the true tilt."""
-        return (
-            abs(level / (self._last_level or 1) - 1) < self._parameters.steady_change or not self._session.is_starting
-        )
 
     def _eased(self, last: Match, now: Match, elapsed: float) -> Match:
         """A surface's sheen changes as the camera goes round it, and the follower takes that up in small steps."""
@@ -204,15 +164,6 @@ class Photometer:
             if np.abs(state - self._searched_at).max() > self._parameters.level_change:
                 self._searched_at, self._white = state, find_white(frame, lens, spot.pose) or self._white
         return self._white and white_colour(frame, self._white)
-
-    def _measure_softness(self, frame: Array, lens: Lens, spot: Spot | None) -> None:
-        """Motion adds to it only now and then, so it falls faster than it rises."""
-        if not (spot and lens.shows(spot.pose)):
-            return
-        if (found := softness_near(frame, lens.project(spot.pose, np.zeros(3)))) is not None:
-            last = found if self._softness is None else self._softness
-            share = 1 - np.exp(-min(self._since_room, 1) / self._parameters.softness_seconds)
-            self._softness = last + (found - last) * (share if found < last else share / 4)
 
     def _basis(self, is_estimated: bool) -> str:
         if is_estimated:
