@@ -13,6 +13,7 @@ from arcolor.arrays import Array, Size
 from arcolor.errors import ArgumentError, check_number
 from arcolor.match import Match
 
+Measure = Literal["ruler", "sheet"]
 State = Literal["markers", "still", "following", "lost", "no texture"]
 
 # Inside arcolor the object has z up, and the camera is OpenCV's. Hosts get OpenGL's axes for both.
@@ -34,7 +35,7 @@ class Spot(NamedTuple):
     """In that unit."""
     scale: float = 1.0
     """The one that suits the spot."""
-    measured_by: Literal["ruler", "sheet"] | None = None
+    measured_by: Measure | None = None
     """With neither, the metres are a guess."""
     opacity: float = 1.0
     """Below 1 while the object fades over to another spot."""

@@ -72,7 +72,7 @@ class World:
     assumed: Plane | None = None
     """A level ground, for the rays that meet no plane."""
     is_measured: bool = False
-    """Whether its metres come from a ruler."""
+    """Whether its metres come from a ruler or the printed sheet."""
     viewpoint: Viewpoint | None = None
     anchors: Mapping[Anchor, Array] = field(default_factory=dict)
     """The pose of each, into the camera."""

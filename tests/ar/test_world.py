@@ -5,6 +5,7 @@ import pickle
 import cv2
 import numpy as np
 import pytest
+from conftest import ROOT
 from footage import LENS, film, looking, spot
 from room_shots import BARE, filmed_room, lean, slip, walked
 from scenes import photo
@@ -170,3 +171,18 @@ def test_a_ruler_holds_when_the_object_is_placed_again_among_markers(point):
         last = [tracker.update(frames[-1]) for _ in range(10)][-1]
     assert (last.state == "markers") == (point is None)
     assert height_of(last) == pytest.approx(poses[-1].inverse.position[2], rel=0.05)
+
+
+def test_a_model_keeps_its_size_when_the_sheet_under_it_is_covered():
+    pose, page = looking(45), printed_sheet.artwork(printed_sheet.AREA, 4)
+    desk = photo("coffee", (480, 360))
+    sheet, covered = desk.copy(), desk.copy()
+    sheet[70:300, 40:440] = film(page, printed_sheet.AREA[0] / printed_sheet.RADIUS, pose)[70:300, 40:440]
+    covered[70:300, 40:440] = 200
+    with ar.Tracker(occlusion=False) as tracker, ar.Stage(ROOT / "assets" / "fox.glb") as stage:
+        before = [tracker.update(sheet) for _ in range(15)][-1]
+        after = [tracker.update(covered) for _ in range(40)][-1]
+        assert (before.state, after.state) == ("markers", "still")
+        np.testing.assert_allclose(after.pose, before.pose, atol=0.01)
+        stage.composite(sheet, before)
+        np.testing.assert_allclose(*(stage.bounds(each).pose.position for each in (after, before)), atol=0.05)

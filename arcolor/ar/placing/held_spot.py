@@ -11,7 +11,7 @@ from arcolor.ar.analysis.geometry.markers.board import RADIUS_IN_FRAME
 from arcolor.ar.analysis.geometry.optics import nominal_rays
 from arcolor.ar.analysis.geometry.scale import Scale, depth_in_metres
 from arcolor.ar.analysis.geometry.surfaces import inverse_depth_at
-from arcolor.ar.estimate import Spot
+from arcolor.ar.estimate import Measure, Spot
 from arcolor.ar.lens import Lens, Pose
 from arcolor.arrays import Array, unit
 
@@ -40,7 +40,7 @@ class HeldSpot(NamedTuple):
     zoom: float = 1.0
     turn: float = 0.0
     """What it has grown by, and turned by in radians, on a thing that carried it."""
-    is_measured: bool = False
+    measured_by: Measure | None = None
 
 
 def held_at(
@@ -59,7 +59,7 @@ def settled(held: HeldSpot, survey: Survey, scale: Scale) -> HeldSpot:
     index, ray = world.index_of(held.keyframe), world.optics.rays(held.nominal)
     inverse_depth, up = inverse_depth_at(world, index, ray, survey.up), world.rotations[index] @ survey.up
     metres = depth_in_metres(scale, survey, up, ray, inverse_depth) * held.zoom * _radius_over_depth(survey)
-    return held._replace(inverse_depth=inverse_depth, up=up, metres=metres, is_measured=scale.is_measured)
+    return held._replace(inverse_depth=inverse_depth, up=up, metres=metres, measured_by=scale.measured_by)
 
 
 def held_on_ray(shown: HeldSpot, wanted: HeldSpot, survey: Survey, from_keyframe: Pose, ray: Array) -> HeldSpot:
@@ -92,7 +92,7 @@ def spot_of(held: HeldSpot, survey: Survey, from_keyframe: Pose) -> Spot:
     facing = Pose.facing(held.up, survey.world.optics.rays(held.nominal) / held.inverse_depth)
     rotation, position = from_keyframe.after(facing)
     pose = Pose(rotation @ cv2.Rodrigues(np.array([0, 0, held.turn]))[0], position / unit_of(held, survey))
-    return Spot(pose, held.metres, held.scale, "ruler" if held.is_measured else None)
+    return Spot(pose, held.metres, held.scale, held.measured_by)
 
 
 def unit_of(held: HeldSpot, survey: Survey) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from arcolor.ar.analysis.geometry.mapper import Survey
 from arcolor.ar.analysis.geometry.optics import nominal_rays
 from arcolor.ar.analysis.geometry.surfaces import FEWEST_ON_A_SURFACE, inverse_depth_at, level_heights
+from arcolor.ar.estimate import Measure
 from arcolor.ar.lens import Lens
 from arcolor.arrays import Array, unit
 from arcolor.errors import ArgumentError
@@ -43,7 +44,7 @@ class KnownDepth(NamedTuple):
     depth: float
     """In metres over the frame's focal length, so that it holds when that is corrected."""
     is_on_ground: bool
-    is_measured: bool
+    measured_by: Measure | None
 
 
 class Scale(NamedTuple):
@@ -53,7 +54,7 @@ class Scale(NamedTuple):
     """The metres from the first camera down to the ground that is assumed where no plane is known."""
     sigma: float
     """Of its logarithm."""
-    is_measured: bool
+    measured_by: Measure | None
 
 
 def knows_depths(survey: Survey) -> bool:
@@ -70,7 +71,7 @@ def find_scale(survey: Survey, lens: Lens, ruler: Ruler | None, limits: ScalePar
     height = down * np.sqrt(limits.camera_height / down * limits.camera_distance)
     levels = level_heights(world.well_placed, up)
     in_map = -max(levels) if levels else down * np.linalg.norm(ray) / inverse_depth_at(world, 0, ray, up)
-    return Scale(float(height / in_map), float(height), limits.guess_sigma, is_measured=False)
+    return Scale(float(height / in_map), float(height), limits.guess_sigma, None)
 
 
 def scale_through(
@@ -84,8 +85,8 @@ def scale_through(
     height = -depth * ray @ world.rotations[index] @ survey.up - keyframe_height
     if not (known.is_on_ground and height > 0):
         height = guess.camera_height * metres / guess.metres
-    sigma = limits.ruler_sigma if known.is_measured else limits.guess_sigma
-    return Scale(float(metres), float(height), sigma, known.is_measured)
+    sigma = limits.ruler_sigma if known.measured_by else limits.guess_sigma
+    return Scale(float(metres), float(height), sigma, known.measured_by)
 
 
 def depth_in_metres(scale: Scale, survey: Survey, up: Array, ray: Array, inverse_depth: float) -> float:
@@ -109,4 +110,4 @@ def _measured(survey: Survey, lens: Lens, ruler: Ruler, limits: ScaleParameters)
     height = ruler.metres / np.linalg.norm(np.subtract(*(rays / (rays @ up)[:, None])))
     middle = rays.mean(axis=0)
     in_map = -middle @ up / inverse_depth_at(world, 0, middle, up)
-    return Scale(float(height / in_map), float(height), limits.ruler_sigma, is_measured=True)
+    return Scale(float(height / in_map), float(height), limits.ruler_sigma, "ruler")

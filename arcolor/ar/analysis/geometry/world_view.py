@@ -42,7 +42,7 @@ class WorldView:
         camera, newest, scale = self._camera_pose(pose), self.survey.world.keyframes[-1].number, self.scale
         assumed = ground_under(camera[:3, 3], -scale.camera_height, scale.sigma * scale.camera_height)
         viewpoint = Viewpoint(self.map_number, newest, self._camera_pose(self.survey.world.pose(-1)))
-        return World(camera, self._planes, assumed, scale.is_measured, viewpoint)
+        return World(camera, self._planes, assumed, scale.measured_by is not None, viewpoint)
 
     def pin(self, hit: Hit) -> Pin:
         """The hit must be of this map. If its keyframe has been dropped since, it is taken to be of this survey."""

@@ -87,7 +87,7 @@ class MarkerObserver:
         spot, number = self._size.spot, world.keyframes[-1].number
         nominal = nominal_rays(tracker.lens, self._markers.lens.project(found.pose, np.zeros(3)))
         depth = float(found.pose.position[2]) * spot.metres / self._markers.lens.focal
-        tracker.measure(KnownDepth(number, nominal, depth, self.lies_level, spot.measured_by is not None))
+        tracker.measure(KnownDepth(number, nominal, depth, self.lies_level, spot.measured_by))
 
     def _level_by(self, found: Found, frame: Array) -> None:
         """Markers may correct a vertical that the map or a host relies on, but not overturn it."""
@@ -108,7 +108,7 @@ class MarkerObserver:
         if spot.measured_by or tracker.is_new or tracker.is_blind or tracker.mapper.is_lost:
             return _Size(found.board, spot)
         metres = self._depth_in_world(found.pose.position) / float(found.pose.position[2])
-        spot = spot._replace(metres=metres, measured_by="ruler" if tracker.view.scale.is_measured else None)
+        spot = spot._replace(metres=metres, measured_by=tracker.view.scale.measured_by)
         return _Size(found.board, spot, tracker.map_number)
 
     def _depth_in_world(self, direction: Array) -> float:
